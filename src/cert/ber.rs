@@ -1,0 +1,105 @@
+//! Rewrites the BER forms that OpenSSL accepts (indefinite lengths, padded tags and
+//! strings in pieces) so that [`Reader`](super::der::Reader) can read them.
+
+use super::der::{self, CONSTRUCTED, Error, Header, LONG_TAG, Result};
+
+/// OpenSSL's own limit on nesting.
+const MAX_DEPTH: usize = 30;
+
+/// Tells whether a context tag at a depth stands for a string, which only a schema knows.
+pub type ImplicitStrings = fn(usize, u8) -> bool;
+
+/// The size of the first element of `input`, however its length is written.
+pub fn element_size(input: &[u8]) -> Result<usize> {
+    let (mut at, mut open) = (0, 0usize);
+    loop {
+        let header = Header::read(&input[at..])?;
+        at += header.size;
+        match header.length {
+            None => open += 1,
+            Some(0) if header.tag == 0 && open > 0 => open -= 1,
+            Some(length) if length <= input.len() - at => at += length,
+            Some(_) => return Err(Error::Truncated),
+        }
+        if open == 0 {
+            return Ok(at);
+        }
+    }
+}
+
+/// The first element of `input`, with definite lengths and whole strings.
+pub fn flatten(input: &[u8], strings: ImplicitStrings) -> Result<Vec<u8>> {
+    let mut out = Vec::new();
+    rewrite(input, 0, strings, &mut out)?;
+    Ok(out)
+}
+
+/// Runs `read` on `input` and, if that fails, on its flattened form.
+#[inline]
+pub fn read_leniently<T>(input: &[u8], strings: ImplicitStrings, read: impl Fn(&[u8]) -> Result<T>) -> Result<T> {
+    read(input).or_else(|error| read(&flatten(input, strings).map_err(|_| error)?))
+}
+
+/// For schemas that have no implicitly tagged strings.
+pub fn no_implicit_strings(_depth: usize, _tag: u8) -> bool {
+    false
+}
+
+/// Splits the first element into its header, its contents and what follows.
+fn split(input: &[u8]) -> Result<(Header, &[u8], &[u8])> {
+    let header = Header::read(input)?;
+    der::ensure(header.length.is_some() || header.tag & CONSTRUCTED != 0)?;
+    let size = element_size(input)?;
+    let end_marker = if header.length.is_none() { 2 } else { 0 };
+    let contents = &input[header.size..size - end_marker];
+    Ok((header, contents, &input[size..]))
+}
+
+fn rewrite<'a>(input: &'a [u8], depth: usize, strings: ImplicitStrings, out: &mut Vec<u8>) -> Result<&'a [u8]> {
+    if depth > MAX_DEPTH {
+        return Err(Error::TooDeep);
+    }
+    let (header, contents, rest) = split(input)?;
+    let mut tag = header.tag;
+    let mut body = Vec::new();
+    let never_in_pieces = matches!(tag, 0x21 | 0x22 | 0x25 | 0x26 | 0x2a | der::SEQUENCE | der::SET);
+    let body = if tag & CONSTRUCTED == 0 {
+        contents
+    } else if (tag < 0x40 && !never_in_pieces) || strings(depth, tag) {
+        tag &= !CONSTRUCTED;
+        join_pieces(contents, 0, &mut body)?;
+        &body
+    } else {
+        let mut children = Ok(contents);
+        while let Ok(remaining @ [_, ..]) = children {
+            children = rewrite(remaining, depth + 1, strings, &mut body);
+        }
+        // Contents that are not ASN.1 stay as they are: an ANY field may hold anything.
+        if children.is_ok() { &body } else { contents }
+    };
+    out.push(tag);
+    if tag & LONG_TAG == LONG_TAG {
+        out.extend_from_slice(&input[1..header.tag_size]);
+    }
+    der::write_length(out, body.len());
+    out.extend_from_slice(body);
+    Ok(rest)
+}
+
+/// OpenSSL joins pieces of any type, down to five levels below the string.
+fn join_pieces(mut pieces: &[u8], depth: usize, out: &mut Vec<u8>) -> Result<()> {
+    if depth > 5 {
+        return Err(Error::TooDeep);
+    }
+    while !pieces.is_empty() {
+        der::ensure(!pieces.starts_with(&[0, 0]))?;
+        let (header, contents, rest) = split(pieces)?;
+        if header.tag & CONSTRUCTED == 0 {
+            out.extend_from_slice(contents);
+        } else {
+            join_pieces(contents, depth + 1, out)?;
+        }
+        pieces = rest;
+    }
+    Ok(())
+}

@@ -1,0 +1,27 @@
+//! Views of certificates, names and CRLs over their original bytes, and PEM.
+
+pub mod algorithm;
+pub mod attachment;
+pub mod ber;
+mod certificate;
+pub mod crl;
+pub mod der;
+pub mod distribution;
+pub mod dns_index;
+pub mod extension;
+pub mod general_name;
+pub mod key;
+pub mod name;
+pub mod oid;
+mod oid_names;
+pub mod pem;
+pub mod policies;
+pub mod profile;
+mod signed;
+pub mod text;
+pub mod time;
+pub mod trust;
+
+pub use certificate::{Certificate, MAX_CERTIFICATE_BYTES};
+pub use crl::Crl;
+pub use signed::Signed;

@@ -1,0 +1,13 @@
+//! Decides whether a certificate is good for a name, behind OpenSSL's C signatures.
+//!
+//! The supported interface is the C one. The Rust modules are public for the
+//! `x509check` command, the tests and the fuzz targets, and may change.
+
+#[forbid(unsafe_code)]
+pub mod cert;
+#[allow(unsafe_code)]
+mod ffi;
+#[forbid(unsafe_code)]
+pub mod identity;
+#[forbid(unsafe_code)]
+pub mod verify;

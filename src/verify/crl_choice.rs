@@ -1,0 +1,184 @@
+//! Which CRL speaks for a certificate (RFC 5280, 6.3.3 a to f), ranked as OpenSSL ranks them.
+
+use std::sync::Arc;
+
+use super::run::Run;
+use super::{Chain, VerifyError, VerifyFlags};
+use crate::cert::der::Integer;
+use crate::cert::distribution::ALL_REASONS;
+use crate::cert::{Certificate, Crl, oid};
+
+/// Where the CRL's signer was found; nearer is better.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Proximity {
+    Elsewhere,
+    OnPath,
+    DirectIssuer,
+}
+
+/// How suitable a CRL is. The fields are in order of weight.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Merit {
+    pub understood: bool,
+    pub in_scope: bool,
+    pub current: bool,
+    pub same_issuer: bool,
+    pub signer: Proximity,
+    pub current_delta: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Choice {
+    pub crl: Arc<Crl>,
+    pub delta: Option<Arc<Crl>>,
+    pub signer: Arc<Certificate>,
+    pub merit: Merit,
+    /// The revocation reasons covered once this CRL is counted.
+    pub reasons: u16,
+}
+
+/// What is wrong with a CRL's dates at `time`. A current delta extends its base.
+pub(super) fn time_errors(crl: &Crl, time: Option<i64>, extended: bool) -> impl Iterator<Item = VerifyError> + use<> {
+    let errors = time.map(|time| {
+        let start = match crl.this_update().strict_seconds() {
+            None => Some(VerifyError::ERROR_IN_CRL_LAST_UPDATE_FIELD),
+            Some(start) => (time < start).then_some(VerifyError::CRL_NOT_YET_VALID),
+        };
+        let end = crl.next_update().and_then(|end| match end.strict_seconds() {
+            None => Some(VerifyError::ERROR_IN_CRL_NEXT_UPDATE_FIELD),
+            Some(end) => (time >= end && !extended).then_some(VerifyError::CRL_HAS_EXPIRED),
+        });
+        [start, end]
+    });
+    errors.unwrap_or_default().into_iter().flatten()
+}
+
+/// The certificate whose status is wanted.
+pub(super) struct Query<'a> {
+    pub run: &'a Run<'a>,
+    pub chain: &'a Chain,
+    pub depth: usize,
+}
+
+impl Query<'_> {
+    fn certificate(&self) -> &Certificate {
+        &self.chain.certificates[self.depth]
+    }
+
+    /// The best CRL that adds to the reasons `covered`, even if it has faults to report.
+    pub fn choose(&self, covered: u16) -> Option<Choice> {
+        let given = self.best_of(self.run.request.crls, covered, None);
+        if given.as_ref().is_some_and(|choice| choice.merit.understood && choice.merit.in_scope && choice.merit.current)
+        {
+            return given;
+        }
+        let stored = self.run.request.trust.crls(self.certificate().canonical_issuer());
+        let covered = given.as_ref().map_or(covered, |choice| choice.reasons);
+        self.best_of(&stored, covered, given.as_ref().map(|choice| choice.merit)).or(given)
+    }
+
+    fn best_of(&self, crls: &[Arc<Crl>], covered: u16, to_match: Option<Merit>) -> Option<Choice> {
+        let rank = |choice: &Choice| (choice.merit, choice.crl.this_update().seconds());
+        let candidates =
+            crls.iter().filter_map(|crl| self.assess(crl, covered)).filter(|choice| Some(choice.merit) >= to_match);
+        let mut best = candidates.reduce(|best, next| if rank(&next) > rank(&best) { next } else { best })?;
+        let announced = self.certificate().profile().has_freshest_crl || best.crl.profile().has_freshest_crl;
+        if announced && self.run.params.has(VerifyFlags::USE_DELTAS) {
+            best.delta = crls.iter().find(|delta| updates(delta, &best.crl)).cloned();
+            best.merit.current_delta = best.delta.as_ref().is_some_and(|delta| self.is_current(delta));
+        }
+        Some(best)
+    }
+
+    fn is_current(&self, crl: &Crl) -> bool {
+        time_errors(crl, self.run.time, false).next().is_none()
+    }
+
+    fn assess(&self, crl: &Arc<Crl>, covered: u16) -> Option<Choice> {
+        let profile = crl.profile();
+        let scope = &profile.scope;
+        let same_issuer = crl.canonical_issuer() == self.certificate().canonical_issuer();
+        let needs_extended = scope.indirect || scope.only_reasons.is_some();
+        if scope.is_contradictory()
+            || (needs_extended && !self.run.params.has(VerifyFlags::EXTENDED_CRL_SUPPORT))
+            || scope.only_reasons.is_some_and(|reasons| reasons & !covered == 0)
+            || profile.base_number.is_some()
+            || !(same_issuer || scope.indirect)
+        {
+            return None;
+        }
+        let (signer, proximity) = self.find_signer(crl, same_issuer)?;
+        let reasons = self.reasons_in_scope(crl, same_issuer);
+        if reasons.is_some_and(|reasons| reasons & !covered == 0) {
+            return None;
+        }
+        let merit = Merit {
+            understood: !profile.unhandled_critical,
+            in_scope: reasons.is_some(),
+            current: self.is_current(crl),
+            same_issuer,
+            signer: proximity,
+            current_delta: false,
+        };
+        Some(Choice {
+            crl: crl.clone(),
+            delta: None,
+            signer: signer.clone(),
+            merit,
+            reasons: covered | reasons.unwrap_or(0),
+        })
+    }
+
+    fn find_signer(&self, crl: &Crl, same_issuer: bool) -> Option<(&Arc<Certificate>, Proximity)> {
+        let has_key = |signer: &Certificate| {
+            crl.profile().authority_key_id.as_ref().is_none_or(|id| id.describes(signer).is_ok())
+        };
+        let is_signer =
+            |signer: &&Arc<Certificate>| signer.canonical_subject() == crl.canonical_issuer() && has_key(signer);
+        let path = &self.chain.certificates;
+        let (issuer, above) = path[(self.depth + 1).min(path.len() - 1)..].split_first()?;
+        if same_issuer && has_key(issuer) {
+            return Some((issuer, Proximity::DirectIssuer));
+        }
+        let others =
+            if self.run.params.has(VerifyFlags::EXTENDED_CRL_SUPPORT) { self.run.request.untrusted } else { &[] };
+        let on_path = above.iter().find(is_signer).map(|signer| (signer, Proximity::OnPath));
+        on_path.or_else(|| others.iter().find(is_signer).map(|signer| (signer, Proximity::Elsewhere)))
+    }
+
+    /// The reasons for which `crl` covers the certificate; `None` if it is out of scope.
+    fn reasons_in_scope(&self, crl: &Crl, same_issuer: bool) -> Option<u16> {
+        let (certificate, scope) = (self.certificate(), &crl.profile().scope);
+        let other_kind = if certificate.profile().is_ca() { scope.only_users } else { scope.only_cas };
+        if scope.only_attributes || other_kind {
+            return None;
+        }
+        let point = certificate.profile().distribution_points.iter().flatten().find(|point| {
+            let right_issuer =
+                point.crl_issuers.as_ref().map_or(same_issuer, |names| names.contains(crl.canonical_issuer()));
+            let right_name = |theirs| point.names(certificate).is_none_or(|ours| ours.intersects(theirs));
+            right_issuer && scope.names.as_ref().is_none_or(right_name)
+        });
+        let reasons =
+            point.map(|point| point.reasons).or((scope.names.is_none() && same_issuer).then_some(ALL_REASONS))?;
+        Some(reasons & scope.only_reasons.unwrap_or(ALL_REASONS))
+    }
+}
+
+/// RFC 5280, 5.2.4: whether `delta` is a later update to `base`.
+fn updates(delta: &Crl, base: &Crl) -> bool {
+    let same_extension = |oid| {
+        let [ours, theirs] =
+            [delta, base].map(|crl| crl.extensions().unique(oid).map(|found| found.map(|found| found.value)));
+        ours.is_ok() && ours == theirs
+    };
+    let (Some(since), Some(own), Some(number)) =
+        (&delta.profile().base_number, &delta.profile().number, &base.profile().number)
+    else {
+        return false;
+    };
+    delta.canonical_issuer() == base.canonical_issuer()
+        && same_extension(oid::AUTHORITY_KEY_ID)
+        && same_extension(oid::ISSUING_DISTRIBUTION_POINT)
+        && (Integer(since)..Integer(own)).contains(&Integer(number))
+}

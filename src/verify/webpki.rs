@@ -1,0 +1,207 @@
+//! The certificate rules of the `webpki` policy: the CA/Browser Forum's Baseline
+//! Requirements (BR), and the parts of RFC 5280's profile that they take over.
+
+use super::purpose::Purpose;
+use super::report::{Checked, Report};
+use super::run::Run;
+use super::{Chain, VerifyError};
+use crate::cert::extension::Extensions;
+use crate::cert::general_name::GeneralName;
+use crate::cert::key::PublicKey;
+use crate::cert::profile::{ExtendedUsage, read_access_descriptions};
+use crate::cert::{Certificate, oid};
+use crate::identity::dns::is_host_name;
+use crate::identity::log::Mode;
+use crate::identity::{Policy, ip};
+
+macro_rules! rules {
+    ($($variant:ident, $name:literal, $error:ident, $summary:literal;)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Rule {
+            $(#[doc = $summary] $variant,)*
+        }
+
+        impl Rule {
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            /// The stable name that logs use.
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$variant => $name,)* }
+            }
+
+            /// The nearest of OpenSSL's errors.
+            pub fn error(self) -> VerifyError {
+                match self { $(Self::$variant => VerifyError::$error,)* }
+            }
+
+            pub fn summary(self) -> &'static str {
+                match self { $(Self::$variant => $summary,)* }
+            }
+        }
+    };
+}
+
+rules! {
+    Version, "webpki_version", EXTENSIONS_REQUIRE_VERSION_3, "the certificate is not X.509 version 3";
+    Serial, "webpki_serial", CERT_REJECTED, "the serial number is not positive, or is over 20 bytes";
+    Key, "webpki_key", CERT_REJECTED, "the key is neither RSA of 2048 bits or more in whole bytes, nor on P-256, P-384 or P-521";
+    SignatureHash, "webpki_signature_hash", CA_MD_TOO_WEAK, "the signature does not use SHA-256, SHA-384 or SHA-512";
+    AccessInfo, "webpki_access_info", INVALID_EXTENSION, "the authority information access is malformed";
+    PolicyConstraints, "webpki_policy_constraints", INVALID_POLICY_EXTENSION, "the policy constraints are not critical";
+    NameConstraints, "webpki_name_constraints", UNSUPPORTED_CONSTRAINT_SYNTAX, "the name constraints are empty, malformed or not in a CA";
+    RootKeyId, "webpki_root_key_id", AKID_SKID_MISMATCH, "the root's authority key identifier is not its own key identifier";
+    RootUsage, "webpki_root_usage", INVALID_PURPOSE, "the root has an extended key usage";
+    NameSyntax, "webpki_name_syntax", UNSUPPORTED_NAME_SYNTAX, "an alternative name is not a valid host name, mailbox or address";
+    ExcludedWildcard, "webpki_excluded_wildcard", EXCLUDED_VIOLATION, "a wildcard covers a name that an issuer excludes";
+    LeafIsCa, "webpki_leaf_is_ca", INVALID_NON_CA, "the server certificate is a CA";
+    LeafUsage, "webpki_leaf_usage", INVALID_PURPOSE, "the extended key usage is missing, critical, lacks serverAuth or allows anything";
+    AltNames, "webpki_alt_names", EMPTY_SUBJECT_ALT_NAME, "the subject alternative name is missing, or is critical beside a subject";
+    CommonName, "webpki_common_name", CERT_REJECTED, "the common name is not an exact copy of an alternative name";
+}
+
+/// Reports the first broken rule, unless the policy is off or only audited.
+pub(super) fn enforce(run: &Run, report: &mut Report) -> Checked {
+    let settings = run.request.settings;
+    let Some((rule, depth)) = (!settings.audit).then(|| first_broken(run, report)).flatten() else { return Ok(()) };
+    if !report.silent {
+        record(run, report.chain, rule, depth);
+    }
+    report.fail(depth, rule.error())
+}
+
+/// Logs the first broken rule, under audit.
+pub(super) fn audit(run: &Run, report: &mut Report) -> Checked {
+    if let Some((rule, depth)) =
+        (run.request.settings.audit && !report.silent).then(|| first_broken(run, report)).flatten()
+    {
+        record(run, report.chain, rule, depth);
+    }
+    Ok(())
+}
+
+fn record(run: &Run, chain: &Chain, rule: Rule, depth: usize) {
+    run.broken_rule.set(Some((rule, depth)));
+    let subject = chain.certificates[depth].subject().display();
+    run.request.settings.waives(Mode::Standalone, "chain", Some(subject.as_bytes()), rule.name());
+}
+
+fn first_broken(run: &Run, report: &Report) -> Option<(Rule, usize)> {
+    if run.request.settings.policy != Policy::WebPki || report.nested {
+        return None;
+    }
+    let path = &report.chain.certificates;
+    let is_server = matches!(run.params.purpose, None | Some(Purpose::SslServer | Purpose::NsSslServer | Purpose::Any));
+    path.iter().enumerate().find_map(|(depth, certificate)| {
+        let is_anchor = depth > 0 && depth + 1 == path.len();
+        let result = check_any(certificate)
+            .and_then(|()| if is_anchor { check_anchor(certificate) } else { check_issued(certificate) })
+            .and_then(|()| if depth == 0 { check_names(report.chain) } else { Ok(()) })
+            .and_then(|()| if depth == 0 && is_server { check_server(certificate) } else { Ok(()) });
+        Some((result.err()?, depth))
+    })
+}
+
+fn require(holds: bool, rule: Rule) -> Result<(), Rule> {
+    if holds { Ok(()) } else { Err(rule) }
+}
+
+fn has(extensions: Extensions, oid: &[u8]) -> bool {
+    extensions.iter().any(|extension| extension.oid == oid)
+}
+
+fn check_any(certificate: &Certificate) -> Result<(), Rule> {
+    let profile = certificate.profile();
+    // BR 6.1.5.
+    let key_is_allowed = match certificate.public_key() {
+        Some(PublicKey::Rsa { n, .. }) => n.bit_len() >= 2048 && n.bit_len().is_multiple_of(8),
+        key => matches!(key, Some(PublicKey::Ec { curve: Some(oid::P256 | oid::P384 | oid::P521), .. })),
+    };
+    require(key_is_allowed, Rule::Key)?;
+    // RFC 5280, 4.2.1.10.
+    let Some(constraints) = &profile.name_constraints else { return Ok(()) };
+    let lists = || [&constraints.permitted, &constraints.excluded].into_iter().flatten();
+    let mut bases = lists().flatten().filter_map(|subtree| subtree.base());
+    let well_formed =
+        bases.all(|base| !matches!(base, GeneralName::Dns(name) if !name.is_empty() && !is_host_name(name)));
+    require(
+        profile.is_ca() && lists().count() > 0 && lists().all(|list| !list.is_empty()) && well_formed,
+        Rule::NameConstraints,
+    )
+}
+
+/// BR 7.1.2.1. Roots in use predate its other rules, such as those on serial numbers.
+fn check_anchor(certificate: &Certificate) -> Result<(), Rule> {
+    let profile = certificate.profile();
+    if !profile.self_issued {
+        return Ok(());
+    }
+    let names_own_key =
+        profile.authority_key_id.as_ref().is_none_or(|id| id.key_id.is_some() && id.key_id == profile.subject_key_id);
+    require(names_own_key, Rule::RootKeyId)?;
+    require(profile.extended_usage.is_none(), Rule::RootUsage)
+}
+
+fn check_issued(certificate: &Certificate) -> Result<(), Rule> {
+    let (extensions, serial) = (certificate.extensions(), certificate.serial());
+    require(certificate.version() == 2, Rule::Version)?;
+    require(!serial.is_negative() && (1..=20).contains(&serial.unsigned().len()), Rule::Serial)?;
+    // BR 7.1.3.2.
+    let algorithm = certificate.inner_algorithm().and_then(crate::cert::algorithm::SignatureAlgorithm::identify);
+    require(algorithm.is_some_and(|algorithm| algorithm.security_bits() >= 128), Rule::SignatureHash)?;
+    let access_count =
+        extensions.decode(oid::AUTHORITY_INFO_ACCESS, |value| Ok(read_access_descriptions(value)?.len()));
+    require(matches!(access_count, Ok(None | Some(1..))), Rule::AccessInfo)?;
+    require(
+        !has(extensions, oid::POLICY_CONSTRAINTS) || extensions.is_critical(oid::POLICY_CONSTRAINTS),
+        Rule::PolicyConstraints,
+    )
+}
+
+fn check_names(chain: &Chain) -> Result<(), Rule> {
+    let issuers = chain.certificates[1..].iter().filter_map(|issuer| issuer.profile().name_constraints.as_ref());
+    let excluded: Vec<_> =
+        issuers.flat_map(|constraints| constraints.excluded.iter().flatten()).filter_map(|s| s.base()).collect();
+    for name in chain.certificates[0].profile().alt_names.iter().flat_map(|names| names.iter()) {
+        let well_formed = match name {
+            GeneralName::Dns(name) => is_host_name(name.strip_prefix(b"*.").unwrap_or(name)),
+            GeneralName::Ip(address) => ip::from_octets(address).is_some(),
+            GeneralName::Mail(mailbox) => match mailbox.splitn(2, |byte| *byte == b'@').collect::<Vec<_>>()[..] {
+                [local, host] => !local.is_empty() && is_host_name(host),
+                _ => false,
+            },
+            _ => true,
+        };
+        require(well_formed, Rule::NameSyntax)?;
+        if let GeneralName::Dns([b'*', b'.', parent @ ..]) = name {
+            let is_child = |base: &[u8]| {
+                base.splitn(2, |byte| *byte == b'.').nth(1).is_some_and(|rest| rest.eq_ignore_ascii_case(parent))
+            };
+            let covers = |base: &GeneralName| matches!(base, GeneralName::Dns(base) if is_child(base));
+            require(!excluded.iter().any(covers), Rule::ExcludedWildcard)?;
+        }
+    }
+    Ok(())
+}
+
+/// BR 7.1.2.7 and 7.1.4.3.
+fn check_server(certificate: &Certificate) -> Result<(), Rule> {
+    let (profile, extensions) = (certificate.profile(), certificate.extensions());
+    require(!profile.is_ca(), Rule::LeafIsCa)?;
+    let usage = profile.extended_usage.unwrap_or(ExtendedUsage::empty());
+    let usage_is_right = usage.contains(ExtendedUsage::SERVER) && !usage.contains(ExtendedUsage::ANY);
+    require(usage_is_right && !extensions.is_critical(oid::EXTENDED_KEY_USAGE), Rule::LeafUsage)?;
+    let names = profile.alt_names.as_ref().filter(|names| !names.is_empty()).ok_or(Rule::AltNames)?;
+    require(profile.alt_names_critical == certificate.canonical_subject().is_empty(), Rule::AltNames)?;
+
+    let mut common_names = certificate.subject().find(oid::COMMON_NAME);
+    let Some(common_name) = common_names.next() else { return Ok(()) };
+    let common_name = common_name.utf8().ok_or(Rule::CommonName)?;
+    let is_copy = names.iter().any(|name| match name {
+        GeneralName::Dns(name) => *name == *common_name,
+        GeneralName::Ip(address) => {
+            ip::from_octets(address).is_some_and(|address| *address.to_string().as_bytes() == *common_name)
+        }
+        _ => false,
+    });
+    require(is_copy && common_names.next().is_none(), Rule::CommonName)
+}
