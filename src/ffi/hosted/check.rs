@@ -1,0 +1,129 @@
+//! `X509_check_host` and its siblings on the host's certificates.
+
+use std::ffi::{c_char, c_int, c_uchar, c_uint};
+use std::ptr;
+
+use super::certificate::HostCertificate;
+use super::host::{Binding, Caller, Host, Opaque};
+use super::verify::is_inside_host_verification;
+use crate::ffi::environment::settings;
+use crate::ffi::name_check::{
+    INTERNAL_ERROR, MALFORMED_INPUT, address_to_check, answer, result_code, unmatchable_address, without_nul,
+};
+use crate::ffi::pointer::{Out, Text, contain, counted_text};
+use crate::identity::log::Mode;
+use crate::identity::{Reference, Verdict, check};
+
+/// The caller's host. A libcrypto that we do not know gets the call itself.
+macro_rules! host_or_pass_on {
+    ($caller:expr, $name:literal($($argument:ident: $type:ty),*)) => {
+        match contain(None, || Binding::of($caller)) {
+            Some(Binding { host: Some(host), .. }) => host,
+            // SAFETY: the function has had this signature in every release.
+            unknown => unsafe {
+                let original = unknown.and_then(|binding| binding.original::<unsafe extern "C" fn($($type),*) -> c_int>($name));
+                return original.map_or(INTERNAL_ERROR, |original| original($($argument),*));
+            },
+        }
+    };
+}
+
+/// # Safety
+/// `x509` is NULL or a certificate of `host`.
+#[inline(always)]
+unsafe fn run(
+    host: &Host,
+    caller: Caller,
+    x509: Opaque,
+    reference: Option<Reference>,
+    flags: c_uint,
+    finish: impl FnOnce(Verdict) -> c_int,
+) -> c_int {
+    contain(INTERNAL_ERROR, || {
+        // SAFETY: the caller's promise.
+        let Some((certificate, reference)) = unsafe { HostCertificate::new(host, x509) }.zip(reference) else {
+            return MALFORMED_INPUT;
+        };
+        let (settings, rules) = (settings(), host.rules(flags));
+        // Debian's libcrypto calls these from its verifier, where our hook applies the settings.
+        finish(if settings.is_plain() || (host.is_caller(caller) && is_inside_host_verification()) {
+            check(&certificate, reference, rules)
+        } else {
+            settings.decide(Mode::Hosted, &certificate, &[reference], rules)
+        })
+    })
+}
+
+pub unsafe extern "C" fn X509_check_host(
+    x509: Opaque,
+    name: *const c_char,
+    length: usize,
+    flags: c_uint,
+    peername: Out<*mut c_char>,
+    caller: Caller,
+) -> c_int {
+    let host = host_or_pass_on!(caller, c"X509_check_host"(x509: Opaque, name: *const c_char, length: usize, flags: c_uint, peername: Out<*mut c_char>));
+    // SAFETY: the caller passes a certificate and a name of that length; the host copies readable bytes.
+    unsafe {
+        let reference = counted_text(name, length).map(|name| Reference::Dns(without_nul(name)));
+        let copy = |name: &[u8]| (host.crypto.CRYPTO_strndup)(name.as_ptr().cast(), name.len(), ptr::null(), 0);
+        run(host, caller, x509, reference, flags, |verdict| answer(verdict, peername, copy))
+    }
+}
+
+pub unsafe extern "C" fn X509_check_email(
+    x509: Opaque,
+    mailbox: *const c_char,
+    length: usize,
+    flags: c_uint,
+    caller: Caller,
+) -> c_int {
+    let host = host_or_pass_on!(caller, c"X509_check_email"(x509: Opaque, mailbox: *const c_char, length: usize, flags: c_uint));
+    // SAFETY: the caller passes a certificate and a mailbox of that length.
+    unsafe {
+        let reference = counted_text(mailbox, length).map(|mailbox| Reference::Mail(without_nul(mailbox)));
+        run(host, caller, x509, reference, flags, |verdict| result_code(&verdict))
+    }
+}
+
+pub unsafe extern "C" fn X509_check_ip(
+    x509: Opaque,
+    address: *const c_uchar,
+    length: usize,
+    flags: c_uint,
+    caller: Caller,
+) -> c_int {
+    let host =
+        host_or_pass_on!(caller, c"X509_check_ip"(x509: Opaque, address: *const c_uchar, length: usize, flags: c_uint));
+    // SAFETY: the caller passes a certificate and an address of that length.
+    unsafe {
+        run(host, caller, x509, counted_text(address, length).map(Reference::Ip), flags, |verdict| {
+            result_code(&verdict)
+        })
+    }
+}
+
+pub unsafe extern "C" fn X509_check_ip_asc(x509: Opaque, text: Text, flags: c_uint, caller: Caller) -> c_int {
+    let host = host_or_pass_on!(caller, c"X509_check_ip_asc"(x509: Opaque, text: Text, flags: c_uint));
+    let address = contain(None, || address_to_check(settings(), Mode::Hosted, text.bytes(), host.ip_grammar));
+    // SAFETY: the caller passes a certificate.
+    unsafe { run(host, caller, x509, address.as_deref().map(Reference::Ip), flags, |verdict| result_code(&verdict)) }
+}
+
+/// The host keeps only the parsed address, so a policy's rule on the text must apply here.
+pub unsafe extern "C" fn X509_VERIFY_PARAM_set1_ip_asc(param: Opaque, text: Text, caller: Caller) -> c_int {
+    type Setter = unsafe extern "C" fn(Opaque, *const c_char) -> c_int;
+    // SAFETY: this is the function's signature, and the caller passes the host's parameters.
+    contain(0, || unsafe {
+        let Some(binding) = Binding::of(caller) else { return 0 };
+        let result =
+            binding.original::<Setter>(c"X509_VERIFY_PARAM_set1_ip_asc").map_or(0, |set| set(param, text.raw()));
+        match (&binding.host, text.bytes()) {
+            (Some(host), Some(text)) if result == 1 && !settings().allows_ip_text(Mode::Hosted, text) => {
+                let address = unmatchable_address();
+                (host.crypto.X509_VERIFY_PARAM_set1_ip)(param, address.as_ptr(), address.len())
+            }
+            _ => result,
+        }
+    })
+}

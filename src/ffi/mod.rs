@@ -1,0 +1,14 @@
+//! The C interface, and the only unsafe code. docs/architecture.md says how to add an export.
+
+#![allow(non_camel_case_types, non_snake_case, non_upper_case_globals, reason = "these are OpenSSL's names")]
+#![allow(clippy::upper_case_acronyms, reason = "these are OpenSSL's names")]
+
+mod api;
+mod dispatch;
+mod environment;
+mod hosted;
+mod loader;
+mod name_check;
+mod pointer;
+mod socket;
+mod standalone;

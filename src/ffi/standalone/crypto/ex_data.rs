@@ -1,0 +1,126 @@
+//! Application data attached to objects by index.
+
+use std::sync::Mutex;
+
+use crate::ffi::standalone::prelude::*;
+
+pub const CRYPTO_EX_INDEX_SSL: c_int = 0;
+pub const CRYPTO_EX_INDEX_SSL_CTX: c_int = 1;
+pub const CRYPTO_EX_INDEX_SSL_SESSION: c_int = 2;
+pub const CRYPTO_EX_INDEX_X509_STORE: c_int = 4;
+pub const CRYPTO_EX_INDEX_X509_STORE_CTX: c_int = 5;
+
+/// Indices are handed out one by one, so a larger one is a mistake and must not allocate.
+const MAX_INDEX: usize = 1 << 16;
+
+type Notify = Option<unsafe extern "C" fn(*mut c_void, *mut c_void, *mut CRYPTO_EX_DATA, c_int, c_long, *mut c_void)>;
+
+#[derive(Clone, Copy)]
+struct Registration {
+    class: c_int,
+    index: c_int,
+    number: c_long,
+    argument: usize,
+    on_new: Notify,
+    on_free: Notify,
+}
+
+static REGISTRATIONS: Mutex<Vec<Registration>> = Mutex::new(Vec::new());
+/// Lets objects skip the lock in the usual case, where no index has callbacks.
+static HAS_CALLBACKS: std::sync::atomic::AtomicBool = std::sync::atomic::AtomicBool::new(false);
+
+/// The slots of one object.
+#[derive(Debug, Default)]
+pub struct CRYPTO_EX_DATA(Mutex<Vec<usize>>);
+
+impl CRYPTO_EX_DATA {
+    pub fn get(&self, index: c_int) -> *mut c_void {
+        usize::try_from(index).ok().and_then(|index| lock(&self.0).get(index).copied()).unwrap_or(0) as *mut c_void
+    }
+
+    pub fn set(&self, index: c_int, value: *mut c_void) -> c_int {
+        let Some(index) = usize::try_from(index).ok().filter(|index| *index < MAX_INDEX) else { return 0 };
+        let mut slots = lock(&self.0);
+        let length = slots.len().max(index + 1);
+        slots.resize(length, 0);
+        slots[index] = value as usize;
+        1
+    }
+
+    /// Tells the application's callbacks that `owner` has been made.
+    pub fn announce<T>(&self, class: c_int, owner: &T) {
+        self.notify(class, lend(owner).cast(), |registration| registration.on_new);
+    }
+
+    /// Lets the application's callbacks free their data, and empties the slots.
+    pub fn release<T>(&self, class: c_int, owner: &T) {
+        self.notify(class, lend(owner).cast(), |registration| registration.on_free);
+        lock(&self.0).clear();
+    }
+
+    fn notify(&self, class: c_int, owner: *mut c_void, pick: fn(&Registration) -> Notify) {
+        if !HAS_CALLBACKS.load(std::sync::atomic::Ordering::Acquire) {
+            return;
+        }
+        let registrations = lock(&REGISTRATIONS).clone();
+        for entry in registrations.iter().filter(|entry| entry.class == class) {
+            if let Some(callback) = pick(entry) {
+                // SAFETY: the application registered this callback for objects of this class.
+                unsafe {
+                    callback(
+                        owner,
+                        self.get(entry.index),
+                        lend(self),
+                        entry.index,
+                        entry.number,
+                        entry.argument as *mut c_void,
+                    )
+                };
+            }
+        }
+    }
+}
+
+/// Index 0 is the "app data" of every class. No object of ours can be duplicated with its data.
+pub fn new_index(class: c_int, number: c_long, argument: *mut c_void, on_new: Notify, on_free: Notify) -> c_int {
+    let mut registrations = lock(&REGISTRATIONS);
+    let index = registrations.iter().filter(|entry| entry.class == class).count() as c_int + 1;
+    registrations.push(Registration { class, index, number, argument: argument as usize, on_new, on_free });
+    HAS_CALLBACKS.fetch_or(on_new.is_some() || on_free.is_some(), std::sync::atomic::Ordering::Release);
+    index
+}
+
+pub unsafe extern "C" fn CRYPTO_get_ex_new_index(
+    class: c_int,
+    number: c_long,
+    argument: *mut c_void,
+    on_new: Option<unsafe extern "C" fn(*mut c_void, *mut c_void, *mut CRYPTO_EX_DATA, c_int, c_long, *mut c_void)>,
+    _on_duplicate: Option<
+        unsafe extern "C" fn(
+            *mut CRYPTO_EX_DATA,
+            *const CRYPTO_EX_DATA,
+            *mut *mut c_void,
+            c_int,
+            c_long,
+            *mut c_void,
+        ) -> c_int,
+    >,
+    on_free: Option<unsafe extern "C" fn(*mut c_void, *mut c_void, *mut CRYPTO_EX_DATA, c_int, c_long, *mut c_void)>,
+) -> c_int {
+    guard(-1, || match class {
+        CRYPTO_EX_INDEX_SSL
+        | CRYPTO_EX_INDEX_SSL_CTX
+        | CRYPTO_EX_INDEX_SSL_SESSION
+        | CRYPTO_EX_INDEX_X509_STORE
+        | CRYPTO_EX_INDEX_X509_STORE_CTX => Ok(new_index(class, number, argument, on_new, on_free)),
+        _ => Err(ERR_R_UNSUPPORTED.with(format_args!("ex_data class {class}"))),
+    })
+}
+
+pub extern "C" fn CRYPTO_set_ex_data(slots: Ptr<CRYPTO_EX_DATA>, index: c_int, value: *mut c_void) -> c_int {
+    slots.get().map_or(0, |slots| slots.set(index, value))
+}
+
+pub extern "C" fn CRYPTO_get_ex_data(slots: Option<&CRYPTO_EX_DATA>, index: c_int) -> *mut c_void {
+    slots.map_or(null_mut(), |slots| slots.get(index))
+}

@@ -1,0 +1,20 @@
+//! The formatting functions, which `printf.c` defines.
+
+use super::bio::{BIO, BIO_write};
+use crate::ffi::standalone::prelude::*;
+
+#[allow(improper_ctypes, reason = "C only passes the BIO along")]
+unsafe extern "C" {
+    #[link_name = "x509check_BIO_printf"]
+    pub unsafe fn BIO_printf(bio: *mut BIO, format: *const c_char, ...) -> c_int;
+    #[link_name = "x509check_BIO_snprintf"]
+    pub unsafe fn BIO_snprintf(out: *mut c_char, size: size_t, format: *const c_char, ...) -> c_int;
+}
+
+// A name for C to call that, unlike `no_mangle`, the library does not export.
+std::arch::global_asm!(
+    ".globl x509check_bio_write",
+    ".hidden x509check_bio_write",
+    "x509check_bio_write: jmp {}",
+    sym BIO_write,
+);

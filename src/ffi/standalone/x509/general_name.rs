@@ -1,0 +1,151 @@
+//! `GENERAL_NAME` and its parts, in OpenSSL's public layout.
+
+use super::constants::*;
+use super::name::X509_NAME;
+use crate::cert::der::{self, Element, Integer};
+use crate::cert::general_name::{GeneralName, GeneralNames};
+use crate::ffi::standalone::crypto::constants::*;
+use crate::ffi::standalone::crypto::object::ASN1_OBJECT;
+use crate::ffi::standalone::crypto::stack::Stack;
+use crate::ffi::standalone::crypto::string::ASN1_STRING;
+use crate::ffi::standalone::prelude::*;
+
+pub type GENERAL_NAMES = Stack<GENERAL_NAME>;
+
+/// `value` is C's union: a boxed object of the type that `kind` names.
+#[repr(C)]
+pub struct GENERAL_NAME {
+    kind: c_int,
+    value: *mut c_void,
+}
+
+/// `value` is C's union: a boolean, NULL, a boxed OID or a boxed string.
+#[repr(C)]
+pub struct ASN1_TYPE {
+    kind: c_int,
+    value: *mut c_void,
+}
+
+#[repr(C)]
+struct OTHERNAME {
+    type_id: Box<ASN1_OBJECT>,
+    value: Box<ASN1_TYPE>,
+}
+
+#[repr(C)]
+struct EDIPARTYNAME {
+    assigner: Option<Box<ASN1_STRING>>,
+    party: Box<ASN1_STRING>,
+}
+
+impl ASN1_TYPE {
+    fn new(element: Element) -> Self {
+        let kind = if element.tag >= 0x40 { V_ASN1_OTHER } else { (element.tag & !der::CONSTRUCTED).into() };
+        let string = |bytes| boxed(ASN1_STRING::new(kind, bytes)).cast();
+        let value = match kind {
+            V_ASN1_NULL => null_mut(),
+            V_ASN1_BOOLEAN => std::ptr::without_provenance_mut(element.value[0].into()),
+            V_ASN1_OBJECT => boxed(ASN1_OBJECT::new(element.value)).cast(),
+            V_ASN1_INTEGER => boxed(ASN1_STRING::from_integer(Integer(element.value))).cast(),
+            V_ASN1_BIT_STRING => string(&element.value[1..]),
+            V_ASN1_SEQUENCE | V_ASN1_SET | V_ASN1_OTHER => string(element.raw),
+            _ => string(element.value),
+        };
+        Self { kind, value }
+    }
+}
+
+/// # Safety
+/// `value` is NULL or a boxed `T` that its owner gives up.
+unsafe fn free<T>(value: *mut c_void) {
+    // SAFETY: the caller's promise.
+    drop((!value.is_null()).then(|| unsafe { Box::from_raw(value.cast::<T>()) }));
+}
+
+impl Drop for ASN1_TYPE {
+    fn drop(&mut self) {
+        // SAFETY: `kind` names the type of `value`.
+        unsafe {
+            match self.kind {
+                V_ASN1_NULL | V_ASN1_BOOLEAN => {}
+                V_ASN1_OBJECT => free::<ASN1_OBJECT>(self.value),
+                _ => free::<ASN1_STRING>(self.value),
+            }
+        }
+    }
+}
+
+impl GENERAL_NAME {
+    fn new(name: GeneralName) -> Self {
+        let string = |kind: c_int, bytes| boxed(ASN1_STRING::new(kind, bytes)).cast();
+        let directory_string = |element: Element| Box::new(ASN1_STRING::new(element.tag, element.value));
+        let (kind, value) = match name {
+            GeneralName::Mail(text) => (GEN_EMAIL, string(V_ASN1_IA5STRING, text)),
+            GeneralName::Dns(text) => (GEN_DNS, string(V_ASN1_IA5STRING, text)),
+            GeneralName::Uri(text) => (GEN_URI, string(V_ASN1_IA5STRING, text)),
+            GeneralName::Ip(address) => (GEN_IPADD, string(V_ASN1_OCTET_STRING, address)),
+            GeneralName::X400(element) => (GEN_X400, string(V_ASN1_SEQUENCE, element)),
+            GeneralName::Directory(name) => (GEN_DIRNAME, boxed(X509_NAME::new(name)).cast()),
+            GeneralName::RegisteredId(oid) => (GEN_RID, boxed(ASN1_OBJECT::new(oid)).cast()),
+            GeneralName::Other { kind, value } => (
+                GEN_OTHERNAME,
+                boxed(OTHERNAME { type_id: ASN1_OBJECT::new(kind).into(), value: ASN1_TYPE::new(value).into() }).cast(),
+            ),
+            GeneralName::EdiParty { assigner, party } => (
+                GEN_EDIPARTY,
+                boxed(EDIPARTYNAME { assigner: assigner.map(directory_string), party: directory_string(party) }).cast(),
+            ),
+        };
+        Self { kind, value }
+    }
+}
+
+impl Drop for GENERAL_NAME {
+    fn drop(&mut self) {
+        // SAFETY: `kind` names the type of `value`.
+        unsafe {
+            match self.kind {
+                GEN_OTHERNAME => free::<OTHERNAME>(self.value),
+                GEN_DIRNAME => free::<X509_NAME>(self.value),
+                GEN_EDIPARTY => free::<EDIPARTYNAME>(self.value),
+                GEN_RID => free::<ASN1_OBJECT>(self.value),
+                _ => free::<ASN1_STRING>(self.value),
+            }
+        }
+    }
+}
+
+/// The names for the caller to free with `GENERAL_NAMES_free`.
+pub fn hand_over_names(names: &GeneralNames) -> *mut GENERAL_NAMES {
+    boxed(Stack::new(names.iter().map(GENERAL_NAME::new).map(boxed)))
+}
+
+pub extern "C" fn GENERAL_NAME_free(name: Option<Box<GENERAL_NAME>>) {
+    drop(name);
+}
+
+pub unsafe extern "C" fn GENERAL_NAMES_free(names: Option<Box<GENERAL_NAMES>>) {
+    if let Some(names) = names {
+        // SAFETY: the caller gives up the stack and the names in it.
+        unsafe { names.free_boxed_items() }
+    }
+}
+
+pub extern "C" fn GENERAL_NAME_get0_value(name: Option<&GENERAL_NAME>, mut kind: Out<c_int>) -> *mut c_void {
+    let Some(name) = name else { return null_mut() };
+    kind.set(name.kind);
+    name.value
+}
+
+pub extern "C" fn GENERAL_NAME_get0_otherName(
+    name: Option<&GENERAL_NAME>,
+    mut kind: Out<*mut ASN1_OBJECT>,
+    mut value: Out<*mut ASN1_TYPE>,
+) -> c_int {
+    let Some(name) = name.filter(|name| name.kind == GEN_OTHERNAME) else { return 0 };
+    // SAFETY: `kind` names the type of `value`.
+    let other = unsafe { &*name.value.cast::<OTHERNAME>() };
+    kind.set(lend(&*other.type_id));
+    value.set(lend(&*other.value));
+    1
+}

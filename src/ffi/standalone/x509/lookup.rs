@@ -1,0 +1,182 @@
+//! Filling a store from files and hashed directories.
+
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+use std::sync::OnceLock;
+
+use super::constants::*;
+use super::store::X509_STORE;
+use crate::ffi::environment::variable;
+use crate::ffi::standalone::crypto::bio::file::open_failed;
+use crate::ffi::standalone::fault::Reason;
+use crate::ffi::standalone::prelude::*;
+use crate::verify::Store;
+use crate::verify::store::{Bundle, Format, LoadError, SystemPaths};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum X509_LOOKUP_METHOD {
+    File,
+    Directory,
+}
+
+pub struct X509_LOOKUP {
+    method: X509_LOOKUP_METHOD,
+    store: Arc<Store>,
+}
+
+/// A store's lookups: at most one of each method.
+pub type Lookups = [OnceLock<X509_LOOKUP>; 2];
+
+/// What to keep of a file, and the error if that is nothing.
+type Selection = (fn(&mut Bundle), Reason);
+const EVERYTHING: Selection = (|_| (), X509_R_NO_CERTIFICATE_OR_CRL_FOUND);
+const CERTIFICATES: Selection = (|bundle| bundle.crls.clear(), X509_R_NO_CERTIFICATE_FOUND);
+const CRLS: Selection = (|bundle| bundle.certificates.clear(), X509_R_NO_CRL_FOUND);
+
+fn format(kind: impl Into<c_long>) -> Result<Format, Fault> {
+    match c_int::try_from(kind.into()) {
+        Ok(X509_FILETYPE_PEM) => Ok(Format::Pem),
+        Ok(X509_FILETYPE_ASN1) => Ok(Format::Der),
+        _ => Err(X509_R_BAD_X509_FILETYPE.into()),
+    }
+}
+
+fn load(store: &Store, path: &Path, format: Format, (select, when_empty): Selection) -> Result<c_int, Fault> {
+    let mut bundle = Bundle::open(path, format).map_err(|error| {
+        let (cause, summary) = match error {
+            LoadError::Io(error) => {
+                (open_failed(&error, path.display()), Reason { library: ERR_LIB_X509, ..ERR_R_SYS_LIB })
+            }
+            LoadError::Pem(error) => (error.into(), ERR_R_PEM_LIB),
+            LoadError::Der(error) => (error.into(), ERR_R_PEM_LIB),
+        };
+        cause.raise();
+        summary.with(path.display())
+    })?;
+    select(&mut bundle);
+    let count = bundle.len() as c_int;
+    store.add_bundle(bundle);
+    if count > 0 { Ok(count) } else { Err(when_empty.with(path.display())) }
+}
+
+pub fn load_file(store: &Store, path: &Path) -> Result<c_int, Fault> {
+    load(store, path, Format::Pem, EVERYTHING).map(|_| 1)
+}
+
+/// `list` is one directory, or several with colons between them.
+pub fn add_directories(store: &Store, list: &[u8], format: Format) -> Result<c_int, Fault> {
+    for directory in list.split(|byte| *byte == b':').filter(|directory| !directory.is_empty()) {
+        store.add_directory(OsStr::from_bytes(directory).into(), format);
+    }
+    if list.is_empty() { Err(X509_R_INVALID_DIRECTORY.into()) } else { Ok(1) }
+}
+
+pub fn load_default_file(store: &Store) -> Result<c_int, Fault> {
+    let path = variable(c"SSL_CERT_FILE").unwrap_or_else(|| SystemPaths::find().file.into());
+    load_file(store, OsStr::from_bytes(path.as_bytes()).as_ref())
+}
+
+pub fn add_default_directories(store: &Store) -> Result<c_int, Fault> {
+    add_directories(
+        store,
+        variable(c"SSL_CERT_DIR").unwrap_or_else(|| SystemPaths::find().directory.into()).as_bytes(),
+        Format::Pem,
+    )
+}
+
+pub extern "C" fn X509_STORE_load_file(store: Ptr<X509_STORE>, path: Text) -> c_int {
+    guard(0, || load_file(&store.need()?.store, path.path().need()?))
+}
+
+pub extern "C" fn X509_STORE_load_path(store: Ptr<X509_STORE>, directories: Text) -> c_int {
+    guard(0, || add_directories(&store.need()?.store, directories.need()?.to_bytes(), Format::Pem))
+}
+
+pub extern "C" fn X509_STORE_load_locations(store: Ptr<X509_STORE>, file: Text, directories: Text) -> c_int {
+    let loaded = match (file.get(), directories.get()) {
+        (None, None) => false,
+        (Some(_), _) if X509_STORE_load_file(store, file) == 0 => false,
+        (_, list) => list.is_none() || X509_STORE_load_path(store, directories) == 1,
+    };
+    loaded.into()
+}
+
+/// As in OpenSSL, a missing default is no error, and the error queue ends up empty.
+pub extern "C" fn X509_STORE_set_default_paths(store: Ptr<X509_STORE>) -> c_int {
+    guard(0, || {
+        let store = &store.need()?.store;
+        drop((load_default_file(store), add_default_directories(store)));
+        crate::ffi::standalone::crypto::error_queue::ERR_clear_error();
+        Ok(1)
+    })
+}
+
+pub extern "C" fn X509_get_default_cert_file() -> *const c_char {
+    SystemPaths::find().file.as_ptr()
+}
+
+pub extern "C" fn X509_get_default_cert_dir() -> *const c_char {
+    SystemPaths::find().directory.as_ptr()
+}
+
+pub extern "C" fn X509_get_default_cert_file_env() -> *const c_char {
+    c"SSL_CERT_FILE".as_ptr()
+}
+
+pub extern "C" fn X509_get_default_cert_dir_env() -> *const c_char {
+    c"SSL_CERT_DIR".as_ptr()
+}
+
+pub extern "C" fn X509_LOOKUP_file() -> *mut X509_LOOKUP_METHOD {
+    lend(&const { X509_LOOKUP_METHOD::File })
+}
+
+pub extern "C" fn X509_LOOKUP_hash_dir() -> *mut X509_LOOKUP_METHOD {
+    lend(&const { X509_LOOKUP_METHOD::Directory })
+}
+
+pub extern "C" fn X509_STORE_add_lookup(store: Ptr<X509_STORE>, method: Ptr<X509_LOOKUP_METHOD>) -> *mut X509_LOOKUP {
+    guard(null_mut(), || {
+        let (store, method) = (store.need()?, *method.need()?);
+        Ok(lend(store.lookups[method as usize].get_or_init(|| X509_LOOKUP { method, store: store.store.clone() })))
+    })
+}
+
+pub extern "C" fn X509_LOOKUP_ctrl(
+    lookup: Ptr<X509_LOOKUP>,
+    command: c_int,
+    path: Text,
+    kind: c_long,
+    _result: Out<*mut c_char>,
+) -> c_int {
+    guard(0, || {
+        let X509_LOOKUP { method, store } = lookup.need()?;
+        match (method, command, kind == c_long::from(X509_FILETYPE_DEFAULT)) {
+            (X509_LOOKUP_METHOD::File, X509_L_FILE_LOAD, true) => load_default_file(store),
+            (X509_LOOKUP_METHOD::File, X509_L_FILE_LOAD, false) => load_any(store, path, format(kind)?).map(|_| 1),
+            (X509_LOOKUP_METHOD::Directory, X509_L_ADD_DIR, true) => add_default_directories(store),
+            (X509_LOOKUP_METHOD::Directory, X509_L_ADD_DIR, false) => {
+                add_directories(store, path.bytes().unwrap_or_default(), format(kind)?)
+            }
+            _ => Err(ERR_R_UNSUPPORTED.with(format_args!("lookup command {command}"))),
+        }
+    })
+}
+
+/// A DER file can hold only one object, which OpenSSL takes to be a certificate.
+fn load_any(store: &Store, path: Text, format: Format) -> Result<c_int, Fault> {
+    load(store, path.path().need()?, format, if format == Format::Pem { EVERYTHING } else { CERTIFICATES })
+}
+
+pub extern "C" fn X509_load_cert_crl_file(lookup: Ptr<X509_LOOKUP>, path: Text, kind: c_int) -> c_int {
+    guard(0, || load_any(&lookup.need()?.store, path, format(kind)?))
+}
+
+pub extern "C" fn X509_load_cert_file(lookup: Ptr<X509_LOOKUP>, path: Text, kind: c_int) -> c_int {
+    guard(0, || load(&lookup.need()?.store, path.path().need()?, format(kind)?, CERTIFICATES))
+}
+
+pub extern "C" fn X509_load_crl_file(lookup: Ptr<X509_LOOKUP>, path: Text, kind: c_int) -> c_int {
+    guard(0, || load(&lookup.need()?.store, path.path().need()?, format(kind)?, CRLS))
+}

@@ -1,0 +1,181 @@
+//! `X509_NAME` and its entries.
+
+use crate::cert::der;
+use crate::cert::name::{CanonicalName, Name};
+use crate::cert::oid;
+use crate::ffi::standalone::crypto::codec::encode;
+use crate::ffi::standalone::crypto::memory::copy_for_caller;
+use crate::ffi::standalone::crypto::object::{ASN1_OBJECT, by_nid};
+use crate::ffi::standalone::crypto::string::ASN1_STRING;
+use crate::ffi::standalone::prelude::*;
+
+pub enum OSSL_LIB_CTX {}
+
+pub struct X509_NAME_ENTRY {
+    object: ASN1_OBJECT,
+    value: ASN1_STRING,
+    /// The position of its RDN.
+    set: c_int,
+}
+
+pub struct X509_NAME {
+    der: Vec<u8>,
+    canonical: CanonicalName,
+    entries: Vec<X509_NAME_ENTRY>,
+}
+
+impl X509_NAME {
+    pub fn new(name: Name) -> Self {
+        let entries = name.rdns().zip(0..).flat_map(|(rdn, set)| {
+            rdn.attributes().map(move |attribute| X509_NAME_ENTRY {
+                object: ASN1_OBJECT::new(attribute.oid),
+                value: ASN1_STRING::new(attribute.value.tag & !der::CONSTRUCTED, attribute.string_bytes()),
+                set,
+            })
+        });
+        let der = if name.der().is_empty() { &[der::SEQUENCE, 0] } else { name.der() };
+        Self { der: der.to_vec(), canonical: name.canonical(), entries: entries.collect() }
+    }
+
+    pub fn name(&self) -> Name<'_> {
+        Name::checked(&self.der)
+    }
+
+    fn index_after(&self, oid: &[u8], previous: c_int) -> c_int {
+        index_after(self.entries.iter().map(|entry| entry.object.oid() == oid), previous)
+    }
+
+    /// The `/C=US/CN=example.com` form, a piece for each entry. It is always printable ASCII.
+    fn pieces(&self) -> impl Iterator<Item = String> {
+        self.entries.iter().enumerate().map(|(index, entry)| {
+            let joins_previous = index > 0 && self.entries[index - 1].set == entry.set;
+            let mut piece =
+                format!("{}{}=", if joins_previous { '+' } else { '/' }, oid::short_name_or_digits(entry.object.oid()));
+            for &byte in entry.value.bytes() {
+                match byte {
+                    b'/' | b'+' => piece.extend(['\\', byte.into()]),
+                    b' '..=b'~' => piece.push(byte.into()),
+                    _ => piece += &format!("\\x{byte:02X}"),
+                }
+            }
+            piece
+        })
+    }
+}
+
+/// OpenSSL's `lastpos` convention: the first match after `previous`, or -1.
+pub fn index_after(matches: impl Iterator<Item = bool>, previous: c_int) -> c_int {
+    matches.zip(0..).find(|(matches, index)| *matches && *index > previous).map_or(-1, |(_, index)| index)
+}
+
+pub extern "C" fn X509_NAME_dup(name: Option<&X509_NAME>) -> *mut X509_NAME {
+    guard(null_mut(), || Ok(name.map_or(null_mut(), |name| boxed(X509_NAME::new(name.name())))))
+}
+
+pub extern "C" fn X509_NAME_free(name: Option<Box<X509_NAME>>) {
+    drop(name);
+}
+
+pub extern "C" fn X509_NAME_cmp(left: Option<&X509_NAME>, right: Option<&X509_NAME>) -> c_int {
+    let [left, right] = [left, right].map(|name| name.map(|name| (name.canonical.as_bytes().len(), &name.canonical)));
+    left.cmp(&right) as c_int
+}
+
+pub extern "C" fn X509_NAME_hash_ex(
+    name: Option<&X509_NAME>,
+    _library: Ptr<OSSL_LIB_CTX>,
+    _properties: Text,
+    mut ok: Out<c_int>,
+) -> c_ulong {
+    ok.set(name.is_some().into());
+    name.map_or(0, |name| name.canonical.directory_hash().into())
+}
+
+pub unsafe extern "C" fn i2d_X509_NAME(name: Option<&X509_NAME>, out: Option<&mut *mut c_uchar>) -> c_int {
+    // SAFETY: the caller passes room for the encoding, or asks for new memory.
+    guard(-1, || unsafe { encode(&name.need()?.der, out) })
+}
+
+pub extern "C" fn X509_NAME_get0_der(
+    name: Option<&X509_NAME>,
+    mut der: Out<*const c_uchar>,
+    mut length: Out<size_t>,
+) -> c_int {
+    let Some(name) = name else { return 0 };
+    der.set(name.der.as_ptr());
+    length.set(name.der.len());
+    1
+}
+
+/// A buffer takes only whole entries.
+pub unsafe extern "C" fn X509_NAME_oneline(name: Option<&X509_NAME>, out: *mut c_char, size: c_int) -> *mut c_char {
+    guard(null_mut(), || {
+        let mut room = if out.is_null() { usize::MAX } else { usize::try_from(size).unwrap_or(0) };
+        let fits =
+            |piece: &String| room.checked_sub(piece.len()).filter(|left| *left > 0).map(|left| room = left).is_some();
+        let text = name.map_or("NO X509_NAME".to_owned(), |name| name.pieces().take_while(fits).collect());
+        // SAFETY: the caller passes NULL or a buffer of that size.
+        match unsafe { buffer(out, size.max(0)) } {
+            None => Ok(copy_for_caller(text.as_bytes())),
+            Some([]) => Ok(null_mut()),
+            Some(buffer) => {
+                copy_text(text.as_bytes(), buffer);
+                Ok(out)
+            }
+        }
+    })
+}
+
+pub extern "C" fn X509_NAME_entry_count(name: Option<&X509_NAME>) -> c_int {
+    name.map_or(0, |name| name.entries.len() as c_int)
+}
+
+pub extern "C" fn X509_NAME_get_entry(name: Option<&X509_NAME>, index: c_int) -> *mut X509_NAME_ENTRY {
+    name.and_then(|name| name.entries.get(usize::try_from(index).ok()?)).map_or(null_mut(), lend)
+}
+
+pub extern "C" fn X509_NAME_get_index_by_OBJ(
+    name: Option<&X509_NAME>,
+    object: Option<&ASN1_OBJECT>,
+    previous: c_int,
+) -> c_int {
+    name.zip(object).map_or(-1, |(name, object)| name.index_after(object.oid(), previous))
+}
+
+pub extern "C" fn X509_NAME_get_index_by_NID(name: Option<&X509_NAME>, nid: c_int, previous: c_int) -> c_int {
+    by_nid(nid).map_or(-2, |known| name.map_or(-1, |name| name.index_after(known.oid, previous)))
+}
+
+pub unsafe extern "C" fn X509_NAME_get_text_by_OBJ(
+    name: Option<&X509_NAME>,
+    object: Option<&ASN1_OBJECT>,
+    out: *mut c_char,
+    size: c_int,
+) -> c_int {
+    let entry = name.zip(object).and_then(|(name, object)| name.entries.iter().find(|entry| entry.object == *object));
+    let Some(text) = entry.map(|entry| entry.value.bytes()) else { return -1 };
+    // SAFETY: the caller passes NULL or a buffer of that size.
+    unsafe { buffer(out, size.max(0)) }.map_or(text.len(), |out| copy_text(text, out)) as c_int
+}
+
+pub unsafe extern "C" fn X509_NAME_get_text_by_NID(
+    name: Option<&X509_NAME>,
+    nid: c_int,
+    out: *mut c_char,
+    size: c_int,
+) -> c_int {
+    // SAFETY: the caller passes NULL or a buffer of that size.
+    unsafe { X509_NAME_get_text_by_OBJ(name, by_nid(nid).map(|known| ASN1_OBJECT::new(known.oid)).as_ref(), out, size) }
+}
+
+pub extern "C" fn X509_NAME_ENTRY_get_object(entry: Option<&X509_NAME_ENTRY>) -> *mut ASN1_OBJECT {
+    entry.map_or(null_mut(), |entry| lend(&entry.object))
+}
+
+pub extern "C" fn X509_NAME_ENTRY_get_data(entry: Option<&X509_NAME_ENTRY>) -> *mut ASN1_STRING {
+    entry.map_or(null_mut(), |entry| lend(&entry.value))
+}
+
+pub extern "C" fn X509_NAME_ENTRY_set(entry: Option<&X509_NAME_ENTRY>) -> c_int {
+    entry.map_or(-1, |entry| entry.set)
+}

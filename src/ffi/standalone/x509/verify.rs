@@ -1,0 +1,174 @@
+//! `X509_verify_cert`: runs the verifier on a context, and relays its reports to the C callback.
+
+use super::certificate::X509;
+use super::context::X509_STORE_CTX;
+use super::context_state::Progress;
+use crate::cert::Crl;
+use crate::cert::name::CanonicalName;
+use crate::ffi::environment::settings;
+use crate::ffi::standalone::crypto::stack::{OwnedStack, Stack};
+use crate::ffi::standalone::prelude::*;
+use crate::verify::params::Terminated;
+use crate::verify::store::{SignatureMemory, best_issuer};
+use crate::verify::{self, Event, Observer, Request, Stage, Status, Store, TrustSource, VerifyError};
+
+/// A context's store, with its trusted stack in place of the store's certificates if it has one.
+struct Source<'a> {
+    store: Option<&'a Store>,
+    trusted: Option<Vec<Arc<X509>>>,
+}
+
+impl<'a> Source<'a> {
+    fn of(context: &'a X509_STORE_CTX) -> Self {
+        let trusted = context.trusted.borrow().as_ref().map(|stack| arcs(stack.get()));
+        Self { store: context.store.get().get().map(|store| &*store.store), trusted }
+    }
+}
+
+impl TrustSource for Source<'_> {
+    fn certificates(&self, subject: &CanonicalName) -> Vec<Arc<X509>> {
+        match &self.trusted {
+            Some(trusted) => trusted.iter().filter(|found| found.canonical_subject() == subject).cloned().collect(),
+            None => self.store.map(|store| store.certificates(subject)).unwrap_or_default(),
+        }
+    }
+
+    fn crls(&self, issuer: &CanonicalName) -> Vec<Arc<Crl>> {
+        self.store.map(|store| store.crls(issuer)).unwrap_or_default()
+    }
+
+    fn signature_memory(&self) -> Option<&SignatureMemory> {
+        self.store?.signature_memory()
+    }
+}
+
+fn arcs<T: Counted>(stack: Ptr<Stack<T>>) -> Vec<Arc<T>> {
+    stack.get().map(Stack::to_arcs).unwrap_or_default()
+}
+
+struct Relay<'a> {
+    context: &'a X509_STORE_CTX,
+}
+
+impl Observer for Relay<'_> {
+    fn observe(&mut self, event: &Event) -> bool {
+        // The chain of a CRL's signer is shown in place of the real one, which it must not disturb.
+        let outer = event.nested.then(|| self.context.progress.take());
+        let ok = show(&mut self.context.progress.borrow_mut(), event);
+        // SAFETY: the application set this callback for such contexts.
+        let verdict = self.context.callback.get().map_or(ok, |callback| unsafe { callback(ok, lend(self.context)) });
+        if let Some(outer) = outer {
+            self.context.progress.replace(outer);
+        }
+        verdict != 0
+    }
+
+    fn peername(&mut self, name: Option<&[u8]>) {
+        self.context.with_param(|param| {
+            param.get().map(|param| param.edit(|fields| fields.peername = name.map(Terminated::new)))
+        });
+    }
+
+    fn wants_successes(&self) -> bool {
+        self.context.callback.get().is_some()
+    }
+}
+
+/// Puts an event where the getters find it, and gives the callback's first argument.
+fn show(progress: &mut Progress, event: &Event) -> c_int {
+    progress.chain.get_or_insert_with(|| OwnedStack::new(event.chain.certificates.iter().cloned()));
+    progress.untrusted = event.chain.untrusted as c_int;
+    progress.depth = event.depth as c_int;
+    progress.certificate = event.certificate.cloned();
+    progress.crl = event.crl.cloned();
+    if let Some(issuer) = event.issuer {
+        progress.issuer = Some(issuer.clone());
+    }
+    match event.stage {
+        Stage::Failed(error) => {
+            progress.error = error.0;
+            0
+        }
+        Stage::Passed => 1,
+        Stage::PoliciesPassed => 2,
+    }
+}
+
+fn run(context: &X509_STORE_CTX) -> Result<c_int, Fault> {
+    let misuse = |fault: Fault| {
+        context.progress.borrow_mut().error = VerifyError::INVALID_CALL.0;
+        fault
+    };
+    let leaf = context.leaf.borrow().clone().ok_or_else(|| misuse(X509_R_NO_CERT_SET_FOR_US_TO_VERIFY.into()))?;
+    let is_fresh = context.progress.borrow().chain.is_none();
+    let params = context.with_param(|param| param.get().filter(|_| is_fresh).map(|param| param.params()));
+    let params = params
+        .ok_or_else(|| misuse(ERR_R_SHOULD_NOT_HAVE_BEEN_CALLED.with("the context needs X509_STORE_CTX_init")))?;
+    let client = context.client.borrow().clone();
+    let request = Request {
+        leaf: &leaf,
+        untrusted: &arcs(context.untrusted.get()),
+        crls: &arcs(context.crls.get()),
+        trust: &Source::of(context),
+        params: &params,
+        settings: settings(),
+        client: client.as_ref(),
+    };
+    let mut relay = Relay { context };
+    let is_silent = !relay.wants_successes();
+    let outcome = verify::verify(request, &mut relay);
+
+    if let Some(limit) = outcome.limit {
+        X509_R_CERTIFICATE_VERIFICATION_FAILED.with(limit).raise();
+    }
+    let progress = &mut *context.progress.borrow_mut();
+    if outcome.status == Status::Accepted && is_silent {
+        progress.certificate = outcome.chain.certificates.first().cloned();
+        progress.issuer = outcome.chain.certificates.iter().take(2).next_back().cloned();
+    }
+    progress.untrusted = outcome.chain.untrusted as c_int;
+    progress.chain.get_or_insert_with(|| OwnedStack::new(outcome.chain.certificates));
+    Ok(match outcome.status {
+        Status::Accepted => 1,
+        Status::Aborted if outcome.limit.is_none() => -1,
+        Status::Refused | Status::Aborted => 0,
+    })
+}
+
+pub extern "C" fn X509_verify_cert(context: Ptr<X509_STORE_CTX>) -> c_int {
+    let result = guard(-1, || run(context.need()?));
+    // Callers that look only at the error code must not read a failure as success.
+    if let Some(progress) = context.get().map(|context| context.progress.borrow_mut()).as_mut()
+        && result <= 0
+        && progress.error == 0
+    {
+        progress.error = VerifyError::UNSPECIFIED.0;
+    }
+    result
+}
+
+/// With no certificate set, the first untrusted one is the leaf.
+pub extern "C" fn X509_STORE_CTX_verify(context: Ptr<X509_STORE_CTX>) -> c_int {
+    if let Some(context) = context.get().filter(|context| context.leaf.borrow().is_none()) {
+        context.leaf.replace(arcs(context.untrusted.get()).into_iter().next());
+    }
+    X509_verify_cert(context)
+}
+
+pub extern "C" fn X509_STORE_CTX_get1_issuer(
+    mut out: Out<*mut X509>,
+    context: Ptr<X509_STORE_CTX>,
+    subject: Ptr<X509>,
+) -> c_int {
+    out.set(null_mut());
+    guard(-1, || {
+        let (context, subject) = (context.need()?, subject.need()?);
+        let time = context.with_param(|param| super::param::get(param.get(), verify::Params::check_time));
+        let candidates = Source { trusted: None, ..Source::of(context) }.certificates(subject.canonical_issuer());
+        let issuer = best_issuer(subject, candidates.iter(), time);
+        if out.is_wanted() {
+            out.set(issuer.cloned().map_or(null_mut(), hand_over));
+        }
+        Ok(issuer.is_some().into())
+    })
+}
