@@ -1,0 +1,69 @@
+# `make` builds, `make run` checks a name, `make test` tests. docs/architecture.md lists the rest.
+
+PROFILE ?= release
+OUT     := $(abspath $(or $(CARGO_TARGET_DIR),target))/$(PROFILE)
+CARGO_PROFILE := $(if $(filter release,$(PROFILE)),--release)
+WARNINGS := -Wall -Wextra -Werror
+
+CERT   ?= examples/sample.pem
+NAME   ?= www.example.com
+SUITES ?= ../shared/suites
+
+export OUT WARNINGS CC
+
+.PHONY: all run test test-rust test-c test-differential test-programs test-abi test-hosts \
+	tools fixtures conformance generate lint clean
+
+all:
+	cargo build $(CARGO_PROFILE)
+	ln -sf libx509check.so $(OUT)/libx509check.so.1
+
+run: all
+	$(CC) $(WARNINGS) -Iinclude -Iinclude/x509check examples/check_name.c \
+		-L$(OUT) -Wl,-rpath,$(OUT) -lx509check -o $(OUT)/check_name
+	$(OUT)/check_name '$(CERT)' '$(NAME)'
+
+test: test-rust test-c test-differential test-programs test-abi
+
+tools:
+	scripts/require.sh test
+
+fixtures: tools
+	ctests/fixtures/make.sh
+
+test-rust: all fixtures
+	cargo test
+
+# ONLY=name runs one test; CHECKS= skips valgrind and the sanitizers.
+test-c: all fixtures
+	ctests/run.sh $(ONLY)
+
+test-differential: all fixtures
+	ctests/differential/run.sh $(ONLY)
+
+test-programs: all fixtures
+	ctests/programs/run.sh $(ONLY)
+
+test-abi: all tools
+	ctests/abi/run.sh
+
+test-hosts: all fixtures
+	ctests/hosts.sh 3.5 4.1
+
+conformance: all
+	ctests/conformance/run.sh '$(SUITES)'
+
+generate:
+	cargo run --quiet --example generate
+
+lint:
+	scripts/require.sh lint
+	cargo fmt --check
+	cargo check --all-targets
+	cargo clippy --all-targets -- -D warnings
+	cargo clippy --all-targets --no-default-features -- -D warnings
+	cargo run --quiet --example generate -- --check
+	shellcheck --external-sources --source-path=SCRIPTDIR .ci/run $$(git ls-files '*.sh')
+
+clean:
+	cargo clean

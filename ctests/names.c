@@ -1,0 +1,191 @@
+/* X509_check_host, X509_check_email, X509_check_ip and X509_check_ip_asc. */
+#include "support/der.h"
+
+#define ALWAYS X509_CHECK_FLAG_ALWAYS_CHECK_SUBJECT
+#define NEVER X509_CHECK_FLAG_NEVER_CHECK_SUBJECT
+
+typedef struct {
+    const char *certificate, *reference;
+    unsigned flags;
+    int result;
+    const char *peername;
+} Case;
+
+static const Case HOSTS[] = {
+    { "DNS:www.example.com", "WWW.Example.COM", 0, 1, "www.example.com" },
+    { "DNS:www.example.com", "www.example.com.", 0, 0, NULL },
+    { "DNS:www.example.com", "example.com", 0, 0, NULL },
+    { "DNS:www.example.com", "", 0, 0, NULL },
+    { "DNS:*.example.com", "www.example.com", 0, 1, "*.example.com" },
+    { "DNS:*.example.com", "www.example.com", X509_CHECK_FLAG_NO_WILDCARDS, 0, NULL },
+    { "DNS:*.example.com", "example.com", 0, 0, NULL },
+    { "DNS:*.example.com", "a.b.example.com", 0, 0, NULL },
+    { "DNS:*.example.com", "a.b.example.com", X509_CHECK_FLAG_MULTI_LABEL_WILDCARDS, 1, "*.example.com" },
+    { "DNS:*.example.com", "a_b.example.com", 0, 0, NULL },
+    { "DNS:a_b.example.com", "a_b.example.com", 0, 1, "a_b.example.com" },
+    { "DNS:*.example.com", "xn--bcher-kva.example.com", 0, 1, "*.example.com" },
+    { "DNS:x*.example.com", "xn--bcher-kva.example.com", 0, 0, NULL },
+    { "DNS:*.xn--bcher-kva.example", "www.xn--bcher-kva.example", 0, 1, "*.xn--bcher-kva.example" },
+    { "DNS:xn--bcher-kva.example", "bücher.example", 0, 0, NULL },
+    { "DNS:baz*.example.net", "baz1.example.net", 0, 1, "baz*.example.net" },
+    { "DNS:baz*.example.net", "baz1.example.net", X509_CHECK_FLAG_NO_PARTIAL_WILDCARDS, 0, NULL },
+    { "DNS:*baz.example.net", "foobaz.example.net", 0, 1, "*baz.example.net" },
+    { "DNS:b*z.example.net", "buzz.example.net", 0, 0, NULL },
+    { "DNS:www.*.example.net", "www.a.example.net", 0, 0, NULL },
+    { "DNS:*.internal", "app.internal", 0, 0, NULL },
+    { "DNS:a.b.example.com", ".example.com", 0, 1, "a.b.example.com" },
+    { "DNS:a.b.example.com", ".example.com", X509_CHECK_FLAG_SINGLE_LABEL_SUBDOMAINS, 0, NULL },
+    { "DNS:example.com", ".example.com", 0, 0, NULL },
+    { "DNS:{id}.example.com DNS:www.example.com", "www.example.com", 0, 1, "www.example.com" },
+    { "DNS:*.example.com DNS:www.example.com", "www.example.com", 0, 1, "*.example.com" },
+    { "DNS:192.0.2.1", "192.0.2.1", 0, 1, "192.0.2.1" },
+    { "IP:192.0.2.1", "192.0.2.1", 0, 0, NULL },
+    { "CN:www.example.com", "www.example.com", 0, 1, "www.example.com" },
+    { "CN:www.example.com SAN:", "www.example.com", 0, 1, "www.example.com" },
+    { "CN:www.example.com IP:192.0.2.1", "www.example.com", 0, 1, "www.example.com" },
+    { "CN:www.example.com", "www.example.com", NEVER, 0, NULL },
+    { "CN:www.example.com", "www.example.com", ALWAYS | NEVER, 0, NULL },
+    { "CN:www.example.com DNS:other.test", "www.example.com", 0, 0, NULL },
+    { "CN:www.example.com DNS:other.test", "www.example.com", ALWAYS, 1, "www.example.com" },
+    { "CN:one.test CN:two.test", "one.test", 0, 1, "one.test" },
+    { "CN:one.test CN:two.test", "two.test", 0, 1, "two.test" },
+};
+
+static const Case MAILBOXES[] = {
+    { "email:user@example.com", "user@EXAMPLE.com", 0, 1, NULL },
+    { "email:user@example.com", "User@example.com", 0, 0, NULL },
+    { "email:*@example.com", "user@example.com", 0, 0, NULL },
+    { "UTF8:用户@xn--bcher-kva.example", "用户@xn--bcher-kva.example", 0, 1, NULL },
+    { "UTF8:用户@xn--bcher-kva.example", "用户@bücher.example", 0, 0, NULL },
+    { "emailAddress:user@example.com", "user@example.com", 0, 1, NULL },
+    { "emailAddress:user@example.com", "user@example.com", NEVER, 0, NULL },
+    { "emailAddress:user@example.com email:other@example.com", "user@example.com", 0, 0, NULL },
+    { "emailAddress:user@example.com email:other@example.com", "user@example.com", ALWAYS, 1, NULL },
+};
+
+static const Case ADDRESSES[] = {
+    { "IP:192.0.2.1", "192.0.2.1", 0, 1, NULL },
+    { "IP:192.0.2.1", "192.0.2.2", 0, 0, NULL },
+    { "IP:192.0.2.1", "::ffff:192.0.2.1", 0, 0, NULL },
+    { "IP:192.0.2.1", "192.0.2.256", 0, -2, NULL },
+    { "IP:2001:db8::1", "2001:DB8:0:0:0:0:0:1", 0, 1, NULL },
+    { "IP:2001:db8::1", "[2001:db8::1]", 0, -2, NULL },
+    { "IP:2001:db8::1", "fe80::1%eth0", 0, -2, NULL },
+    { "IP:2001:db8::1", "192.0.2.1.example.com", 0, -2, NULL },
+    { "CN:192.0.2.1 DNS:192.0.2.1", "192.0.2.1", ALWAYS, 0, NULL },
+};
+
+static void run_table(const Case *cases, size_t count)
+{
+    for (const Case *row = cases; row < cases + count; row++) {
+        X509 *certificate = der_parse(der_described(row->certificate));
+        char *peername = NULL;
+
+        check_row = row->certificate;
+        if (cases == HOSTS)
+            CHECK_EQ(X509_check_host(certificate, row->reference, 0, row->flags, &peername), row->result);
+        else if (cases == MAILBOXES)
+            CHECK_EQ(X509_check_email(certificate, row->reference, 0, row->flags), row->result);
+        else
+            CHECK_EQ(X509_check_ip_asc(certificate, row->reference, row->flags), row->result);
+        CHECK_STR(peername, row->peername);
+        OPENSSL_free(peername);
+        X509_free(certificate);
+    }
+    check_row = "";
+}
+
+static void lengths_may_count_one_final_nul(void)
+{
+    X509 *certificate = der_parse(der_described("DNS:www.example.com email:a@example.com IP:192.0.2.1"));
+
+    CHECK_EQ(X509_check_host(certificate, "www.example.com.evil", 15, 0, NULL), 1);
+    CHECK_EQ(X509_check_host(certificate, "www.example.com", 16, 0, NULL), 1);
+    CHECK_EQ(X509_check_host(certificate, "www.example.com\0", 17, 0, NULL), -2);
+    CHECK_EQ(X509_check_host(certificate, BYTES("www.example.com\0.evil"), 0, NULL), -2);
+    CHECK_EQ(X509_check_host(certificate, "", 1, 0, NULL), -2);
+    CHECK_EQ(X509_check_host(certificate, NULL, 0, 0, NULL), -2);
+    CHECK_EQ(X509_check_email(certificate, "a@example.com", 14, 0), 1);
+    CHECK_EQ(X509_check_email(certificate, BYTES("a@example.com\0x"), 0), -2);
+    CHECK_EQ(X509_check_ip(certificate, (const unsigned char *)"\xc0\x00\x02\x01", 4, 0), 1);
+    CHECK_EQ(X509_check_ip(certificate, (const unsigned char *)"\xc0\x00\x02\x01", 3, 0), 0);
+    CHECK_EQ(X509_check_ip(certificate, NULL, 4, 0), -2);
+    CHECK_EQ(X509_check_ip_asc(certificate, NULL, 0), -2);
+    X509_free(certificate);
+}
+
+static int check_once(Der der, const char *host)
+{
+    X509 *certificate = der_parse(der);
+    int result = X509_check_host(certificate, host, 0, 0, NULL);
+
+    X509_free(certificate);
+    ERR_clear_error();
+    return result;
+}
+
+static void a_nul_in_the_certificate_matches_nothing(void)
+{
+    Der none = der_empty(), subject = der_empty(), names = der_empty();
+
+    der_add(&names, TAG_DNS, BYTES("www.example.com\0.evil.test"));
+    der_attribute(&subject, OID_CN, TAG_UTF8, BYTES("www.example.com\0"));
+    CHECK_EQ(check_once(der_certificate_for(&none, &names), "www.example.com"), 0);
+    CHECK_EQ(check_once(der_certificate_for(&none, &names), ".evil.test"), 0);
+    CHECK_EQ(check_once(der_certificate_for(&subject, NULL), "www.example.com"), 0);
+}
+
+static void a_common_name_may_be_any_string_type(void)
+{
+    static const int TAGS[] = { TAG_UTF8, TAG_PRINTABLE, TAG_TELETEX, TAG_IA5, TAG_BMP, TAG_UNIVERSAL };
+    Der bits = der_empty();
+
+    for (size_t i = 0; i < COUNT(TAGS); i++) {
+        Der subject = der_empty();
+
+        der_attribute(&subject, OID_CN, TAGS[i], BYTES("www.example.com"));
+        CHECK_EQ(check_once(der_certificate_for(&subject, NULL), "www.example.com"), 1);
+    }
+    der_attribute(&bits, OID_CN, 3, BYTES("\0www.example.com"));
+    CHECK_EQ(check_once(der_certificate_for(&bits, NULL), "www.example.com"), -1);
+}
+
+static void a_malformed_or_repeated_san_counts_as_absent(void)
+{
+    Der subject = der_empty(), names = der_empty(), twice = der_empty(), value = der_empty();
+
+    der_attribute(&subject, OID_CN, TAG_UTF8, BYTES("cn.test"));
+    der_add(&names, TAG_DNS, BYTES("san.test"));
+    der_nest(&value, TAG_SEQUENCE, &names);
+    der_extension(&twice, OID_SAN, &value);
+    der_extension(&twice, OID_SAN, &value);
+    CHECK_EQ(check_once(der_certificate(&subject, &twice), "san.test"), 0);
+    CHECK_EQ(check_once(der_certificate(&subject, &twice), "cn.test"), 1);
+    der_add(&names, 0x89, BYTES("no such form"));
+    CHECK_EQ(check_once(der_certificate_for(&subject, &names), "san.test"), 0);
+    CHECK_EQ(check_once(der_certificate_for(&subject, &names), "cn.test"), 1);
+}
+
+static void a_san_in_ber_still_hides_the_subject(void)
+{
+    Der subject = der_empty(), extensions = der_empty(), value = der_empty();
+
+    der_attribute(&subject, OID_CN, TAG_UTF8, BYTES("cn.test"));
+    der_raw(&value, BYTES("\x30\x80\xa2\x80\x04\x04san.\x04\x04test\0\0\0\0"));
+    der_extension(&extensions, OID_SAN, &value);
+    CHECK_EQ(check_once(der_certificate(&subject, &extensions), "san.test"), 1);
+    CHECK_EQ(check_once(der_certificate(&subject, &extensions), "cn.test"), 0);
+}
+
+int main(void)
+{
+    run_table(HOSTS, COUNT(HOSTS));
+    run_table(MAILBOXES, COUNT(MAILBOXES));
+    run_table(ADDRESSES, COUNT(ADDRESSES));
+    lengths_may_count_one_final_nul();
+    a_nul_in_the_certificate_matches_nothing();
+    a_common_name_may_be_any_string_type();
+    a_malformed_or_repeated_san_counts_as_absent();
+    a_san_in_ber_still_hides_the_subject();
+    return finish();
+}
