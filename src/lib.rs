@@ -9,5 +9,8 @@ pub mod cert;
 mod ffi;
 #[forbid(unsafe_code)]
 pub mod identity;
+#[cfg(feature = "tls")]
+#[forbid(unsafe_code)]
+pub mod tls;
 #[forbid(unsafe_code)]
 pub mod verify;

@@ -1,0 +1,117 @@
+//! OpenSSL's cipher-string language (`openssl-ciphers(1)`), over the suites that we have.
+
+use std::cmp::Reverse;
+
+use super::suite::{Cipher, Exchange, Suite, TLS12, TLS13};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Error {
+    /// The string is well formed, and leaves no suite.
+    NoMatch,
+    InvalidCommand,
+    /// The Suite B modes also restrict certificates, which we cannot promise.
+    SuiteB,
+}
+
+/// The TLS 1.2 suites that a string chose, best first.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct CipherList {
+    pub suites: Vec<&'static Suite>,
+    /// The string singled out DHE, so a client offers it. It gets no offer by way of `ALL` or
+    /// `HIGH`, because a server that then chose a group of its own would fail the handshake.
+    pub asks_for_dhe: bool,
+    /// From `@SECLEVEL=`.
+    pub security_level: Option<u8>,
+}
+
+impl Default for CipherList {
+    fn default() -> Self {
+        Self { suites: TLS12.iter().collect(), asks_for_dhe: false, security_level: None }
+    }
+}
+
+/// A word that we do not know names suites that we lack, and so covers nothing.
+fn covers(word: &[u8], suite: &Suite) -> bool {
+    match word {
+        b"ALL" | b"HIGH" | b"TLSv1.2" => true,
+        b"kECDHE" | b"kEECDH" | b"ECDHE" | b"EECDH" | b"ECDH" => !suite.is_dhe(),
+        b"kDHE" | b"kEDH" | b"DHE" | b"EDH" | b"DH" => suite.is_dhe(),
+        b"aECDSA" | b"ECDSA" => suite.exchange == Exchange::EcdheEcdsa,
+        b"aRSA" => suite.exchange != Exchange::EcdheEcdsa,
+        b"AES" | b"AESGCM" | b"FIPS" => suite.cipher != Cipher::ChaCha20Poly1305,
+        b"AES128" => suite.cipher == Cipher::Aes128Gcm,
+        b"AES256" => suite.cipher == Cipher::Aes256Gcm,
+        b"CHACHA20" => suite.cipher == Cipher::ChaCha20Poly1305,
+        name => name == suite.name.to_bytes(),
+    }
+}
+
+/// Splits off a word, or several that `+` joins.
+fn take_term<'a>(text: &mut &'a [u8]) -> Result<Vec<&'a [u8]>, Error> {
+    let mut words = Vec::new();
+    loop {
+        let length = text.iter().take_while(|byte| byte.is_ascii_alphanumeric() || b"-.=_".contains(byte)).count();
+        words.push(text.split_off(..length).filter(|word| !word.is_empty()).ok_or(Error::InvalidCommand)?);
+        match text.strip_prefix(b"+") {
+            Some(rest) => *text = rest,
+            None => return Ok(words),
+        }
+    }
+}
+
+/// Reads the argument of `SSL_CTX_set_cipher_list`.
+pub fn parse_cipher_list(text: &[u8]) -> Result<CipherList, Error> {
+    if text.starts_with(b"SUITEB") {
+        return Err(Error::SuiteB);
+    }
+    let mut list = CipherList::default();
+    // The suites that are neither chosen nor banned, in the order in which a term would add them.
+    let mut spare = Vec::new();
+    let mut text = text.strip_prefix(b"DEFAULT").unwrap_or_else(|| {
+        spare = std::mem::take(&mut list.suites);
+        text
+    });
+    while let Some((&first, rest)) = text.split_first() {
+        if b":;, !-+@".contains(&first) {
+            text = rest;
+        }
+        if b":;, ".contains(&first) {
+            continue;
+        }
+        let words = take_term(&mut text)?;
+        let take = |from: &mut Vec<&'static Suite>| -> Vec<_> {
+            from.extract_if(.., |suite| words.iter().all(|word| covers(word, suite))).collect()
+        };
+        match (first, &words[..]) {
+            (b'@', [b"STRENGTH"]) => list.suites.sort_by_key(|suite| Reverse(suite.bits())),
+            (b'@', [word]) => match word.strip_prefix(b"SECLEVEL=") {
+                Some([digit @ b'0'..=b'5']) => list.security_level = Some(digit - b'0'),
+                _ => return Err(Error::InvalidCommand),
+            },
+            (b'@', _) => return Err(Error::InvalidCommand),
+            (b'!', _) => drop((take(&mut list.suites), take(&mut spare))),
+            (b'-', _) => drop(spare.splice(..0, take(&mut list.suites))),
+            (b'+', _) => {
+                let moved = take(&mut list.suites);
+                list.suites.extend(moved);
+            }
+            _ => {
+                let named = take(&mut TLS12.iter().collect());
+                list.asks_for_dhe |= !named.is_empty() && named.iter().all(|suite| suite.is_dhe());
+                list.suites.extend(take(&mut spare));
+            }
+        }
+    }
+    list.asks_for_dhe |= list.suites.iter().all(|suite| suite.is_dhe());
+    if list.suites.is_empty() { Err(Error::NoMatch) } else { Ok(list) }
+}
+
+/// Reads the argument of `SSL_CTX_set_ciphersuites`. An empty one switches TLS 1.3 off.
+pub fn parse_ciphersuites(text: &[u8]) -> Result<Vec<&'static Suite>, Error> {
+    let mut suites = Vec::new();
+    for name in text.split(|byte| *byte == b':') {
+        let found = TLS13.iter().find(|suite| suite.name.to_bytes() == name.trim_ascii());
+        suites.extend(found.filter(|suite| !suites.contains(suite)));
+    }
+    if suites.is_empty() && !text.is_empty() { Err(Error::NoMatch) } else { Ok(suites) }
+}
