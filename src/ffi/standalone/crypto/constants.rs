@@ -10,6 +10,7 @@ pub const BIO_FP_READ: c_int = 2;
 pub const BIO_FP_WRITE: c_int = 4;
 pub const BIO_FP_APPEND: c_int = 8;
 pub const BIO_FP_TEXT: c_int = 16;
+pub const BIO_TYPE_DESCRIPTOR: c_int = 0x100;
 pub const BIO_TYPE_MEM: c_int = 1025;
 pub const BIO_TYPE_FILE: c_int = 1026;
 

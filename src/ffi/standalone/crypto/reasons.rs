@@ -40,6 +40,9 @@ reasons! {
 
     BIO_R_UNINITIALIZED = ERR_LIB_BIO, 120, c"uninitialized";
     BIO_R_UNSUPPORTED_METHOD = ERR_LIB_BIO, 121, c"unsupported method";
+    BIO_R_IN_USE = ERR_LIB_BIO, 123, c"in use";
+    BIO_R_BROKEN_PIPE = ERR_LIB_BIO, 124, c"broken pipe";
+    BIO_R_INVALID_ARGUMENT = ERR_LIB_BIO, 125, c"invalid argument";
     BIO_R_WRITE_TO_READ_ONLY_BIO = ERR_LIB_BIO, 126, c"write to read only BIO";
     BIO_R_NO_SUCH_FILE = ERR_LIB_BIO, 128, c"no such file";
 

@@ -2,6 +2,8 @@
 
 pub mod file;
 pub mod memory;
+pub mod pair;
+pub mod socket;
 
 use std::any::Any;
 use std::io::{self, ErrorKind};
@@ -26,6 +28,11 @@ pub trait Channel: Any + Send + Sync {
     /// What `BIO_read` returns when it should be retried.
     fn retry_result(&self) -> c_int {
         -1
+    }
+
+    /// The file descriptor underneath, if there is one.
+    fn descriptor(&self) -> Option<c_int> {
+        None
     }
 
     /// `BIO_ctrl`. An unknown command gives 0.
@@ -55,6 +62,10 @@ unsafe impl Counted for BIO {}
 impl BIO {
     pub fn new(kind: c_int, channel: Box<dyn Channel>) -> Self {
         Self { kind, channel, flags: 0.into(), bytes_read: 0.into(), bytes_written: 0.into() }
+    }
+
+    pub fn descriptor(&self) -> Option<c_int> {
+        self.channel.descriptor()
     }
 
     /// Sets the retry flags to a `BIO_FLAGS_*` direction, or clears them.
@@ -102,6 +113,7 @@ pub fn fault(error: &io::Error) -> Fault {
         _ if error.raw_os_error().is_some() => Fault::system(error, "reading or writing a BIO"),
         ErrorKind::Unsupported => BIO_R_UNSUPPORTED_METHOD.into(),
         ErrorKind::NotConnected => BIO_R_UNINITIALIZED.into(),
+        ErrorKind::BrokenPipe => BIO_R_BROKEN_PIPE.into(),
         ErrorKind::PermissionDenied => BIO_R_WRITE_TO_READ_ONLY_BIO.into(),
         _ => ERR_R_SYS_LIB.with(error),
     }
@@ -206,14 +218,18 @@ pub unsafe extern "C" fn BIO_int_ctrl(bio: Ptr<BIO>, command: c_int, number: c_l
     unsafe { BIO_ctrl(bio, command, number, (&raw mut value).cast()) }
 }
 
+/// The answer to a command that takes no argument and gives a size.
+fn measure(bio: Ptr<BIO>, command: c_int) -> size_t {
+    // SAFETY: every command checks its pointer for NULL.
+    unsafe { BIO_ctrl(bio, command, 0, null_mut()) }.max(0) as size_t
+}
+
 pub extern "C" fn BIO_ctrl_pending(bio: Ptr<BIO>) -> size_t {
-    // SAFETY: this command takes no pointer.
-    unsafe { BIO_ctrl(bio, BIO_CTRL_PENDING, 0, null_mut()) }.max(0) as size_t
+    measure(bio, BIO_CTRL_PENDING)
 }
 
 pub extern "C" fn BIO_ctrl_wpending(bio: Ptr<BIO>) -> size_t {
-    // SAFETY: this command takes no pointer.
-    unsafe { BIO_ctrl(bio, BIO_CTRL_WPENDING, 0, null_mut()) }.max(0) as size_t
+    measure(bio, BIO_CTRL_WPENDING)
 }
 
 pub extern "C" fn BIO_number_read(bio: Ptr<BIO>) -> u64 {
