@@ -12,6 +12,8 @@ pub struct ClientHello<'a> {
     pub server_name: Option<&'a [u8]>,
     pub wants_staple: bool,
     pub groups: Vec<u16>,
+    /// The groups for which the client has sent a key.
+    pub key_shares: Vec<u16>,
     pub signature_schemes: Vec<u16>,
     /// ALPN's list, with the length before each name.
     pub protocols: Option<&'a [u8]>,
@@ -51,7 +53,7 @@ pub fn protocol_names(mut list: &[u8]) -> Option<Vec<&[u8]>> {
 }
 
 /// The suite in the body of a ServerHello.
-pub(super) fn chosen_suite(body: &[u8]) -> Option<u16> {
+pub fn chosen_suite(body: &[u8]) -> Option<u16> {
     let mut rest = body.get(34..)?;
     vector(&mut rest, 1)?;
     number(&mut rest)
@@ -94,6 +96,13 @@ impl<'a> ClientHello<'a> {
             35 => self.ticket = data,
             41 => self.psk_identity = vector(&mut vector(&mut data, 2)?, 2)?,
             43 => self.versions = Some(numbers(only_vector(data, 1)?)?),
+            51 => {
+                let mut shares = only_vector(data, 2)?;
+                while !shares.is_empty() {
+                    self.key_shares.push(number(&mut shares)?);
+                    vector(&mut shares, 2)?;
+                }
+            }
             _ => {}
         }
         Some(())
