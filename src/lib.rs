@@ -9,6 +9,8 @@ pub mod cert;
 mod ffi;
 #[forbid(unsafe_code)]
 pub mod identity;
+#[forbid(unsafe_code)]
+pub mod ocsp;
 #[cfg(feature = "tls")]
 #[forbid(unsafe_code)]
 pub mod tls;

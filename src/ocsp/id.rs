@@ -1,0 +1,101 @@
+//! CertID (RFC 6960, 4.1.1): how OCSP names a certificate.
+
+use std::cmp::Ordering;
+
+use super::message;
+use crate::cert::Certificate;
+use crate::cert::algorithm::{AlgorithmId, Hash};
+use crate::cert::der::{self, Integer, Reader, Result};
+
+#[derive(Clone, Debug)]
+pub struct CertId {
+    der: Vec<u8>,
+    issuer: IssuerId,
+    serial: Vec<u8>,
+}
+
+/// The part of an id that names the issuer. The hash's parameters are not compared.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct IssuerId {
+    pub algorithm: Vec<u8>,
+    pub name_hash: Vec<u8>,
+    pub key_hash: Vec<u8>,
+}
+
+impl IssuerId {
+    fn new(hash: Hash, name: &[u8], issuer: &Certificate) -> Option<Self> {
+        Some(Self {
+            algorithm: hash.oid().to_vec(),
+            name_hash: hash.digest(name).as_ref().to_vec(),
+            key_hash: hash.digest(issuer.key_info()?.key.bytes).as_ref().to_vec(),
+        })
+    }
+
+    /// The ids of `issuer` under every hash that we know.
+    pub fn all_of(issuer: &Certificate) -> Vec<Self> {
+        Hash::ALL.into_iter().filter_map(|hash| Self::new(hash, issuer.subject().der(), issuer)).collect()
+    }
+}
+
+impl CertId {
+    /// `None` if either certificate is blank. Most responders know only [`Hash::Sha1`].
+    pub fn new(hash: Hash, certificate: &Certificate, issuer: &Certificate) -> Option<Self> {
+        certificate.signed()?;
+        Some(Self::from_parts(IssuerId::new(hash, certificate.issuer().der(), issuer)?, certificate.serial()))
+    }
+
+    /// An id with serial number 0, for comparing issuers.
+    pub fn of_issuer(hash: Hash, issuer: &Certificate) -> Option<Self> {
+        Some(Self::from_parts(IssuerId::new(hash, issuer.subject().der(), issuer)?, Integer(&[0])))
+    }
+
+    fn from_parts(issuer: IssuerId, serial: Integer) -> Self {
+        let mut fields = der::encode(der::SEQUENCE, &[&der::encode(der::OID, &[&issuer.algorithm]), &[der::NULL, 0]]);
+        der::write(&mut fields, der::OCTET_STRING, &[&issuer.name_hash]);
+        der::write(&mut fields, der::OCTET_STRING, &[&issuer.key_hash]);
+        der::write(&mut fields, der::INTEGER, &[serial.0]);
+        Self { der: der::encode(der::SEQUENCE, &[&fields]), issuer, serial: serial.0.to_vec() }
+    }
+
+    pub(super) fn read(reader: &mut Reader) -> Result<Self> {
+        let whole = reader.tagged(der::SEQUENCE)?;
+        der::read_all(whole.value, |fields| {
+            let issuer = IssuerId {
+                algorithm: AlgorithmId::read(fields)?.oid.to_vec(),
+                name_hash: fields.value(der::OCTET_STRING)?.to_vec(),
+                key_hash: fields.value(der::OCTET_STRING)?.to_vec(),
+            };
+            Ok(Self { der: whole.raw.to_vec(), issuer, serial: fields.integer()?.0.to_vec() })
+        })
+    }
+
+    /// Parses the id at the start of `input`, and tells how many bytes it took.
+    pub fn parse_prefix(input: &[u8]) -> Result<(Self, usize)> {
+        let whole = message::open(input)?.raw;
+        Ok((der::read_all(whole, Self::read)?, whole.len()))
+    }
+
+    pub fn der(&self) -> &[u8] {
+        &self.der
+    }
+
+    pub fn issuer(&self) -> &IssuerId {
+        &self.issuer
+    }
+
+    pub fn serial(&self) -> Integer<'_> {
+        Integer(&self.serial)
+    }
+
+    /// Orders ids by their issuers. As in OpenSSL, a shorter field comes first.
+    pub fn compare_issuer(&self, other: &Self) -> Ordering {
+        fn key(id: &IssuerId) -> [(usize, &Vec<u8>); 3] {
+            [&id.algorithm, &id.name_hash, &id.key_hash].map(|field| (field.len(), field))
+        }
+        key(&self.issuer).cmp(&key(&other.issuer))
+    }
+
+    pub fn compare(&self, other: &Self) -> Ordering {
+        self.compare_issuer(other).then_with(|| self.serial().cmp(&other.serial()))
+    }
+}
