@@ -51,6 +51,11 @@ check() {
 	fi
 }
 
+# The last check's own summary.
+show_last_line() {
+	tail -n 1 "$WORK/check.log" | sed 's/^/      /'
+}
+
 # prints PATTERN COMMAND...: the command succeeds, and its output matches.
 prints() {
 	local pattern=$1 output

@@ -35,6 +35,8 @@ pub struct DistributionPoint {
     pub reasons: u16,
     /// The directory names of the CRL's issuer, where that is not the certificate's.
     pub crl_issuers: Option<Vec<CanonicalName>>,
+    /// It has neither a name nor an issuer, which RFC 5280 forbids. It then covers no reason.
+    pub is_blank: bool,
 }
 
 impl DistributionPoint {
@@ -52,9 +54,10 @@ impl DistributionPoint {
         }
         let reasons = read_reasons(fields, 1)?.unwrap_or(ALL_REASONS);
         let issuers = GeneralNames::read_optional(fields, 2)?;
-        der::ensure(name.is_some() || issuers.as_ref().is_some_and(|names| !names.is_empty()))?;
+        let is_blank = name.is_none() && issuers.as_ref().is_none_or(GeneralNames::is_empty);
+        let reasons = if is_blank { 0 } else { reasons };
         let crl_issuers = issuers.map(|names| names.directory_names().collect());
-        Ok(Self { name: name.map(<[u8]>::to_vec), reasons, crl_issuers })
+        Ok(Self { name: name.map(<[u8]>::to_vec), reasons, crl_issuers, is_blank })
     }
 
     /// The names of this point of `certificate`, if it has any.

@@ -89,16 +89,20 @@ pub struct GeneralNames(Vec<u8>);
 
 impl GeneralNames {
     pub fn new(names: Reader) -> Result<Self> {
+        Self::read_plain(names).or_else(|_| Self::from_extension(&der::encode(der::SEQUENCE, &[names.rest()])))
+    }
+
+    /// Decodes the value of a SAN extension, or of another with the same syntax.
+    pub fn from_extension(value: &[u8]) -> Result<Self> {
+        ber::read_leniently(value, implicit_strings, |value| Self::read_plain(Reader::new(value).list(der::SEQUENCE)?))
+    }
+
+    fn read_plain(names: Reader) -> Result<Self> {
         let mut remaining = names;
         while !remaining.is_empty() {
             GeneralName::read(&mut remaining)?;
         }
         Ok(Self(names.rest().to_vec()))
-    }
-
-    /// Decodes the value of a SAN extension, or of another with the same syntax.
-    pub fn from_extension(value: &[u8]) -> Result<Self> {
-        ber::read_leniently(value, implicit_strings, |value| Self::new(Reader::new(value).list(der::SEQUENCE)?))
     }
 
     /// Reads an optional `[number] IMPLICIT GeneralNames`.

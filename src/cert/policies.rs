@@ -52,7 +52,7 @@ fn read_asserted(value: &mut Reader) -> Result<BTreeSet<PolicyId>> {
             fields.optional_list(der::SEQUENCE)?.unwrap_or_default().collect(read_qualifier)
         })?;
     }
-    der::ensure(!policies.is_empty())?;
+
     Ok(policies)
 }
 

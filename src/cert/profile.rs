@@ -40,6 +40,7 @@ bitflags! {
 #[derive(Clone, Copy, Debug)]
 pub struct BasicConstraints {
     pub ca: bool,
+    /// -1 if it is negative or malformed, which makes the profile invalid.
     pub path_len: Option<i64>,
     pub critical: bool,
 }
@@ -127,6 +128,8 @@ pub struct Profile {
     pub unhandled_critical: bool,
     pub self_issued: bool,
     /// Self-issued, with a key and key id that fit. The signature is not checked.
+    pub claims_self_signature: bool,
+    /// That, and no extension is invalid.
     pub self_signed: bool,
     pub basic_constraints: Option<BasicConstraints>,
     pub key_usage: Option<KeyUsage>,
@@ -155,8 +158,8 @@ impl Profile {
             profile.invalid |= profile.is_ca() || profile.alt_names.is_some() || has_issuer_alt_name;
         }
         profile.self_issued = certificate.canonical_subject() == certificate.canonical_issuer();
-        profile.self_signed =
-            profile.self_issued && !profile.invalid && profile.could_sign_itself(certificate).is_some();
+        profile.claims_self_signature = profile.self_issued && profile.could_sign_itself(certificate).is_some();
+        profile.self_signed = profile.claims_self_signature && !profile.invalid;
         profile
     }
 
@@ -177,7 +180,8 @@ impl Profile {
         let named_bits = || extension.decode(|value| Ok(value.bits()?.named()));
         match extension.oid {
             oid::BASIC_CONSTRAINTS => {
-                once(&mut self.basic_constraints, extension.decode(|value| read_basic(value, critical)))
+                once(&mut self.basic_constraints, extension.decode(|value| read_basic(value, critical)))?;
+                der::ensure(self.basic_constraints.is_some_and(|basic| basic.path_len != Some(-1)))
             }
             oid::KEY_USAGE => {
                 once(&mut self.key_usage, named_bits().map(KeyUsage::from_bits_retain))?;
@@ -192,7 +196,8 @@ impl Profile {
             oid::NAME_CONSTRAINTS => once(&mut self.name_constraints, extension.decode(read_name_constraints)),
             oid::PROXY_CERT_INFO => once(&mut self.proxy, extension.decode(read_proxy)),
             oid::CRL_DISTRIBUTION_POINTS => {
-                once(&mut self.distribution_points, extension.decode(DistributionPoint::read_list))
+                once(&mut self.distribution_points, extension.decode(DistributionPoint::read_list))?;
+                der::ensure(!self.distribution_points.iter().flatten().any(|point| point.is_blank))
             }
             // Path validation reads the policy extensions when it is asked to.
             oid::CERTIFICATE_POLICIES
@@ -221,7 +226,7 @@ impl Profile {
     }
 
     pub fn path_len(&self) -> Option<i64> {
-        self.basic_constraints?.path_len
+        self.basic_constraints?.path_len.filter(|length| *length >= 0)
     }
 
     /// Whether key usage, if present, has one of these bits.
@@ -244,7 +249,8 @@ pub fn read_count(fields: &mut Reader, tag: u8) -> Result<Option<i64>> {
 
 fn read_basic(value: &mut Reader, critical: bool) -> Result<BasicConstraints> {
     der::read_all(value.value(der::SEQUENCE)?, |fields| {
-        Ok(BasicConstraints { ca: fields.flag(der::BOOLEAN)?, path_len: read_count(fields, der::INTEGER)?, critical })
+        let ca = fields.flag(der::BOOLEAN)?;
+        Ok(BasicConstraints { ca, path_len: read_count(fields, der::INTEGER).unwrap_or(Some(-1)), critical })
     })
 }
 

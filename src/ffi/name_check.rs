@@ -52,7 +52,7 @@ pub fn result_code(verdict: &Verdict) -> c_int {
     match verdict {
         Ok(_) => 1,
         Err(Mismatch::MalformedReference) => MALFORMED_INPUT,
-        Err(Mismatch::UnreadableSubject) => INTERNAL_ERROR,
+        Err(Mismatch::UnreadableName) => INTERNAL_ERROR,
         Err(_) => 0,
     }
 }

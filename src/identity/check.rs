@@ -8,7 +8,7 @@ use crate::cert::der::{self, Reader};
 use crate::cert::dns_index::DnsIndex;
 use crate::cert::general_name::{self, GeneralName};
 use crate::cert::name::Name;
-use crate::cert::{Certificate, ber, oid};
+use crate::cert::{Certificate, ber, oid, text};
 
 /// The names in a certificate, whether ours or a host's.
 pub trait Presented {
@@ -62,7 +62,7 @@ impl<'a> Reference<'a> {
 
     /// The value of `name`, if it is of this reference's kind.
     #[inline(always)]
-    pub(super) fn select<'n>(self, name: &GeneralName<'n>) -> Option<&'n [u8]> {
+    fn select<'n>(self, name: &GeneralName<'n>) -> Option<&'n [u8]> {
         match (self, name) {
             (Self::Dns(_), GeneralName::Dns(value))
             | (Self::Mail(_), GeneralName::Mail(value))
@@ -112,7 +112,7 @@ pub fn check<'c>(certificate: &'c impl Presented, reference: Reference, rules: R
         },
         None => Mismatch::NoNames,
     };
-    if subject_gate(alt_reason != Mismatch::NoNames, rules).is_err() {
+    if alt_reason == Mismatch::UnreadableName || subject_gate(alt_reason != Mismatch::NoNames, rules).is_err() {
         return Err(alt_reason);
     }
     check_subject(certificate, reference, rules).map_err(|reason| reason.max(alt_reason))
@@ -186,31 +186,64 @@ fn scan<'c>(
     compare: impl Fn(&[u8]) -> Result<(), Mismatch>,
 ) -> der::Result<Result<&'c [u8], Mismatch>> {
     let mut list = Reader::new(alt_names).list(der::SEQUENCE)?;
-    let mut reason = Mismatch::NoNames;
+    let (mut walk, mut reason) = (AltNameWalk::new(reference), Mismatch::NoNames);
     while !list.is_empty() {
-        let Some(name) = reference.select(&GeneralName::read(&mut list)?) else { continue };
-        match compare(name) {
-            Err(found) => reason = reason.max(found),
-            Ok(()) => {
-                while !list.is_empty() {
-                    GeneralName::read(&mut list)?;
-                }
-                return Ok(Ok(name));
+        let verdict = match walk.visit(&GeneralName::read(&mut list)?, &compare) {
+            None => continue,
+            Some(Err(found)) if found != Mismatch::UnreadableName => {
+                reason = reason.max(found);
+                continue;
             }
+            Some(verdict) => verdict,
+        };
+        while !list.is_empty() {
+            GeneralName::read(&mut list)?;
         }
+        return Ok(verdict);
     }
     Ok(Err(reason))
+}
+
+/// Compares alternative names in order, with two quirks of OpenSSL's. It gives up at a
+/// SmtpUTF8Mailbox that is not UTF-8, and after one that is, it reads rfc822Names as Latin-1.
+pub(super) struct AltNameWalk<'r> {
+    reference: Reference<'r>,
+    after_utf8_mailbox: bool,
+}
+
+impl<'r> AltNameWalk<'r> {
+    #[inline(always)]
+    pub fn new(reference: Reference<'r>) -> Self {
+        Self { reference, after_utf8_mailbox: false }
+    }
+
+    /// The name's value if it matches; `None` if it is of another kind than the reference.
+    #[inline(always)]
+    pub fn visit<'c>(
+        &mut self,
+        name: &GeneralName<'c>,
+        compare: impl Fn(&[u8]) -> Result<(), Mismatch>,
+    ) -> Option<Result<&'c [u8], Mismatch>> {
+        let value = self.reference.select(name)?;
+        let tag = match name {
+            GeneralName::Other { value, .. } if value.tag == der::UTF8_STRING => der::UTF8_STRING,
+            GeneralName::Mail(_) if self.after_utf8_mailbox => der::IA5_STRING,
+            _ => return Some(compare(value).map(|()| value)),
+        };
+        self.after_utf8_mailbox = true;
+        Some(text::to_utf8(tag, value).ok_or(Mismatch::UnreadableName).and_then(|text| compare(&text)).map(|()| value))
+    }
 }
 
 #[inline(never)]
 fn check_subject<'c>(certificate: &'c impl Presented, reference: Reference, rules: Rules) -> Verdict<'c> {
     let attribute = reference.subject_attribute().ok_or(Mismatch::NoNames)?;
     let mut reason = Mismatch::NoNames;
-    for attribute in certificate.subject_name().ok_or(Mismatch::UnreadableSubject)?.find(attribute) {
+    for attribute in certificate.subject_name().ok_or(Mismatch::UnreadableName)?.find(attribute) {
         if attribute.string_bytes().is_empty() {
             continue;
         }
-        let name = attribute.utf8().ok_or(Mismatch::UnreadableSubject)?;
+        let name = attribute.utf8().ok_or(Mismatch::UnreadableName)?;
         match compare_subject(reference, &name, rules) {
             Ok(()) => return Ok(name),
             Err(found) => reason = reason.max(found),

@@ -1,6 +1,6 @@
 //! The outcome for every name in a certificate, with a sentence for people.
 
-use super::check::{compare_subject, subject_gate};
+use super::check::{AltNameWalk, compare_subject, subject_gate};
 use super::{Mismatch, Presented, Reference, Rules, check, ip};
 use crate::cert::general_name::{GeneralName, GeneralNames};
 use crate::cert::text::printable_prefix;
@@ -111,12 +111,12 @@ fn show(value: &[u8], is_address: bool) -> String {
 pub fn explain(certificate: &impl Presented, reference: Reference, rules: Rules) -> Explanation {
     let alt_names = certificate.alt_names().map(GeneralNames::from_extension);
     let mut findings = Vec::new();
-    let mut has_alt_name = false;
+    let (mut walk, mut has_alt_name) = (AltNameWalk::new(reference), false);
     for name in alt_names.iter().flatten().flat_map(GeneralNames::iter) {
         let Some((source, value)) = classify(&name) else { continue };
-        let same_kind = reference.select(&name).is_some();
-        has_alt_name |= same_kind;
-        let outcome = if same_kind { reference.compare(value, rules) } else { Err(Mismatch::OtherKind) };
+        let verdict = walk.visit(&name, |value| reference.compare(value, rules));
+        has_alt_name |= verdict.is_some();
+        let outcome = verdict.unwrap_or(Err(Mismatch::OtherKind)).map(drop);
         findings.push(Finding { source, value: value.to_vec(), outcome });
     }
     for attribute in certificate.subject_name().unwrap_or_default().attributes() {
@@ -129,7 +129,7 @@ pub fn explain(certificate: &impl Presented, reference: Reference, rules: Rules)
         let outcome = match &text {
             _ if reference.subject_attribute() != Some(attribute.oid) => Err(Mismatch::OtherKind),
             None => {
-                subject_gate(has_alt_name, rules).map_err(|_| Mismatch::Different).and(Err(Mismatch::UnreadableSubject))
+                subject_gate(has_alt_name, rules).map_err(|_| Mismatch::Different).and(Err(Mismatch::UnreadableName))
             }
             Some(text) => reference
                 .compare(text, rules)

@@ -57,7 +57,7 @@ mismatches! {
     PolicyIpLiteral = 22, c"ip_literal", "the policy never matches an IP address against a DNS name";
     PolicyPublicSuffix = 23, c"public_suffix_wildcard", "the policy does not accept a wildcard directly over a public suffix";
     PolicyLooseIpText = 24, c"loose_ip_text", "the policy accepts IPv4 text only as four plain decimal numbers";
-    UnreadableSubject = 25, c"unreadable_subject", "a subject attribute is not text";
+    UnreadableName = 25, c"unreadable_name", "a name in the certificate is not valid text";
     NameRequired = 26, c"name_required", "a name is required, and the client has neither a server name nor a peer address";
     MalformedReference = 27, c"malformed_reference", "the reference is not a valid name of its kind";
     MalformedCertificate = 28, c"malformed_certificate", "the certificate cannot be parsed";

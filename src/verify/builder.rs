@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::budget::MAX_PATH_LEN;
 use super::issuer::{could_have_issued, is_current};
-use super::report::{Checked, Report};
+use super::report::{Checked, Event, Report, Stage};
 use super::run::Run;
 use super::trust::{self, Standing};
 use super::{Chain, VerifyError, VerifyFlags};
@@ -16,8 +16,8 @@ pub(super) struct Built {
     pub chain: Chain,
     pub anchored: bool,
     pub too_long: bool,
-    /// Depths at which trust settings reject the certificate.
-    pub rejected: Vec<usize>,
+    /// Certificates met on the way that trust settings reject, with their depths.
+    pub rejected: Vec<(usize, Arc<Certificate>)>,
 }
 
 impl Built {
@@ -26,13 +26,18 @@ impl Built {
     }
 
     pub fn report(&self, report: &mut Report) -> Checked {
-        for &depth in &self.rejected {
-            report.fail(depth, VerifyError::CERT_REJECTED)?;
+        for (depth, certificate) in &self.rejected {
+            let event = report.event(Stage::Failed(VerifyError::CERT_REJECTED), *depth);
+            report.send(Event { certificate: Some(certificate), ..event })?;
         }
         if self.anchored {
             return Ok(());
         }
         let top = self.chain.certificates.len() - 1;
+        // OpenSSL 3.0 reports an earlier error again here, in place of the missing trust.
+        if let Some(earlier) = report.observer.uncleared_error().filter(|_| !report.nested) {
+            return report.fail(top, earlier);
+        }
         report.fail_if(self.too_long, top, VerifyError::CERT_CHAIN_TOO_LONG)?;
         let error = match self.chain.certificates[top].profile().self_signed {
             true if top == 0 => VerifyError::DEPTH_ZERO_SELF_SIGNED_CERT,
@@ -129,7 +134,7 @@ impl Builder<'_> {
             let top = &self.built.chain.certificates[depth];
             match trust::standing(top, self.run.params.trust) {
                 Standing::Trusted => self.built.anchored = true,
-                Standing::Rejected => self.built.rejected.push(depth),
+                Standing::Rejected => self.built.rejected.push((depth, top.clone())),
                 Standing::Undecided => self.built.anchored = self.run.params.has(VerifyFlags::PARTIAL_CHAIN),
             }
             if self.built.anchored || top.profile().self_signed || !self.add_trusted(depth + 1) {
@@ -156,7 +161,7 @@ impl Builder<'_> {
         chain.certificates.truncate(keep);
         chain.certificates.push(issuer.clone());
         chain.untrusted = chain.untrusted.min(keep);
-        self.built.rejected.retain(|depth| *depth < keep);
+
         true
     }
 
@@ -183,7 +188,7 @@ impl Builder<'_> {
         }
         let Some(copy) = self.run.trusted_copy(&self.built.chain.certificates[0]) else { return };
         if trust::standing(&copy, self.run.params.trust) == Standing::Rejected {
-            return self.built.rejected.push(0);
+            return self.built.rejected.push((0, copy));
         }
         self.built.chain.certificates[0] = copy;
         self.built.chain.untrusted = 0;

@@ -110,7 +110,10 @@ fn check_strictly(certificate: &Certificate, depth: usize, report: &mut Report) 
             certificate.signed().map(|s| s.algorithm) != certificate.inner_algorithm(),
             Error::SIGNATURE_ALGORITHM_INCONSISTENCY,
         ),
-        (v3 && !is_top && profile.authority_key_id.is_none(), Error::MISSING_AUTHORITY_KEY_IDENTIFIER),
+        (
+            v3 && !is_top && profile.authority_key_id.as_ref().is_none_or(|id| id.key_id.is_none()),
+            Error::MISSING_AUTHORITY_KEY_IDENTIFIER,
+        ),
         (v3 && is_ca && profile.subject_key_id.is_none(), Error::MISSING_SUBJECT_KEY_IDENTIFIER),
         (!v3 && !certificate.extensions().is_empty(), Error::EXTENSIONS_REQUIRE_VERSION_3),
     ];

@@ -66,12 +66,6 @@ pub(super) fn check(run: &Run, report: &mut Report) -> Checked {
     let size: usize = below_anchor.iter().map(|certificate| certificate.extensions().contents().len()).sum();
     run.budget.spend(Limit::Comparisons, size / 4)?;
     let decoded: Vec<_> = below_anchor.iter().map(|certificate| Policies::of(certificate).ok()).collect();
-    if decoded.iter().any(Option::is_none) {
-        let mut depths = decoded.iter().enumerate();
-        return depths.try_for_each(|(depth, found)| {
-            report.fail_if(found.is_none(), depth, VerifyError::INVALID_POLICY_EXTENSION)
-        });
-    }
 
     let accepted = run.params.policies.iter().flatten().map(Vec::as_slice).collect();
     let mut level = Level { expected: BTreeMap::new(), has_any: true, accepted };
@@ -79,14 +73,21 @@ pub(super) fn check(run: &Run, report: &mut Report) -> Checked {
     let mut explicit = countdown(VerifyFlags::EXPLICIT_POLICY);
     let mut mapping = countdown(VerifyFlags::INHIBIT_MAP);
     let mut any = countdown(VerifyFlags::INHIBIT_ANY);
-    for (depth, policies) in
-        decoded.iter().enumerate().rev().filter_map(|(depth, found)| Some((depth, found.as_ref()?)))
-    {
+    let mut lacks_policies = false;
+    for (depth, policies) in decoded.iter().enumerate().rev() {
+        // The verdict is certain, and OpenSSL reads no further.
+        if lacks_policies && explicit <= 0 {
+            break;
+        }
+        let Some(policies) = policies else {
+            let mut malformed = (0..=depth).filter(|depth| decoded[*depth].is_none());
+            return malformed.try_for_each(|depth| report.fail(depth, VerifyError::INVALID_POLICY_EXTENSION));
+        };
+        lacks_policies |= policies.asserted.is_none();
         let is_free = depth > 0 && path[depth].profile().self_issued;
         level.descend(policies, any > 0 || is_free);
-        if depth > 0 {
-            level.map(policies, mapping > 0);
-        }
+        // RFC 5280 skips this for the leaf. OpenSSL does not, which can only remove policies.
+        level.map(policies, mapping > 0);
         // 6.1.4 h to j, and 6.1.5 a and b.
         let step = |count: i64, limit: Option<i64>| (count - i64::from(!is_free)).min(limit.unwrap_or(i64::MAX));
         explicit = step(explicit, policies.require_explicit);

@@ -36,6 +36,11 @@ pub trait Observer {
     /// Receives the outcome of the host name check: the presented name that matched.
     fn peername(&mut self, _name: Option<&[u8]>) {}
 
+    /// The error that the observer overrode but did not clear.
+    fn uncleared_error(&self) -> Option<VerifyError> {
+        None
+    }
+
     /// False promises that the observer goes on exactly at success, and keeps no trace of it.
     fn wants_successes(&self) -> bool {
         true

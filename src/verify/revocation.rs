@@ -7,7 +7,7 @@ use super::crl_choice::{Choice, Proximity, Query, time_errors};
 use super::report::{Checked, Event, Observer, Report, Stage, Stop};
 use super::run::Run;
 use super::signing::{is_own_key, working_key};
-use super::{VerifyError as Error, VerifyFlags, signature};
+use super::{VerifyError as Error, VerifyFlags, signature, webpki};
 use crate::cert::Crl;
 use crate::cert::crl::REMOVE_FROM_CRL;
 use crate::cert::distribution::ALL_REASONS;
@@ -101,7 +101,9 @@ impl Reading<'_, '_> {
 
     fn check_crl(&mut self, crl: &Arc<Crl>) -> Checked {
         let Choice { signer, merit, .. } = self.choice;
-        self.fail_if(crl.profile().invalid, crl, Error::INVALID_EXTENSION)?;
+        // RFC 5280, 5.2.3 asks for a CRL number, which only the Web PKI policy insists on.
+        let unnumbered = crl.profile().number.is_none() && webpki::refuses_unnumbered_crl(self.run, self.report, crl);
+        self.fail_if(crl.profile().invalid || unnumbered, crl, Error::INVALID_EXTENSION)?;
         if !merit.current {
             time_errors(crl, self.run.time, merit.current_delta)
                 .try_for_each(|error| self.fail_if(true, crl, error))?;

@@ -77,8 +77,9 @@ pub fn verify(request: Request, observer: &mut dyn Observer) -> Outcome {
     let (built, valid) = run.choose_path(request.leaf, false);
     run.budget.renew();
     let mut report = Report { chain: &built.chain, observer, nested: false, silent: false };
-    let result = if valid && !report.observer.wants_successes() {
-        identities::check(&run, &mut report).and_then(|()| webpki::audit(&run, &mut report))
+    // The search has checked all but the names, unless there are successes or audit findings to tell of.
+    let result = if valid && !report.observer.wants_successes() && !request.settings.audit {
+        identities::check(&run, &mut report)
     } else {
         run.check_path(&built, &mut report)
     };
@@ -127,7 +128,6 @@ impl Run<'_> {
         let claims_resources = built.chain.certificates[0].profile().has_resources;
         report.fail_if(claims_resources, 0, VerifyError::UNSUPPORTED_EXTENSION_FEATURE)?;
         policy::check(self, report)?;
-        webpki::enforce(self, report)?;
-        webpki::audit(self, report)
+        webpki::check(self, report)
     }
 }

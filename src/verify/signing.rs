@@ -25,7 +25,7 @@ pub(super) fn check(run: &Run, report: &mut Report) -> Checked {
     for depth in (0..=top.saturating_sub(skip_top.into())).rev() {
         let issuer_depth = top.min(depth + 1);
         let (subject, issuer) = (&path[depth], &path[issuer_depth]);
-        if depth < top || (run.params.has(VerifyFlags::CHECK_SS_SIGNATURE) && subject.profile().self_signed) {
+        if depth < top || (run.params.has(VerifyFlags::CHECK_SS_SIGNATURE) && subject.profile().claims_self_signature) {
             if depth < top || issuer.profile().is_ca() {
                 report.require(issuer_depth, may_sign(issuer, subject))?;
             }

@@ -8,8 +8,9 @@ use super::{Chain, VerifyError};
 use crate::cert::extension::Extensions;
 use crate::cert::general_name::GeneralName;
 use crate::cert::key::PublicKey;
+use crate::cert::name::Name;
 use crate::cert::profile::{ExtendedUsage, read_access_descriptions};
-use crate::cert::{Certificate, oid};
+use crate::cert::{Certificate, Crl, oid};
 use crate::identity::dns::is_host_name;
 use crate::identity::log::Mode;
 use crate::identity::{Policy, ip};
@@ -49,7 +50,7 @@ rules! {
     AccessInfo, "webpki_access_info", INVALID_EXTENSION, "the authority information access is malformed";
     PolicyConstraints, "webpki_policy_constraints", INVALID_POLICY_EXTENSION, "the policy constraints are not critical";
     NameConstraints, "webpki_name_constraints", UNSUPPORTED_CONSTRAINT_SYNTAX, "the name constraints are empty, malformed or not in a CA";
-    RootKeyId, "webpki_root_key_id", AKID_SKID_MISMATCH, "the root's authority key identifier is not its own key identifier";
+    KeyId, "webpki_key_id", AKID_SKID_MISMATCH, "the authority key identifier is missing or incomplete, or a root's is not its own";
     RootUsage, "webpki_root_usage", INVALID_PURPOSE, "the root has an extended key usage";
     NameSyntax, "webpki_name_syntax", UNSUPPORTED_NAME_SYNTAX, "an alternative name is not a valid host name, mailbox or address";
     ExcludedWildcard, "webpki_excluded_wildcard", EXCLUDED_VIOLATION, "a wildcard covers a name that an issuer excludes";
@@ -57,32 +58,30 @@ rules! {
     LeafUsage, "webpki_leaf_usage", INVALID_PURPOSE, "the extended key usage is missing, critical, lacks serverAuth or allows anything";
     AltNames, "webpki_alt_names", EMPTY_SUBJECT_ALT_NAME, "the subject alternative name is missing, or is critical beside a subject";
     CommonName, "webpki_common_name", CERT_REJECTED, "the common name is not an exact copy of an alternative name";
+    CrlNumber, "webpki_crl_number", INVALID_EXTENSION, "the CRL has no number";
 }
 
-/// Reports the first broken rule, unless the policy is off or only audited.
-pub(super) fn enforce(run: &Run, report: &mut Report) -> Checked {
-    let settings = run.request.settings;
-    let Some((rule, depth)) = (!settings.audit).then(|| first_broken(run, report)).flatten() else { return Ok(()) };
+/// Reports the first broken rule; under audit, only logs it.
+pub(super) fn check(run: &Run, report: &mut Report) -> Checked {
+    let Some((rule, depth)) = first_broken(run, report) else { return Ok(()) };
     if !report.silent {
-        record(run, report.chain, rule, depth);
+        run.broken_rule.set(Some((rule, depth)));
     }
-    report.fail(depth, rule.error())
+    let refused = refuses(run, report, rule, report.chain.certificates[depth].subject());
+    report.fail_if(refused, depth, rule.error())
 }
 
-/// Logs the first broken rule, under audit.
-pub(super) fn audit(run: &Run, report: &mut Report) -> Checked {
-    if let Some((rule, depth)) =
-        (run.request.settings.audit && !report.silent).then(|| first_broken(run, report)).flatten()
-    {
-        record(run, report.chain, rule, depth);
-    }
-    Ok(())
+pub(super) fn refuses_unnumbered_crl(run: &Run, report: &Report, crl: &Crl) -> bool {
+    run.request.settings.policy == Policy::WebPki && refuses(run, report, Rule::CrlNumber, crl.issuer())
 }
 
-fn record(run: &Run, chain: &Chain, rule: Rule, depth: usize) {
-    run.broken_rule.set(Some((rule, depth)));
-    let subject = chain.certificates[depth].subject().display();
-    run.request.settings.waives(Mode::Standalone, "chain", Some(subject.as_bytes()), rule.name());
+/// Logs that the certificate or CRL of `owner` breaks `rule`, and tells whether that refuses it.
+fn refuses(run: &Run, report: &Report, rule: Rule, owner: Name) -> bool {
+    let settings = run.request.settings;
+    if !report.silent {
+        settings.waives(Mode::Standalone, "chain", Some(owner.display().as_bytes()), rule.name());
+    }
+    !settings.audit
 }
 
 fn first_broken(run: &Run, report: &Report) -> Option<(Rule, usize)> {
@@ -117,6 +116,11 @@ fn check_any(certificate: &Certificate) -> Result<(), Rule> {
         key => matches!(key, Some(PublicKey::Ec { curve: Some(oid::P256 | oid::P384 | oid::P521), .. })),
     };
     require(key_is_allowed, Rule::Key)?;
+    // RFC 5280, appendix A.2: an issuer and a serial number come together or not at all.
+    require(
+        profile.authority_key_id.as_ref().is_none_or(|id| id.issuer.is_some() == id.serial.is_some()),
+        Rule::KeyId,
+    )?;
     // RFC 5280, 4.2.1.10.
     let Some(constraints) = &profile.name_constraints else { return Ok(()) };
     let lists = || [&constraints.permitted, &constraints.excluded].into_iter().flatten();
@@ -133,11 +137,11 @@ fn check_any(certificate: &Certificate) -> Result<(), Rule> {
 fn check_anchor(certificate: &Certificate) -> Result<(), Rule> {
     let profile = certificate.profile();
     if !profile.self_issued {
-        return Ok(());
+        return require(profile.authority_key_id.is_some(), Rule::KeyId);
     }
     let names_own_key =
         profile.authority_key_id.as_ref().is_none_or(|id| id.key_id.is_some() && id.key_id == profile.subject_key_id);
-    require(names_own_key, Rule::RootKeyId)?;
+    require(names_own_key, Rule::KeyId)?;
     require(profile.extended_usage.is_none(), Rule::RootUsage)
 }
 

@@ -108,11 +108,12 @@ pub extern "C" fn X509_VERIFY_PARAM_get_inh_flags(param: Option<&X509_VERIFY_PAR
     get(param, |params| params.inherit_flags.bits())
 }
 
-/// 0 clears the purpose.
+/// The manual says that 0 clears the purpose, but OpenSSL 3.0 refuses it.
+
 pub extern "C" fn X509_VERIFY_PARAM_set_purpose(param: Ptr<X509_VERIFY_PARAM>, id: c_int) -> c_int {
-    guard(0, || match Purpose::from_id(id) {
-        None if id != 0 => Err(X509V3_R_INVALID_PURPOSE.into()),
-        purpose => Ok(set(param, |params| params.purpose = purpose)),
+    guard(0, || {
+        let purpose = Purpose::from_id(id).ok_or(X509V3_R_INVALID_PURPOSE)?;
+        Ok(set(param, |params| params.purpose = Some(purpose)))
     })
 }
 

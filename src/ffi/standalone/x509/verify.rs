@@ -69,6 +69,10 @@ impl Observer for Relay<'_> {
         });
     }
 
+    fn uncleared_error(&self) -> Option<VerifyError> {
+        Some(VerifyError(self.context.progress.borrow().error)).filter(|error| error.0 != 0)
+    }
+
     fn wants_successes(&self) -> bool {
         self.context.callback.get().is_some()
     }

@@ -1,0 +1,126 @@
+/* Damaged certificates, CRLs and PEM text: we read exactly what OpenSSL reads, and read it alike. */
+#include <stdarg.h>
+
+#include "sides.h"
+
+static char summary[16384];
+
+static void note(const char *format, ...)
+{
+    va_list arguments;
+    size_t used = strlen(summary);
+
+    va_start(arguments, format);
+    vsnprintf(summary + used, sizeof(summary) - used, format, arguments);
+    va_end(arguments);
+}
+
+static void note_name(Side side, const X509_NAME *name)
+{
+    note(" hash %lx", ON(side, X509_NAME_hash_ex)(name, NULL, NULL, NULL));
+    for (int i = 0; i < ON(side, X509_NAME_entry_count)(name); i++) {
+        const X509_NAME_ENTRY *entry = ON(side, X509_NAME_get_entry)(name, i);
+        const ASN1_STRING *value = ON(side, X509_NAME_ENTRY_get_data)(entry);
+
+        note(" %d:%d:%d", ON(side, X509_NAME_ENTRY_set)(entry), value->type, value->length);
+    }
+}
+
+static void note_time(Side side, const ASN1_TIME *time)
+{
+    struct tm parts = { 0 };
+    time_t moment = 1800000000;
+
+    note(" time %d", ON(side, X509_cmp_time)(time, &moment));
+    if (ON(side, ASN1_TIME_to_tm)(time, &parts))
+        note(" %ld", (long)timegm(&parts));
+}
+
+static void note_certificate(Side side, X509 *certificate)
+{
+    const ASN1_INTEGER *serial = ON(side, X509_get0_serialNumber)(certificate);
+
+    note_name(side, ON(side, X509_get_subject_name)(certificate));
+    note_time(side, ON(side, X509_get0_notAfter)(certificate));
+    note(" serial %d %d %ld", serial->type, serial->length, ON(side, ASN1_INTEGER_get)(serial));
+    note(" version %ld, %d extensions", ON(side, X509_get_version)(certificate), ON(side, X509_get_ext_count)(certificate));
+    note(" ca %d purposes", ON(side, X509_check_ca)(certificate));
+    for (int purpose = -1; purpose <= X509_PURPOSE_TIMESTAMP_SIGN; purpose++)
+        for (int as_ca = 0; as_ca < 2; as_ca++)
+            note(" %d", ON(side, X509_check_purpose)(certificate, purpose, as_ca));
+}
+
+typedef enum { CERTIFICATE, CRL, PEM } Kind;
+
+static int summarize(Side side, Kind kind, const unsigned char *bytes, size_t length)
+{
+    const unsigned char *cursor = bytes;
+    X509 *certificate = NULL;
+    X509_CRL *crl = NULL;
+
+    summary[0] = '\0';
+    if (kind == CRL && (crl = ON(side, d2i_X509_CRL)(NULL, &cursor, (long)length)) != NULL) {
+        note_name(side, ON(side, X509_CRL_get_issuer)(crl));
+        note_time(side, ON(side, X509_CRL_get0_lastUpdate)(crl));
+    } else if (kind == CERTIFICATE && (certificate = ON(side, d2i_X509)(NULL, &cursor, (long)length)) != NULL) {
+        note_certificate(side, certificate);
+    } else if (kind == PEM) {
+        BIO *text = ON(side, BIO_new_mem_buf)(bytes, (int)length);
+
+        if ((certificate = ON(side, PEM_read_bio_X509)(text, NULL, NULL, NULL)) != NULL)
+            note("%d bytes left", (int)ON(side, BIO_ctrl_pending)(text));
+        ON(side, BIO_free)(text);
+    }
+    note(" took %d", (int)(cursor - bytes));
+    CHECK(side == OPENSSL || certificate != NULL || crl != NULL || ON(side, ERR_peek_error)() != 0);
+    ON(side, ERR_clear_error)();
+    ON(side, X509_free)(certificate);
+    ON(side, X509_CRL_free)(crl);
+    return certificate != NULL || crl != NULL;
+}
+
+/* Damage that editors and mail programs do: it goes between lines or at their ends. */
+static void damage_text(unsigned char *bytes, size_t *length)
+{
+    static const char *const INSERTS[] = { "\r", " ", "\t", "\n", "=", "A", "AAAA", "!", "\nNote: x", "\n-----END X-----" };
+    const char *insert = PICK(INSERTS);
+    unsigned char *at = memchr(bytes + below(*length), '\n', 70);
+
+    if (at == NULL || at >= bytes + *length || ONE_IN(10)) {
+        *length -= below(40);
+        return;
+    }
+    memmove(at + strlen(insert), at, *length - (size_t)(at - bytes));
+    memcpy(at, insert, strlen(insert));
+    *length += strlen(insert);
+}
+
+int main(void)
+{
+    static const struct { const char *file; Kind kind; } SEEDS[] = {
+        { "everything.der", CERTIFICATE }, { "everything.der", CERTIFICATE }, { "legacy.der", CERTIFICATE },
+        { "fixed-crl.der", CRL }, { "legacy.pem", PEM },
+    };
+    long accepted = 0, refused = 0;
+
+    EACH_ROUND(LAST_SIDE == STANDALONE ? 40000 : 0) {
+        static unsigned char bytes[8192];
+        static char expected[sizeof(summary)];
+        unsigned seed = below(COUNT(SEEDS));
+        FILE *file = fopen(fixture(SEEDS[seed].file), "rb");
+
+        REQUIRE(file != NULL);
+        size_t length = fread(bytes, 1, 4096, file);
+        fclose(file);
+        for (unsigned count = 1 + ONE_IN(4); count > 0; count--)
+            (SEEDS[seed].kind == PEM ? damage_text : mutate)(bytes, &length);
+        (summarize(OPENSSL, SEEDS[seed].kind, bytes, length) ? &accepted : &refused)[0]++;
+        strcpy(expected, summary);
+        summarize(STANDALONE, SEEDS[seed].kind, bytes, length);
+        if (!CHECK_STR(summary, expected))
+            show_bytes(SEEDS[seed].file, bytes, length);
+    }
+    printf("%ld inputs read, %ld refused\n", accepted, refused);
+    CHECK(LAST_SIDE != STANDALONE || getenv("ROUNDS") != NULL || (accepted > 5000 && refused > 5000));
+    return check_failures != 0;
+}
