@@ -17,6 +17,7 @@ test)
 	command_from curl curl
 	command_from python3 python3
 	command_from perl perl
+	command_from jq jq
 	command_from valgrind valgrind
 	command_from patchelf patchelf
 	command_from gnutls-cli gnutls-bin
