@@ -170,9 +170,9 @@ typedef struct x509check_result x509check_result;
 #define X509CHECK_REASON_LOOSE_IP_TEXT 24
 
 /*
- a subject attribute is not text
+ a name in the certificate is not valid text
  */
-#define X509CHECK_REASON_UNREADABLE_SUBJECT 25
+#define X509CHECK_REASON_UNREADABLE_NAME 25
 
 /*
  a name is required, and the client has neither a server name nor a peer address

@@ -1,6 +1,7 @@
 //! Whether an entry of a response is fresh (RFC 6960, 4.2.2.1).
 
 use super::Error;
+use crate::cert::der;
 use crate::cert::time::Time;
 
 /// All in seconds.
@@ -15,10 +16,11 @@ pub struct Clock {
 
 /// Everything that is wrong with the period, in OpenSSL's order.
 ///
-/// As there, nextUpdate itself is outside the period, and a time with a fraction is malformed.
+/// As there, nextUpdate itself is outside the period.
 pub fn errors(this_update: Time, next_update: Option<Time>, clock: Clock) -> impl Iterator<Item = Error> + use<> {
     let Clock { now, leeway, max_age } = clock;
-    let (start, end) = (this_update.strict_seconds(), next_update.map(Time::strict_seconds));
+    let seconds = |time: Time| time.seconds().filter(|_| time.tag == der::GENERALIZED_TIME);
+    let (start, end) = (seconds(this_update), next_update.map(seconds));
     let too_old = start.zip(max_age).is_some_and(|(start, age)| start <= now.saturating_sub(age));
     let rules = [
         (start.is_none(), Error::BadThisUpdate),

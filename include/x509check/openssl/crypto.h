@@ -12,6 +12,7 @@
 
 typedef struct bio_st BIO;
 typedef struct bio_method_st BIO_METHOD;
+typedef union bio_addr_st BIO_ADDR;
 typedef struct asn1_object_st ASN1_OBJECT;
 typedef struct crypto_ex_data_st CRYPTO_EX_DATA;
 typedef struct evp_md_st EVP_MD;
@@ -106,6 +107,18 @@ static inline int ERR_GET_REASON(unsigned long code)
 #define BIO_get_write_buf_size(bio, size) ((size_t)BIO_ctrl(bio, BIO_C_GET_WRITE_BUF_SIZE, size, NULL))
 #define BIO_get_write_guarantee(bio) ((int)BIO_ctrl(bio, BIO_C_GET_WRITE_GUARANTEE, 0, NULL))
 #define BIO_get_read_request(bio) ((int)BIO_ctrl(bio, BIO_C_GET_READ_REQUEST, 0, NULL))
+#define BIO_set_nbio(bio, flag) BIO_ctrl(bio, BIO_C_SET_NBIO, flag, NULL)
+#define BIO_set_conn_hostname(bio, name) BIO_ctrl(bio, BIO_C_SET_CONNECT, 0, (void *)(name))
+#define BIO_set_conn_port(bio, port) BIO_ctrl(bio, BIO_C_SET_CONNECT, 1, (void *)(port))
+#define BIO_set_conn_address(bio, address) BIO_ctrl(bio, BIO_C_SET_CONNECT, 2, (void *)(address))
+#define BIO_set_conn_ip_family(bio, family) BIO_int_ctrl(bio, BIO_C_SET_CONNECT, 3, family)
+#define BIO_set_conn_mode(bio, mode) BIO_ctrl(bio, BIO_C_SET_CONNECT_MODE, mode, NULL)
+#define BIO_get_conn_hostname(bio) ((const char *)BIO_ptr_ctrl(bio, BIO_C_GET_CONNECT, 0))
+#define BIO_get_conn_port(bio) ((const char *)BIO_ptr_ctrl(bio, BIO_C_GET_CONNECT, 1))
+#define BIO_get_conn_address(bio) ((const BIO_ADDR *)BIO_ptr_ctrl(bio, BIO_C_GET_CONNECT, 2))
+#define BIO_get_conn_ip_family(bio) BIO_ctrl(bio, BIO_C_GET_CONNECT, 3, NULL)
+#define BIO_do_handshake(bio) BIO_ctrl(bio, BIO_C_DO_STATE_MACHINE, 0, NULL)
+#define BIO_do_connect(bio) BIO_do_handshake(bio)
 #define BIO_should_retry(bio) BIO_test_flags(bio, BIO_FLAGS_SHOULD_RETRY)
 #define BIO_should_read(bio) BIO_test_flags(bio, BIO_FLAGS_READ)
 #define BIO_should_write(bio) BIO_test_flags(bio, BIO_FLAGS_WRITE)

@@ -2,6 +2,7 @@
 
 pub mod crypto;
 pub mod fault;
+pub mod ocsp;
 pub mod x509;
 
 /// What nearly every export uses.

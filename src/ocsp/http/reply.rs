@@ -44,16 +44,20 @@ enum Part {
 
 #[derive(Debug)]
 pub struct ReplyReader {
-    expected: Expectations,
+    /// A change applies to what has not been read yet.
+    pub expected: Expectations,
     part: Part,
     /// What has come of the present part.
     buffer: Vec<u8>,
 }
 
 impl ReplyReader {
-    pub fn new(mut expected: Expectations) -> Self {
-        expected.max_body = expected.max_body.min(MAX_MESSAGE_BYTES);
+    pub fn new(expected: Expectations) -> Self {
         Self { expected, part: Part::Head { lines: 0, line_start: 0 }, buffer: Vec::new() }
+    }
+
+    fn max_body(&self) -> usize {
+        self.expected.max_body.min(MAX_MESSAGE_BYTES)
     }
 
     /// Takes the next piece, and gives the message once it is whole. An empty piece is the end of
@@ -143,14 +147,14 @@ impl ReplyReader {
         }
         match content_length {
             Some(0) => Err(Error::EmptyBody),
-            Some(length) if length > self.expected.max_body => Err(Error::BodyTooLarge(self.expected.max_body)),
+            Some(length) if length > self.max_body() => Err(Error::BodyTooLarge(self.max_body())),
             length => Ok(length),
         }
     }
 
     fn push_body(&mut self, piece: &[u8], content_length: Option<usize>) -> Result<Option<Vec<u8>>, Error> {
         // Anything past this is after the longest header and the largest message.
-        let room = (self.expected.max_body + 256).saturating_sub(self.buffer.len());
+        let room = (self.max_body() + 256).saturating_sub(self.buffer.len());
         self.buffer.extend_from_slice(&piece[..piece.len().min(room)]);
         if self.buffer.first().is_some_and(|tag| *tag != der::SEQUENCE) {
             return Err(Error::NotDer);
@@ -163,8 +167,8 @@ impl ReplyReader {
             Err(der::Error::Truncated) => return Err(Error::LengthsDisagree),
             _ => return Err(Error::BadDerLength),
         };
-        if size > self.expected.max_body {
-            return Err(Error::MessageTooLarge(self.expected.max_body));
+        if size > self.max_body() {
+            return Err(Error::MessageTooLarge(self.max_body()));
         }
         if content_length.is_some_and(|length| length != size) {
             return Err(Error::LengthsDisagree);

@@ -38,6 +38,9 @@ reasons! {
     ASN1_R_NESTED_TOO_DEEP = ERR_LIB_ASN1, 201, c"nested too deep";
     ASN1_R_TOO_LARGE = ERR_LIB_ASN1, 223, c"too large";
 
+    BIO_R_CONNECT_ERROR = ERR_LIB_BIO, 103, c"connect error";
+    BIO_R_TRANSFER_TIMEOUT = ERR_LIB_BIO, 105, c"transfer timeout";
+    BIO_R_NO_PORT_DEFINED = ERR_LIB_BIO, 113, c"no port defined";
     BIO_R_UNINITIALIZED = ERR_LIB_BIO, 120, c"uninitialized";
     BIO_R_UNSUPPORTED_METHOD = ERR_LIB_BIO, 121, c"unsupported method";
     BIO_R_IN_USE = ERR_LIB_BIO, 123, c"in use";
@@ -45,6 +48,11 @@ reasons! {
     BIO_R_INVALID_ARGUMENT = ERR_LIB_BIO, 125, c"invalid argument";
     BIO_R_WRITE_TO_READ_ONLY_BIO = ERR_LIB_BIO, 126, c"write to read only BIO";
     BIO_R_NO_SUCH_FILE = ERR_LIB_BIO, 128, c"no such file";
+    BIO_R_AMBIGUOUS_HOST_OR_SERVICE = ERR_LIB_BIO, 129, c"ambiguous host or service";
+    BIO_R_MALFORMED_HOST_OR_SERVICE = ERR_LIB_BIO, 130, c"malformed host or service";
+    BIO_R_NO_HOSTNAME_OR_SERVICE_SPECIFIED = ERR_LIB_BIO, 144, c"no hostname or service specified";
+    BIO_R_UNSUPPORTED_IP_FAMILY = ERR_LIB_BIO, 146, c"unsupported ip family";
+    BIO_R_CONNECT_TIMEOUT = ERR_LIB_BIO, 147, c"connect timeout";
 
     OBJ_R_UNKNOWN_NID = ERR_LIB_OBJ, 101, c"unknown nid";
     OBJ_R_UNKNOWN_OBJECT_NAME = ERR_LIB_OBJ, 103, c"unknown object name";

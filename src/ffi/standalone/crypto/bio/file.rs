@@ -62,6 +62,10 @@ impl Channel for FileChannel {
         self.transfer(|file| unsafe { libc::fwrite(data.as_ptr().cast(), 1, data.len(), file) })
     }
 
+    fn failed_write_result(&self) -> c_int {
+        0
+    }
+
     /// `fgets` would hide the length of a line that has a NUL in it.
     fn read_line(&self, buffer: &mut [u8]) -> io::Result<usize> {
         // SAFETY: the stream is open, and locked while it is read.
@@ -107,10 +111,9 @@ impl Channel for FileChannel {
                         (false, false, true) => c"w",
                         (false, false, false) => return Err(ERR_R_PASSED_INVALID_ARGUMENT.into()),
                     };
-                    self.replace(
-                        open(CStr::from_ptr(pointer.cast::<c_char>().as_ref().need()?), mode)?,
-                        has(BIO_CLOSE),
-                    );
+                    let path = CStr::from_ptr(pointer.cast::<c_char>().as_ref().need()?);
+                    // Only `BIO_new_file` has a reason of its own for a missing file.
+                    self.replace(open(path, mode).map_err(|_| ERR_R_SYS_LIB)?, has(BIO_CLOSE));
                 }
                 _ => return Ok(0),
             }

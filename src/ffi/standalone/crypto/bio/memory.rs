@@ -155,6 +155,13 @@ impl Channel for MemoryChannel {
     }
 }
 
+impl BIO {
+    /// A memory BIO that gives `bytes`, and then the end of the stream.
+    pub fn holding(bytes: Vec<u8>) -> Self {
+        Self::new(BIO_TYPE_MEM, MemoryChannel::boxed(bytes.into(), 0))
+    }
+}
+
 pub extern "C" fn BIO_s_mem() -> *const BIO_METHOD {
     &const { BIO_METHOD { kind: BIO_TYPE_MEM, create: || MemoryChannel::boxed(Vec::new().into(), -1) } }
 }

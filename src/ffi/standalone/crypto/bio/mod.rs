@@ -1,9 +1,12 @@
 //! `BIO`: a byte stream over some [`Channel`].
 
+pub mod address;
+pub mod connect;
 pub mod file;
 pub mod memory;
 pub mod pair;
 pub mod socket;
+pub mod wait;
 
 use std::any::Any;
 use std::io::{self, ErrorKind};
@@ -30,9 +33,19 @@ pub trait Channel: Any + Send + Sync {
         -1
     }
 
+    /// What `BIO_write` returns after a system error.
+    fn failed_write_result(&self) -> c_int {
+        -1
+    }
+
     /// The file descriptor underneath, if there is one.
     fn descriptor(&self) -> Option<c_int> {
         None
+    }
+
+    /// Whether a retry waits for a connection, and not for data or room.
+    fn is_connecting(&self) -> bool {
+        false
     }
 
     /// `BIO_ctrl`. An unknown command gives 0.
@@ -68,6 +81,10 @@ impl BIO {
         self.channel.descriptor()
     }
 
+    pub fn is_connecting(&self) -> bool {
+        self.channel.is_connecting()
+    }
+
     /// Sets the retry flags to a `BIO_FLAGS_*` direction, or clears them.
     pub fn set_retry(&self, direction: Option<c_int>) {
         let others = self.flags.load(Relaxed) & !(BIO_FLAGS_RWS | BIO_FLAGS_SHOULD_RETRY);
@@ -75,7 +92,8 @@ impl BIO {
     }
 
     fn account(&self, result: io::Result<usize>, direction: c_int, total: &AtomicU64) -> io::Result<usize> {
-        self.set_retry(result.as_ref().is_err_and(is_retry).then_some(direction));
+        let awaited = || if self.channel.is_connecting() { BIO_FLAGS_IO_SPECIAL } else { direction };
+        self.set_retry(result.as_ref().is_err_and(is_retry).then(awaited));
         total.fetch_add(*result.as_ref().unwrap_or(&0) as u64, Relaxed);
         result
     }
@@ -90,6 +108,14 @@ impl BIO {
 
     pub fn write(&self, data: &[u8]) -> io::Result<usize> {
         self.account(self.channel.write(data), BIO_FLAGS_WRITE, &self.bytes_written)
+    }
+
+    /// The C result of a write.
+    fn put(&self, data: &[u8]) -> Result<c_int, Fault> {
+        match self.write(data) {
+            Err(error) if error.raw_os_error().is_some() => Ok(self.channel.failed_write_result()),
+            result => transferred(result, -1),
+        }
     }
 
     pub fn write_all(&self, mut data: &[u8]) -> Result<(), Fault> {
@@ -166,7 +192,7 @@ pub unsafe extern "C" fn BIO_read(bio: Ptr<BIO>, out: *mut c_void, size: c_int) 
 pub unsafe extern "C" fn BIO_write(bio: Ptr<BIO>, data: *const c_void, size: c_int) -> c_int {
     // SAFETY: the caller passes data of that size.
     let data = unsafe { bytes(data, size) }.filter(|data| !data.is_empty());
-    guard(-1, || bio.get().zip(data).map_or(Ok(0), |(bio, data)| transferred(bio.write(data), -1)))
+    guard(-1, || bio.get().zip(data).map_or(Ok(0), |(bio, data)| bio.put(data)))
 }
 
 pub unsafe extern "C" fn BIO_read_ex(bio: Ptr<BIO>, out: *mut c_void, size: size_t, mut count: Out<size_t>) -> c_int {
@@ -189,7 +215,7 @@ pub unsafe extern "C" fn BIO_write_ex(
 }
 
 pub extern "C" fn BIO_puts(bio: Ptr<BIO>, text: Text) -> c_int {
-    guard(-1, || transferred(bio.need()?.write(text.need()?.to_bytes()), -1))
+    guard(-1, || bio.need()?.put(text.need()?.to_bytes()))
 }
 
 pub unsafe extern "C" fn BIO_gets(bio: Ptr<BIO>, out: *mut c_char, size: c_int) -> c_int {
@@ -216,6 +242,12 @@ pub unsafe extern "C" fn BIO_ctrl(bio: Ptr<BIO>, command: c_int, number: c_long,
 pub unsafe extern "C" fn BIO_int_ctrl(bio: Ptr<BIO>, command: c_int, number: c_long, mut value: c_int) -> c_long {
     // SAFETY: the caller passes a command that takes an int.
     unsafe { BIO_ctrl(bio, command, number, (&raw mut value).cast()) }
+}
+
+pub unsafe extern "C" fn BIO_ptr_ctrl(bio: Ptr<BIO>, command: c_int, number: c_long) -> *mut c_void {
+    let mut value = null_mut::<c_void>();
+    // SAFETY: the caller passes a command that takes a place for a pointer.
+    if unsafe { BIO_ctrl(bio, command, number, (&raw mut value).cast()) } > 0 { value } else { null_mut() }
 }
 
 /// The answer to a command that takes no argument and gives a size.

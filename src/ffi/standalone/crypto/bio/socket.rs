@@ -1,7 +1,10 @@
 //! A BIO over a socket, or over any other file descriptor.
 
 use std::io::{self, ErrorKind};
+use std::os::fd::{BorrowedFd, IntoRawFd, OwnedFd};
 use std::sync::atomic::{AtomicBool, AtomicI32, Ordering::Relaxed};
+
+use socket2::{SockRef, Socket};
 
 use super::{BIO, BIO_METHOD, Channel};
 use crate::ffi::standalone::crypto::constants::*;
@@ -21,12 +24,35 @@ pub(super) struct Descriptor {
 
 impl Descriptor {
     pub(super) fn unset() -> Self {
-        Self { fd: (-1).into(), owned: false.into(), at_end: false.into() }
+        Self { fd: (-1).into(), owned: true.into(), at_end: false.into() }
+    }
+
+    pub(super) fn is_owned(&self) -> bool {
+        self.owned.load(Relaxed)
+    }
+
+    /// Takes a new descriptor, and keeps the close flag.
+    pub(super) fn adopt(&self, fd: OwnedFd) {
+        // SAFETY: the descriptor was given up to us.
+        unsafe { self.replace(fd.into_raw_fd(), self.is_owned()) }
+    }
+
+    /// Closes a descriptor from [`Self::adopt`], whatever the close flag says.
+    pub(super) fn close(&self) {
+        let flag = self.owned.swap(true, Relaxed);
+        // SAFETY: nothing is handed over.
+        unsafe { self.replace(-1, flag) }
+    }
+
+    pub(super) fn with_socket<T>(&self, action: impl FnOnce(&Socket) -> io::Result<T>) -> io::Result<T> {
+        // SAFETY: a descriptor stays open while its BIO uses it.
+        let fd = unsafe { BorrowedFd::borrow_raw(self.descriptor().ok_or(ErrorKind::NotConnected)?) };
+        action(&SockRef::from(&fd))
     }
 
     /// # Safety
     /// If `owned`, nothing else closes `fd`.
-    pub(super) unsafe fn replace(&self, fd: c_int, owned: bool) {
+    unsafe fn replace(&self, fd: c_int, owned: bool) {
         let (old, was_owned) = (self.fd.swap(fd, Relaxed), self.owned.swap(owned, Relaxed));
         self.at_end.store(false, Relaxed);
         if was_owned && old >= 0 && old != fd {
@@ -103,7 +129,7 @@ impl Channel for Descriptor {
             BIO_C_FILE_SEEK if bio.kind == BIO_TYPE_FD => return Ok(seek(number, libc::SEEK_SET)),
             BIO_C_FILE_TELL | BIO_CTRL_INFO if bio.kind == BIO_TYPE_FD => return Ok(seek(0, libc::SEEK_CUR)),
             BIO_CTRL_EOF => return Ok(self.at_end.load(Relaxed).into()),
-            BIO_CTRL_GET_CLOSE => return Ok(self.owned.load(Relaxed).into()),
+            BIO_CTRL_GET_CLOSE => return Ok(self.is_owned().into()),
             BIO_CTRL_SET_CLOSE => self.owned.store(closes, Relaxed),
             BIO_CTRL_FLUSH => {}
             _ => return Ok(0),
