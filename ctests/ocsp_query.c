@@ -44,8 +44,6 @@ static OCSP_RESPONSE *ask_without_blocking(BIO *bio, OCSP_REQUEST *request)
     int result;
 
     BIO_set_nbio(bio, 1);
-    while (BIO_do_connect(bio) <= 0)
-        REQUIRE(BIO_should_retry(bio) && BIO_wait(bio, deadline, 10) == 1);
     CHECK(OCSP_REQ_CTX_add1_header(context, "Host", "127.0.0.1") && OCSP_REQ_CTX_set1_req(context, request));
     while ((result = OCSP_sendreq_nbio(&response, context)) == -1)
         REQUIRE(BIO_should_retry(bio) && BIO_wait(bio, deadline, 10) == 1);

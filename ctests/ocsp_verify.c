@@ -165,6 +165,8 @@ static void freshness_follows_the_leeway_and_the_age_limit(void)
     }
 }
 
+/* From OpenSSL 4 on, a program cannot lay out a string itself. */
+#if OPENSSL_VERSION_MAJOR < 4
 static int check_period(const char *from, const char *until)
 {
     ASN1_GENERALIZEDTIME start = { (int)strlen(from), V_ASN1_GENERALIZEDTIME, (unsigned char *)from, 0 };
@@ -185,6 +187,7 @@ static void unusual_times_are_read_or_refused(void)
         CHECK_QUEUED(OCSP_R_STATUS_EXPIRED);
     }
 }
+#endif
 
 int main(void)
 {
@@ -192,6 +195,8 @@ int main(void)
     the_store_governs_the_signers_path();
     nonces_are_compared();
     freshness_follows_the_leeway_and_the_age_limit();
+#if OPENSSL_VERSION_MAJOR < 4
     unusual_times_are_read_or_refused();
+#endif
     return finish();
 }

@@ -109,7 +109,6 @@ pub extern "C" fn X509_VERIFY_PARAM_get_inh_flags(param: Option<&X509_VERIFY_PAR
 }
 
 /// The manual says that 0 clears the purpose, but OpenSSL 3.0 refuses it.
-
 pub extern "C" fn X509_VERIFY_PARAM_set_purpose(param: Ptr<X509_VERIFY_PARAM>, id: c_int) -> c_int {
     guard(0, || {
         let purpose = Purpose::from_id(id).ok_or(X509V3_R_INVALID_PURPOSE)?;
