@@ -9,10 +9,10 @@ CERT   ?= examples/sample.pem
 NAME   ?= www.example.com
 SUITES ?= ../shared/suites
 
-export OUT WARNINGS CC
+export OUT
 
 .PHONY: all run test test-rust test-c test-differential test-programs test-abi test-hosts \
-	tools fixtures conformance generate lint clean
+	tools fixtures conformance bench bench-limits fuzz generate lint clean
 
 all:
 	cargo build $(CARGO_PROFILE)
@@ -53,12 +53,26 @@ test-hosts: all fixtures
 conformance: all
 	ctests/conformance/run.sh '$(SUITES)'
 
+bench: all fixtures
+	cargo build $(CARGO_PROFILE) --example webpki
+	bench/run.sh '$(SUITES)'
+
+# Under a cap of 2 GiB of address space.
+bench-limits:
+	cargo build $(CARGO_PROFILE) --example limits
+	ulimit -v 2097152 && $(OUT)/examples/limits
+
+# Each target runs for SECONDS; ONLY=name runs one.
+fuzz:
+	fuzz/run.sh $(or $(SECONDS),600) $(ONLY)
+
 generate:
 	cargo run --quiet --example generate
 
 lint:
 	scripts/require.sh lint
 	cargo fmt --check
+	cargo fmt --check --manifest-path fuzz/Cargo.toml
 	cargo check --all-targets
 	cargo clippy --all-targets -- -D warnings
 	cargo clippy --all-targets --no-default-features -- -D warnings
