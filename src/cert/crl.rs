@@ -249,7 +249,12 @@ fn index_entries(entries: &[u8], profile: &mut CrlProfile) -> Result<Index> {
         profile.unhandled_critical |= entry.extensions.iter().any(|e| e.critical && e.oid != oid::CERTIFICATE_ISSUER);
         let issuers = entry.extensions.unique(oid::CERTIFICATE_ISSUER);
         match issuers.and_then(|found| found.map(|e| GeneralNames::from_extension(e.value)).transpose()) {
-            Ok(Some(names)) => index.issuer_changes.push((at, names.directory_names().collect())),
+            Ok(Some(names)) => {
+                let issuers: Vec<_> = names.directory_names().collect();
+                if index.issuer_changes.last().is_none_or(|last| last.1 != issuers) {
+                    index.issuer_changes.push((at, issuers));
+                }
+            }
             Ok(None) => {}
             Err(_) => profile.invalid = true,
         }

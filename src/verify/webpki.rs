@@ -91,11 +91,13 @@ fn first_broken(run: &Run, report: &Report) -> Option<(Rule, usize)> {
     let path = &report.chain.certificates;
     let is_server = matches!(run.params.purpose, None | Some(Purpose::SslServer | Purpose::NsSslServer | Purpose::Any));
     path.iter().enumerate().find_map(|(depth, certificate)| {
-        let is_anchor = depth > 0 && depth + 1 == path.len();
+        // A leaf that is trusted directly is an anchor, and no CA's subscriber.
+        let is_anchor = depth + 1 == path.len() && depth >= report.chain.untrusted;
+        let is_leaf = depth == 0 && !is_anchor;
         let result = check_any(certificate)
             .and_then(|()| if is_anchor { check_anchor(certificate) } else { check_issued(certificate) })
-            .and_then(|()| if depth == 0 { check_names(report.chain) } else { Ok(()) })
-            .and_then(|()| if depth == 0 && is_server { check_server(certificate) } else { Ok(()) });
+            .and_then(|()| if is_leaf { check_names(report.chain) } else { Ok(()) })
+            .and_then(|()| if is_leaf && is_server { check_server(certificate) } else { Ok(()) });
         Some((result.err()?, depth))
     })
 }
