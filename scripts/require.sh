@@ -2,7 +2,7 @@
 # Makes sure that the tools for a job are there. As root on Debian it installs what is
 # missing; elsewhere, or if that would change the system's OpenSSL, it names the packages.
 #
-# usage: require.sh test|lint|bench|package
+# usage: require.sh test|lint|package
 set -euo pipefail
 
 missing=()
@@ -27,16 +27,12 @@ test)
 lint)
 	command_from shellcheck shellcheck
 	;;
-bench)
-	header_from openssl/ssl.h libssl-dev
-	command_from openssl openssl
-	;;
 package)
 	command_from pkg-config pkgconf
 	command_from cmake cmake
 	command_from dpkg-shlibdeps dpkg-dev
 	;;
-*) echo "usage: $0 test|lint|bench|package" >&2 && exit 2 ;;
+*) echo "usage: $0 test|lint|package" >&2 && exit 2 ;;
 esac
 [ ${#missing[@]} -gt 0 ] || exit 0
 
