@@ -3,6 +3,8 @@
 pub mod crypto;
 pub mod fault;
 pub mod ocsp;
+#[cfg(feature = "tls")]
+pub mod ssl;
 pub mod x509;
 
 /// What nearly every export uses.

@@ -10,7 +10,12 @@ use crate::ffi::standalone::prelude::*;
 /// Marks a reason that means the same in every library.
 const COMMON_FLAG: c_ulong = 0x80000;
 
-const TABLES: &[&[Reason]] = &[super::reasons::REASONS, crate::ffi::standalone::ocsp::reasons::REASONS];
+const TABLES: &[&[Reason]] = &[
+    super::reasons::REASONS,
+    crate::ffi::standalone::ocsp::reasons::REASONS,
+    #[cfg(feature = "tls")]
+    crate::ffi::standalone::ssl::reasons::REASONS,
+];
 
 fn library_and_reason(code: c_ulong) -> (c_int, c_ulong) {
     if code & SYSTEM_FLAG != 0 {

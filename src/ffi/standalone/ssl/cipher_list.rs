@@ -1,0 +1,125 @@
+//! Lists of cipher suites.
+
+use super::cipher::{SSL_CIPHER, sort_out, stack};
+use super::connection::state;
+use super::prelude::*;
+use crate::tls::cipher_string::Error;
+use crate::tls::{parse_cipher_list, parse_ciphersuites};
+
+impl From<Error> for Fault {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::NoMatch => SSL_R_NO_CIPHER_MATCH.with("only AES-GCM and ChaCha20 suites with ECDHE or DHE exist"),
+            Error::InvalidCommand => SSL_R_INVALID_COMMAND.into(),
+            Error::SuiteB => unsupported("Suite B"),
+        }
+    }
+}
+
+fn set_tls12(owner: Ptr<impl Owner>, text: Text) -> c_int {
+    try_set(owner, |settings| {
+        let config = &mut settings.config;
+        config.tls12 = parse_cipher_list(text.need()?.to_bytes())?;
+        config.security_level = config.tls12.security_level.map_or(config.security_level, c_int::from);
+        settings.cipher_stack.0 = None;
+        Ok(())
+    })
+}
+
+fn set_tls13(owner: Ptr<impl Owner>, text: Text) -> c_int {
+    try_set(owner, |settings| {
+        settings.config.tls13 = parse_ciphersuites(text.need()?.to_bytes())?;
+        settings.cipher_stack.0 = None;
+        Ok(())
+    })
+}
+
+fn configured(owner: Option<&impl Owner>) -> *mut Stack<SSL_CIPHER> {
+    get(owner, |settings| {
+        &raw mut **settings.cipher_stack.0.get_or_insert_with(|| stack(settings.config.suites()).into())
+    })
+}
+
+pub extern "C" fn SSL_CTX_set_cipher_list(context: Ptr<SSL_CTX>, text: Text) -> c_int {
+    set_tls12(context, text)
+}
+
+pub extern "C" fn SSL_set_cipher_list(ssl: Ptr<SSL>, text: Text) -> c_int {
+    set_tls12(ssl, text)
+}
+
+pub extern "C" fn SSL_CTX_set_ciphersuites(context: Ptr<SSL_CTX>, text: Text) -> c_int {
+    set_tls13(context, text)
+}
+
+pub extern "C" fn SSL_set_ciphersuites(ssl: Ptr<SSL>, text: Text) -> c_int {
+    set_tls13(ssl, text)
+}
+
+pub extern "C" fn SSL_CTX_get_ciphers(context: Option<&SSL_CTX>) -> *mut Stack<SSL_CIPHER> {
+    configured(context)
+}
+
+pub extern "C" fn SSL_get_ciphers(ssl: Option<&SSL>) -> *mut Stack<SSL_CIPHER> {
+    configured(ssl)
+}
+
+pub extern "C" fn SSL_get_cipher_list(ssl: Option<&SSL>, index: c_int) -> *const c_char {
+    get(ssl, |settings| settings.config.suites().nth(index.try_into().ok()?))
+        .map_or(null(), |suite| suite.name.as_ptr())
+}
+
+pub extern "C" fn SSL_get1_supported_ciphers(ssl: Ptr<SSL>) -> *mut Stack<SSL_CIPHER> {
+    let suites: Vec<_> = get(ssl.get(), |settings| settings.config.offered_suites().collect());
+    if suites.is_empty() { null_mut() } else { boxed(stack(suites.into_iter())) }
+}
+
+pub extern "C" fn SSL_get_client_ciphers(ssl: Option<&SSL>) -> *mut Stack<SSL_CIPHER> {
+    state(ssl, |state| state.progress.client_suites.as_deref_mut().map_or(null_mut(), std::ptr::from_mut))
+}
+
+/// In the client's order. A name that does not fit ends the list.
+pub unsafe extern "C" fn SSL_get_shared_ciphers(ssl: Option<&SSL>, out: *mut c_char, size: c_int) -> *mut c_char {
+    // SAFETY: the caller passes a buffer of that size, and the stack lives as long as the connection.
+    let (room, theirs) = unsafe { (buffer(out, size), SSL_get_client_ciphers(ssl).as_ref()) };
+    let Some((room, theirs)) = room.filter(|room| room.len() >= 2).zip(theirs) else { return null_mut() };
+    let ours: Vec<_> = get(ssl, |settings| settings.config.suites().collect());
+    let mut list = Vec::new();
+    for suite in theirs.iter().filter_map(Ptr::get).filter(|suite| ours.contains(suite)) {
+        if list.len() + suite.name.count_bytes() >= room.len() {
+            break;
+        }
+        list.extend(suite.name.to_bytes().iter().chain(b":"));
+    }
+    list.pop();
+    copy_text(&list, room);
+    out
+}
+
+pub unsafe extern "C" fn SSL_bytes_to_cipher_list(
+    _ssl: Ptr<SSL>,
+    list: *const c_uchar,
+    length: size_t,
+    is_ssl2: c_int,
+    suites: Out<*mut Stack<SSL_CIPHER>>,
+    signals: Out<*mut Stack<SSL_CIPHER>>,
+) -> c_int {
+    guard(0, || {
+        // SAFETY: the caller passes a list of that length.
+        let list = unsafe { bytes(list, length) }.filter(|list| !list.is_empty()).ok_or(SSL_R_NO_CIPHERS_SPECIFIED)?;
+        let width = if is_ssl2 == 0 { 2 } else { 3 };
+        if !list.len().is_multiple_of(width) {
+            return Err(SSL_R_ERROR_IN_RECEIVED_CIPHER_LIST.into());
+        }
+        let found = sort_out(list.chunks(width).filter_map(|id| match *id {
+            [high, low] | [0, high, low] => Some(u16::from_be_bytes([high, low])),
+            _ => None,
+        }));
+        for (mut place, stack) in [(suites, found.0), (signals, found.1)] {
+            if place.is_wanted() {
+                place.set(boxed(stack));
+            }
+        }
+        Ok(1)
+    })
+}

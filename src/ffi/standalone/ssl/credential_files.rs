@@ -1,0 +1,133 @@
+//! Certificates and keys from files, and the password for those.
+
+use super::credentials::{use_certificate, use_key};
+use super::key::{EVP_PKEY, read_private_key};
+use super::prelude::*;
+use crate::cert::MAX_CERTIFICATE_BYTES;
+use crate::cert::pem::{self, Block};
+use crate::ffi::standalone::crypto::bio::BIO;
+use crate::ffi::standalone::crypto::codec::{PasswordCallback, parse_block, read_element, read_pem};
+use crate::tls::application::Chain;
+use crate::tls::key::PrivateKey;
+
+/// Reads a file, and sums up a failure as OpenSSL does.
+fn read_file<T>(path: Text, kind: c_int, read: impl FnOnce(&BIO) -> Result<T, Fault>) -> Result<T, Fault> {
+    let summary = match kind {
+        SSL_FILETYPE_PEM => ERR_R_PEM_LIB,
+        SSL_FILETYPE_ASN1 => ERR_R_ASN1_LIB,
+        _ => return Err(SSL_R_BAD_SSL_FILETYPE.into()),
+    };
+    let path = path.need()?;
+    let sum_up = |cause: Fault, summary| {
+        cause.raise();
+        common(summary).with(path.to_string_lossy())
+    };
+    let file = BIO::open(path, c"r").map_err(|cause| sum_up(cause, ERR_R_SYS_LIB))?;
+    read(&file).map_err(|cause| sum_up(cause, summary))
+}
+
+fn next_certificate(file: &BIO) -> Result<Arc<X509>, Fault> {
+    let block = read_pem(file, pem::CERTIFICATE, Block::is_certificate_with_trust)?;
+    parse_block(&block, X509::parse_with_trust).map(Arc::new)
+}
+
+/// Every certificate in a PEM file; at least one.
+pub fn read_certificates(path: Text) -> Result<Chain, Fault> {
+    read_file(path, SSL_FILETYPE_PEM, |file| {
+        let mut certificates = vec![next_certificate(file)?];
+        loop {
+            match next_certificate(file) {
+                Err(fault) if fault.code == PEM_R_NO_START_LINE.code() => return Ok(certificates),
+                next => certificates.push(next?),
+            }
+        }
+    })
+}
+
+fn certificate_file(owner: Ptr<impl Owner>, path: Text, kind: c_int) -> c_int {
+    guard(0, || {
+        let certificate = read_file(path, kind, |file| match kind {
+            SSL_FILETYPE_PEM => next_certificate(file),
+            _ => Ok(X509::parse(&read_element(file, MAX_CERTIFICATE_BYTES)?)?.into()),
+        })?;
+        use_certificate(&mut owner.need()?.settings(), certificate, None).map(|()| 1)
+    })
+}
+
+fn chain_file(owner: Ptr<impl Owner>, path: Text) -> c_int {
+    guard(0, || {
+        let mut chain = read_certificates(path)?;
+        let leaf = chain.remove(0);
+        use_certificate(&mut owner.need()?.settings(), leaf, Some(chain)).map(|()| 1)
+    })
+}
+
+fn key_file(owner: Ptr<impl Owner>, path: Text, kind: c_int) -> c_int {
+    guard(0, || {
+        let password = owner.need()?.settings().password;
+        let key = read_file(path, kind, |file| match kind {
+            SSL_FILETYPE_PEM => read_private_key(file, password),
+            _ => {
+                let encoding = zeroize::Zeroizing::new(read_element(file, MAX_CERTIFICATE_BYTES)?);
+                Ok(EVP_PKEY::Private(PrivateKey::parse(&encoding)?.0))
+            }
+        })?;
+        use_key(&mut owner.need()?.settings(), key.into()).map(|()| 1)
+    })
+}
+
+pub extern "C" fn SSL_CTX_use_certificate_file(context: Ptr<SSL_CTX>, path: Text, kind: c_int) -> c_int {
+    certificate_file(context, path, kind)
+}
+
+pub extern "C" fn SSL_use_certificate_file(ssl: Ptr<SSL>, path: Text, kind: c_int) -> c_int {
+    certificate_file(ssl, path, kind)
+}
+
+pub extern "C" fn SSL_CTX_use_certificate_chain_file(context: Ptr<SSL_CTX>, path: Text) -> c_int {
+    chain_file(context, path)
+}
+
+pub extern "C" fn SSL_use_certificate_chain_file(ssl: Ptr<SSL>, path: Text) -> c_int {
+    chain_file(ssl, path)
+}
+
+pub extern "C" fn SSL_CTX_use_PrivateKey_file(context: Ptr<SSL_CTX>, path: Text, kind: c_int) -> c_int {
+    key_file(context, path, kind)
+}
+
+pub extern "C" fn SSL_use_PrivateKey_file(ssl: Ptr<SSL>, path: Text, kind: c_int) -> c_int {
+    key_file(ssl, path, kind)
+}
+
+pub extern "C" fn SSL_CTX_set_default_passwd_cb(context: Ptr<SSL_CTX>, callback: PasswordCallback) {
+    set(context, |settings| settings.password.callback = callback);
+}
+
+pub extern "C" fn SSL_set_default_passwd_cb(ssl: Ptr<SSL>, callback: PasswordCallback) {
+    set(ssl, |settings| settings.password.callback = callback);
+}
+
+pub unsafe extern "C" fn SSL_CTX_set_default_passwd_cb_userdata(context: Ptr<SSL_CTX>, argument: *mut c_void) {
+    set(context, |settings| settings.password.argument = argument);
+}
+
+pub unsafe extern "C" fn SSL_set_default_passwd_cb_userdata(ssl: Ptr<SSL>, argument: *mut c_void) {
+    set(ssl, |settings| settings.password.argument = argument);
+}
+
+pub extern "C" fn SSL_CTX_get_default_passwd_cb(context: Ptr<SSL_CTX>) -> PasswordCallback {
+    get(context.get(), |settings| settings.password.callback)
+}
+
+pub extern "C" fn SSL_get_default_passwd_cb(ssl: Ptr<SSL>) -> PasswordCallback {
+    get(ssl.get(), |settings| settings.password.callback)
+}
+
+pub extern "C" fn SSL_CTX_get_default_passwd_cb_userdata(context: Ptr<SSL_CTX>) -> *mut c_void {
+    get(context.get(), |settings| settings.password.argument)
+}
+
+pub extern "C" fn SSL_get_default_passwd_cb_userdata(ssl: Ptr<SSL>) -> *mut c_void {
+    get(ssl.get(), |settings| settings.password.argument)
+}

@@ -1,0 +1,160 @@
+//! The certificates and keys that a context or a connection presents.
+
+use super::key::EVP_PKEY;
+use super::prelude::*;
+use super::settings::Settings;
+use crate::cert::algorithm::SignatureAlgorithm;
+use crate::ffi::standalone::fault::Reason;
+use crate::tls::application::Chain;
+use crate::tls::key::{Credential, KeyKind};
+use crate::verify::store::best_issuer;
+use crate::verify::{Store, TrustSource};
+
+/// The most issuers that are taken from the store for a certificate without a chain.
+const MAX_AUTO_CHAIN: usize = 10;
+
+/// A key is only ever here beside its own certificate, or beside none.
+#[derive(Clone, Default)]
+struct Slot {
+    certificate: Option<Arc<X509>>,
+    key: Option<Arc<EVP_PKEY>>,
+    issuers: Chain,
+}
+
+#[derive(Clone, Default)]
+pub struct Credentials {
+    /// One for each [`KeyKind`].
+    slots: [Slot; 3],
+    /// The one that was last set or chosen.
+    pub current: Option<KeyKind>,
+}
+
+impl Credentials {
+    fn slot(&mut self) -> &mut Slot {
+        &mut self.slots[self.current.unwrap_or(KeyKind::Rsa) as usize]
+    }
+}
+
+/// Holds one of our own certificates to the security level.
+fn check_strength(settings: &Settings, certificate: &X509, weak_key: Reason) -> Result<(), Fault> {
+    let least = settings.config.security_bits();
+    let algorithm = certificate.signed().and_then(|signed| SignatureAlgorithm::identify(signed.algorithm));
+    let is_self_issued = certificate.canonical_subject() == certificate.canonical_issuer();
+    if certificate.public_key().map_or(0, |key| key.security_bits()) < least {
+        Err(weak_key.into())
+    } else if !is_self_issued && algorithm.map_or(0, SignatureAlgorithm::security_bits) < least {
+        Err(SSL_R_CA_MD_TOO_WEAK.into())
+    } else {
+        Ok(())
+    }
+}
+
+fn check_issuers(settings: &Settings, issuers: &[Arc<X509>]) -> Result<(), Fault> {
+    issuers.iter().try_for_each(|issuer| check_strength(settings, issuer, SSL_R_CA_KEY_TOO_SMALL))
+}
+
+/// Sets the current certificate's chain, or adds to it.
+pub fn use_issuers(settings: &mut Settings, issuers: Chain, replace: bool) -> Result<(), Fault> {
+    check_issuers(settings, &issuers)?;
+    let chain = &mut settings.credentials.slot().issuers;
+    chain.splice(if replace { 0 } else { chain.len() }.., issuers);
+    Ok(())
+}
+
+/// As in OpenSSL, a key that does not fit the new certificate is dropped.
+pub fn use_certificate(settings: &mut Settings, certificate: Arc<X509>, issuers: Option<Chain>) -> Result<(), Fault> {
+    check_strength(settings, &certificate, SSL_R_EE_KEY_TOO_SMALL)?;
+    check_issuers(settings, issuers.as_deref().unwrap_or_default())?;
+    let kind = certificate.public_key().and_then(KeyKind::of).ok_or(SSL_R_UNKNOWN_CERTIFICATE_TYPE)?;
+    settings.credentials.current = Some(kind);
+    let slot = settings.credentials.slot();
+    slot.key.take_if(|key| key.check_against(&certificate).is_err());
+    slot.certificate = Some(certificate);
+    if let Some(issuers) = issuers {
+        slot.issuers = issuers;
+    }
+    Ok(())
+}
+
+pub fn use_key(settings: &mut Settings, key: Arc<EVP_PKEY>) -> Result<(), Fault> {
+    let kind = key.private().ok_or(SSL_R_UNKNOWN_CERTIFICATE_TYPE)?.kind();
+    let slot = &mut settings.credentials.slots[kind as usize];
+    slot.certificate.iter().try_for_each(|certificate| key.check_against(certificate))?;
+    slot.key = Some(key);
+    settings.credentials.current = Some(kind);
+    Ok(())
+}
+
+fn extend_from_store(chain: &mut Chain, store: &Store) {
+    while let Some(last) = chain.last().filter(|_| chain.len() <= MAX_AUTO_CHAIN) {
+        let candidates = store.certificates(last.canonical_issuer());
+        match best_issuer(last, candidates.iter(), Some(crate::cert::time::now())) {
+            Some(issuer) if !chain.contains(issuer) => chain.push(issuer.clone()),
+            _ => break,
+        }
+    }
+}
+
+/// Each certificate that has its key, with its own chain, or the context's, or what the store can supply.
+pub fn complete(ssl: &SSL) -> Vec<Credential> {
+    let (slots, mode) = get(Some(ssl), |settings| (settings.credentials.slots.clone(), settings.mode));
+    let context = ssl.context();
+    let credential = |slot: Slot| {
+        let (mut chain, key) = (vec![slot.certificate?], slot.key?.private()?.clone());
+        chain.extend(if slot.issuers.is_empty() { context.resources().extra_chain.clone() } else { slot.issuers });
+        if chain.len() == 1 && mode & SSL_MODE_NO_AUTO_CHAIN == 0 {
+            let store = context.resources().store.clone();
+            store.inspect(|store| extend_from_store(&mut chain, &store.store));
+        }
+        Some(Credential { chain, key })
+    };
+    slots.into_iter().filter_map(credential).collect()
+}
+
+fn check_key(owner: Option<&impl Owner>) -> c_int {
+    guard(0, || {
+        let slot = owner.need()?.settings().credentials.slot().clone();
+        let certificate = slot.certificate.ok_or(SSL_R_NO_CERTIFICATE_ASSIGNED)?;
+        slot.key.ok_or(SSL_R_NO_PRIVATE_KEY_ASSIGNED)?.check_against(&certificate).map(|()| 1)
+    })
+}
+
+pub extern "C" fn SSL_CTX_use_certificate(context: Ptr<SSL_CTX>, certificate: Ptr<X509>) -> c_int {
+    try_set(context, |settings| use_certificate(settings, certificate.arc().need()?, None))
+}
+
+pub extern "C" fn SSL_use_certificate(ssl: Ptr<SSL>, certificate: Ptr<X509>) -> c_int {
+    try_set(ssl, |settings| use_certificate(settings, certificate.arc().need()?, None))
+}
+
+pub extern "C" fn SSL_CTX_use_PrivateKey(context: Ptr<SSL_CTX>, key: Ptr<EVP_PKEY>) -> c_int {
+    try_set(context, |settings| use_key(settings, key.arc().need()?))
+}
+
+pub extern "C" fn SSL_use_PrivateKey(ssl: Ptr<SSL>, key: Ptr<EVP_PKEY>) -> c_int {
+    try_set(ssl, |settings| use_key(settings, key.arc().need()?))
+}
+
+pub extern "C" fn SSL_CTX_check_private_key(context: Option<&SSL_CTX>) -> c_int {
+    check_key(context)
+}
+
+pub extern "C" fn SSL_check_private_key(ssl: Option<&SSL>) -> c_int {
+    check_key(ssl)
+}
+
+pub extern "C" fn SSL_CTX_get0_certificate(context: Option<&SSL_CTX>) -> *mut X509 {
+    get(context, |settings| lend_arc(settings.credentials.slot().certificate.as_ref()))
+}
+
+pub extern "C" fn SSL_get_certificate(ssl: Option<&SSL>) -> *mut X509 {
+    get(ssl, |settings| lend_arc(settings.credentials.slot().certificate.as_ref()))
+}
+
+pub extern "C" fn SSL_CTX_get0_privatekey(context: Option<&SSL_CTX>) -> *mut EVP_PKEY {
+    get(context, |settings| lend_arc(settings.credentials.slot().key.as_ref()))
+}
+
+pub extern "C" fn SSL_get_privatekey(ssl: Option<&SSL>) -> *mut EVP_PKEY {
+    get(ssl, |settings| lend_arc(settings.credentials.slot().key.as_ref()))
+}

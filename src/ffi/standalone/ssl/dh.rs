@@ -1,0 +1,128 @@
+//! `DH`, and a server's choice of group for DHE.
+
+use super::key::EVP_PKEY;
+use super::prelude::*;
+use super::settings::Settings;
+use crate::cert::pem::Block;
+use crate::ffi::standalone::crypto::bio::BIO;
+use crate::ffi::standalone::crypto::codec::{PasswordCallback, decode, deliver, parse_block, read_pem, with_stream};
+use crate::tls::dh::Parameters;
+
+pub struct DH(pub Parameters);
+
+// SAFETY: C gets groups only through `hand_over`.
+unsafe impl Counted for DH {}
+
+pub type DhCallback = Option<unsafe extern "C" fn(*mut SSL, c_int, c_int) -> *mut DH>;
+
+pub fn is_group(block: &Block) -> bool {
+    matches!(&*block.label, "DH PARAMETERS" | "X9.42 DH PARAMETERS")
+}
+
+fn read_group(bio: &BIO) -> Result<Parameters, Fault> {
+    parse_block(&read_pem(bio, "DH PARAMETERS", is_group)?, Parameters::parse)
+}
+
+pub fn use_group(settings: &mut Settings, group: &Parameters) -> Result<(), Fault> {
+    if !group.is_strong_enough(settings.config.security_bits()) {
+        return Err(SSL_R_DH_KEY_TOO_SMALL.with(format_args!("{} bits", group.bits())));
+    }
+    settings.config.dh_group = Some(group.clone());
+    Ok(())
+}
+
+/// Asks the application's callback, which keeps what it returns.
+pub fn request(ssl: &Arc<SSL>) -> Option<Parameters> {
+    let callback = ssl.settings().dh_callback?;
+    // SAFETY: the application set this callback. The numbers are those that OpenSSL always passes.
+    unsafe { callback(lend_arc(Some(ssl)), 0, 1024).as_ref() }.map(|group| group.0.clone())
+}
+
+/// # Safety
+/// The caller gives up its reference to `key` if this succeeds.
+unsafe fn adopt_group(owner: Ptr<impl Owner>, key: Ptr<EVP_PKEY>) -> c_int {
+    try_set(owner, |settings| {
+        let EVP_PKEY::Dh(group) = key.need()? else {
+            return Err(common(ERR_R_PASSED_INVALID_ARGUMENT).with("the key is not a DH group"));
+        };
+        use_group(settings, group)?;
+        // SAFETY: the caller's promise.
+        settings.dh_key = unsafe { Released::from_raw(key.raw()) }.take();
+        Ok(())
+    })
+}
+
+pub unsafe extern "C" fn SSL_CTX_set0_tmp_dh_pkey(context: Ptr<SSL_CTX>, key: Ptr<EVP_PKEY>) -> c_int {
+    // SAFETY: that is the manual's rule.
+    unsafe { adopt_group(context, key) }
+}
+
+pub unsafe extern "C" fn SSL_set0_tmp_dh_pkey(ssl: Ptr<SSL>, key: Ptr<EVP_PKEY>) -> c_int {
+    // SAFETY: that is the manual's rule.
+    unsafe { adopt_group(ssl, key) }
+}
+
+pub extern "C" fn SSL_CTX_set_tmp_dh_callback(
+    context: Ptr<SSL_CTX>,
+    callback: Option<unsafe extern "C" fn(*mut SSL, c_int, c_int) -> *mut DH>,
+) {
+    set(context, |settings| settings.dh_callback = callback);
+}
+
+pub extern "C" fn SSL_set_tmp_dh_callback(
+    ssl: Ptr<SSL>,
+    callback: Option<unsafe extern "C" fn(*mut SSL, c_int, c_int) -> *mut DH>,
+) {
+    set(ssl, |settings| settings.dh_callback = callback);
+}
+
+/// DH groups are the only parameters that it reads.
+pub unsafe extern "C" fn PEM_read_bio_Parameters(bio: Ptr<BIO>, reuse: Option<&mut *mut EVP_PKEY>) -> *mut EVP_PKEY {
+    // SAFETY: the caller passes NULL or a key of its own to replace.
+    guard(null_mut(), || read_group(bio.need()?).map(|group| unsafe { deliver(EVP_PKEY::Dh(group), reuse) }))
+}
+
+pub unsafe extern "C" fn PEM_read_bio_DHparams(
+    bio: Ptr<BIO>,
+    reuse: Option<&mut *mut DH>,
+    _callback: PasswordCallback,
+    _argument: *mut c_void,
+) -> *mut DH {
+    // SAFETY: the caller passes NULL or a group of its own to replace.
+    guard(null_mut(), || read_group(bio.need()?).map(|group| unsafe { deliver(DH(group), reuse) }))
+}
+
+pub unsafe extern "C" fn PEM_read_DHparams(
+    file: *mut FILE,
+    reuse: Option<&mut *mut DH>,
+    callback: PasswordCallback,
+    argument: *mut c_void,
+) -> *mut DH {
+    // SAFETY: the caller passes an open stream, and the rest as for the BIO form.
+    unsafe { with_stream(file, |bio| PEM_read_bio_DHparams(bio, reuse, callback, argument)) }
+}
+
+pub unsafe extern "C" fn d2i_DHparams(
+    reuse: Option<&mut *mut DH>,
+    input: Option<&mut *const c_uchar>,
+    length: c_long,
+) -> *mut DH {
+    // SAFETY: the caller passes input of that length, and NULL or a group of its own to replace.
+    guard(null_mut(), || unsafe { Ok(deliver(DH(decode(input, length, Parameters::parse)?), reuse)) })
+}
+
+pub extern "C" fn DH_up_ref(group: Ptr<DH>) -> c_int {
+    group.up_ref()
+}
+
+pub extern "C" fn DH_free(group: Released<DH>) {
+    drop(group);
+}
+
+pub extern "C" fn DH_bits(group: Option<&DH>) -> c_int {
+    group.map_or(-1, |group| group.0.bits() as c_int)
+}
+
+pub extern "C" fn DH_size(group: Option<&DH>) -> c_int {
+    group.map_or(-1, |group| group.0.bits().div_ceil(8) as c_int)
+}

@@ -1,0 +1,225 @@
+//! The verify mode and callbacks, and the verification of a peer's chain.
+
+use std::sync::LazyLock;
+
+use super::prelude::*;
+use super::settings::param;
+use super::transport::SSL_get_fd;
+use super::{peer, trust};
+use crate::cert::key::PublicKey;
+use crate::ffi::environment::settings;
+use crate::ffi::socket::peer_address;
+use crate::ffi::standalone::crypto::error_queue::ERR_clear_error;
+use crate::ffi::standalone::crypto::ex_data::{CRYPTO_EX_INDEX_X509_STORE_CTX, new_index};
+use crate::ffi::standalone::x509::context::*;
+use crate::ffi::standalone::x509::param::{X509_VERIFY_PARAM_get_depth, X509_VERIFY_PARAM_set_depth};
+use crate::ffi::standalone::x509::param_identity::X509_VERIFY_PARAM_move_peername;
+use crate::ffi::standalone::x509::param_table::named;
+use crate::ffi::standalone::x509::usage::X509_get_key_usage;
+use crate::ffi::standalone::x509::verify::X509_verify_cert;
+use crate::identity::log::Mode;
+use crate::identity::settings::ClientHints;
+use crate::tls::Failure;
+use crate::tls::application::{Chain, Verdict};
+use crate::tls::config::VerifyMode;
+use crate::tls::session::{Peer, Scrutiny};
+use crate::tls::suite::Exchange;
+use crate::verify::VerifyError;
+
+pub type SSL_verify_cb = Option<unsafe extern "C" fn(c_int, *mut X509_STORE_CTX) -> c_int>;
+pub type ChainCallback = Option<unsafe extern "C" fn(*mut X509_STORE_CTX, *mut c_void) -> c_int>;
+
+const DIGITAL_SIGNATURE: u32 = 0x80;
+
+/// The address costs a system call, so it is there only if `X509CHECK_REQUIRE_NAME` may use it.
+fn hints(ssl: &SSL) -> ClientHints {
+    let server_name = peer::server_name(&ssl.state()).map(|name| name.to_bytes().to_vec());
+    let needs_address = settings().require_name && server_name.is_none() && !ssl.state().is_server;
+    ClientHints { server_name, peer_address: needs_address.then(|| peer_address(SSL_get_fd(Some(ssl)))).flatten() }
+}
+
+/// The mode as far as it decides anything. To a client, any flag means "verify".
+fn effective_mode(ssl: &SSL) -> VerifyMode {
+    let mode = ssl.settings().config.verify_mode;
+    match ssl.state().is_server {
+        true if mode.contains(VerifyMode::PEER) => mode & VerifyMode::all(),
+        false if !mode.is_empty() => VerifyMode::PEER,
+        _ => VerifyMode::empty(),
+    }
+}
+
+pub fn scrutiny(ssl: &SSL) -> Scrutiny {
+    let mut params = trust::store_for_peers(ssl).map(|store| store.param.params()).unwrap_or_default();
+    params.auth_level = ssl.settings().config.security_level;
+    ssl.param().read(|fields| params.copy_from(&fields.params));
+    let mut hints = hints(ssl);
+    hints.peer_address.take_if(|_| !params.identities.is_empty());
+    let context = ssl.settings().config.session_context.clone();
+    Scrutiny::new(effective_mode(ssl), &params, &hints, &context)
+}
+
+pub fn note_if_unverified(ssl: &SSL) {
+    if settings().require_name && effective_mode(ssl).is_empty() {
+        settings().note_unverified(Mode::Standalone, &hints(ssl));
+    }
+}
+
+/// Runs the application's verifier or ours. It gives the result and the error code.
+fn run(ssl: &Arc<SSL>, chain: &Chain) -> Option<(c_int, c_int)> {
+    let is_server = ssl.state().is_server;
+    let (store, untrusted) = (trust::store_for_peers(ssl), OwnedStack::new(chain.iter().cloned()));
+    let context = X509_STORE_CTX::default();
+    // SAFETY: all four objects outlive the verification.
+    let handle = unsafe {
+        let handle = Ptr::from_raw(lend(&context));
+        let (store, leaf) = (Ptr::from_raw(lend_arc(store.as_ref())), Ptr::from_raw(lend_arc(chain.first())));
+        (X509_STORE_CTX_init(handle, store, leaf, Ptr::from_raw(untrusted.lend())) == 1).then_some(handle)?
+    };
+    let preset = named(if is_server { c"ssl_client" } else { c"ssl_server" })?;
+    let (level, callback) = get(Some(&**ssl), |settings| (settings.config.security_level, settings.verify_callback));
+    context.with_param(|param| {
+        param.get().map(|param| {
+            param.edit(|fields| {
+                fields.params.auth_level = level;
+                fields.params.inherit(&preset);
+                ssl.param().read(|ours| fields.params.copy_from(&ours.params));
+            })
+        })
+    })?;
+    context.callback.set(callback.or(context.callback.get()));
+    context.client.replace((!is_server).then(|| hints(ssl)));
+    X509_STORE_CTX_set_ex_data(handle, SSL_get_ex_data_X509_STORE_CTX_idx(), lend_arc(Some(ssl)).cast());
+
+    let (verifier, argument) = ssl.context().resources().callbacks.chain;
+    // SAFETY: the application set this callback and its argument.
+    let result =
+        verifier.map_or_else(|| X509_verify_cert(handle), |verifier| unsafe { verifier(handle.raw(), argument) });
+
+    context.with_param(|from| X509_VERIFY_PARAM_move_peername(param(Some(&**ssl)), from));
+    let progress = context.progress.borrow();
+    ssl.state().progress.verified_chain = progress.chain.as_ref().map(|chain| OwnedStack::new(chain.to_arcs()));
+    Some((result, progress.error))
+}
+
+/// TLS 1.2's ECDSA suites want a key that may sign (RFC 8422, 5.3), whatever the verify mode.
+fn may_sign(ssl: &SSL, leaf: &Arc<X509>) -> bool {
+    let applies = {
+        let state = ssl.state();
+        !state.is_server && state.progress.suite.is_some_and(|suite| suite.exchange == Exchange::EcdheEcdsa)
+    };
+    // SAFETY: the certificate is live.
+    let usage = || X509_get_key_usage(unsafe { Ptr::from_raw(lend_arc(Some(leaf))) });
+    !applies || !matches!(leaf.public_key(), Some(PublicKey::Ec { .. })) || usage() & DIGITAL_SIGNATURE != 0
+}
+
+pub fn judge(ssl: &Arc<SSL>, chain: &Chain) -> Verdict {
+    let is_server = ssl.state().is_server;
+    ssl.state().progress.want = None;
+    if !is_server {
+        peer::show_chain(&mut ssl.state(), chain);
+    }
+    let mut scrutiny = scrutiny(ssl);
+    let Some((result, error)) = run(ssl, chain) else {
+        ssl.state().progress.verify_result = VerifyError::UNSPECIFIED.0.into();
+        return Verdict::Refuse(Failure::Unverified(VerifyError::UNSPECIFIED));
+    };
+    ssl.state().progress.verify_result = error.into();
+    // A callback may have changed the mode.
+    let mode = effective_mode(ssl);
+    scrutiny.mode &= mode;
+    let wants_retry = ssl.state().progress.want.take() == Some(SSL_RETRY_VERIFY);
+    if result <= 0 && (is_server || !mode.is_empty()) {
+        return Verdict::Refuse(Failure::Unverified(VerifyError(error)));
+    } else if wants_retry && is_server {
+        return Verdict::Refuse(Failure::Internal("only a client can retry verification".into()));
+    } else if wants_retry && result > 0 {
+        return Verdict::Retry;
+    } else if !chain.first().is_some_and(|leaf| may_sign(ssl, leaf)) {
+        return Verdict::Refuse(Failure::KeyNotForSigning);
+    }
+    ERR_clear_error();
+    let state = &mut *ssl.state();
+    if is_server {
+        peer::show_chain(state, chain);
+    }
+    state.progress.peer = chain.first().cloned();
+    Verdict::Accept(Peer { chain: chain.clone(), result: error, scrutiny })
+}
+
+pub extern "C" fn SSL_get_ex_data_X509_STORE_CTX_idx() -> c_int {
+    static INDEX: LazyLock<c_int> =
+        LazyLock::new(|| new_index(CRYPTO_EX_INDEX_X509_STORE_CTX, 0, null_mut(), None, None));
+    *INDEX
+}
+
+pub extern "C" fn SSL_CTX_set_verify(context: Ptr<SSL_CTX>, mode: c_int, callback: SSL_verify_cb) {
+    set(context, |settings| {
+        settings.config.verify_mode = VerifyMode::from_bits_retain(mode);
+        settings.verify_callback = callback;
+    });
+}
+
+/// NULL keeps the callback.
+pub extern "C" fn SSL_set_verify(ssl: Ptr<SSL>, mode: c_int, callback: SSL_verify_cb) {
+    set(ssl, |settings| {
+        settings.config.verify_mode = VerifyMode::from_bits_retain(mode);
+        settings.verify_callback = callback.or(settings.verify_callback);
+    });
+}
+
+pub extern "C" fn SSL_CTX_get_verify_mode(context: Option<&SSL_CTX>) -> c_int {
+    get(context, |settings| settings.config.verify_mode.bits())
+}
+
+pub extern "C" fn SSL_get_verify_mode(ssl: Option<&SSL>) -> c_int {
+    get(ssl, |settings| settings.config.verify_mode.bits())
+}
+
+pub extern "C" fn SSL_CTX_get_verify_callback(context: Option<&SSL_CTX>) -> SSL_verify_cb {
+    get(context, |settings| settings.verify_callback)
+}
+
+pub extern "C" fn SSL_get_verify_callback(ssl: Option<&SSL>) -> SSL_verify_cb {
+    get(ssl, |settings| settings.verify_callback)
+}
+
+pub extern "C" fn SSL_CTX_set_verify_depth(context: Ptr<SSL_CTX>, depth: c_int) {
+    X509_VERIFY_PARAM_set_depth(param(context.get()), depth);
+}
+
+pub extern "C" fn SSL_set_verify_depth(ssl: Ptr<SSL>, depth: c_int) {
+    X509_VERIFY_PARAM_set_depth(param(ssl.get()), depth);
+}
+
+pub extern "C" fn SSL_CTX_get_verify_depth(context: Option<&SSL_CTX>) -> c_int {
+    X509_VERIFY_PARAM_get_depth(param(context).get())
+}
+
+pub extern "C" fn SSL_get_verify_depth(ssl: Option<&SSL>) -> c_int {
+    X509_VERIFY_PARAM_get_depth(param(ssl).get())
+}
+
+pub extern "C" fn SSL_CTX_set_cert_verify_callback(
+    context: Ptr<SSL_CTX>,
+    callback: Option<unsafe extern "C" fn(*mut X509_STORE_CTX, *mut c_void) -> c_int>,
+    argument: *mut c_void,
+) {
+    context.get().inspect(|context| context.resources().callbacks.chain = (callback, argument));
+}
+
+/// Always fails. A server with `SSL_VERIFY_POST_HANDSHAKE` asks during the handshake instead.
+pub extern "C" fn SSL_verify_client_post_handshake(_ssl: Ptr<SSL>) -> c_int {
+    guard(0, || Err(unsupported("post-handshake authentication")))
+}
+
+/// Queues an error if `enable` is set: the extension is never offered.
+pub extern "C" fn SSL_CTX_set_post_handshake_auth(_context: Ptr<SSL_CTX>, enable: c_int) {
+    SSL_set_post_handshake_auth(Ptr::NULL, enable);
+}
+
+/// Queues an error if `enable` is set: the extension is never offered.
+pub extern "C" fn SSL_set_post_handshake_auth(ssl: Ptr<SSL>, enable: c_int) {
+    if enable != 0 {
+        SSL_verify_client_post_handshake(ssl);
+    }
+}

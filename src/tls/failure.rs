@@ -1,0 +1,136 @@
+//! Why an operation on a connection did not finish.
+
+use std::io;
+
+use rustls::{CertificateError, Error, PeerIncompatible};
+
+use super::alert::Alert;
+use super::suite::Version;
+use crate::verify::VerifyError;
+
+#[derive(Debug)]
+pub enum Stop {
+    /// The transport could not read, perhaps only for now.
+    Read(io::Error),
+    Write(io::Error),
+    /// The application put off its verdict on the peer's chain.
+    RetryVerify,
+    /// The peer sent `close_notify`.
+    Closed,
+    /// The connection is over.
+    Failed(Failure),
+}
+
+impl From<Failure> for Stop {
+    fn from(failure: Failure) -> Self {
+        Self::Failed(failure)
+    }
+}
+
+/// What ended a connection.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Failure {
+    // Our own settings.
+    NoVersions,
+    NoSuites,
+    InvalidServerName,
+    MissingDhGroup,
+    DhGroupTooSmall,
+    BadRetry,
+    Internal(String),
+
+    // The application's decisions.
+    Unverified(VerifyError),
+    /// The names or the mode changed after a session was offered.
+    SessionNotCovered,
+    StapleRefused,
+    StapleCheckFailed,
+    StaplingFailed,
+    ServerNameRefused(Alert),
+    NoSharedProtocol,
+
+    // The peer.
+    PeerAlert(Alert),
+    UnexpectedEof,
+    HttpRequest,
+    ProxyRequest,
+    NotTls,
+    RecordTooLong,
+    MessageTooLong,
+    BadRecord,
+    UnexpectedMessage,
+    MalformedHello,
+    MalformedCertificate,
+    UnsupportedVersion,
+    InappropriateFallback,
+    NoSharedSuite,
+    NoSharedGroup,
+    NoSharedSignatureScheme,
+    NoCertificate,
+    BadSignature,
+    KeyNotForSigning,
+    DataAfterClose,
+    /// Any other breach of the protocol, in rustls's words.
+    Protocol(String),
+}
+
+impl Failure {
+    /// What to tell the peer. `None` leaves that to rustls, which may say nothing.
+    pub(super) fn alert(&self, version: Option<Version>) -> Option<Alert> {
+        Some(match self {
+            Self::Unverified(error) => Alert::for_refusal(*error),
+            Self::ServerNameRefused(alert) => *alert,
+            Self::NoCertificate if version == Some(Version::Tls13) => Alert::CERTIFICATE_REQUIRED,
+            Self::NoCertificate
+            | Self::NoSharedSuite
+            | Self::NoSharedGroup
+            | Self::NoSharedSignatureScheme
+            | Self::DhGroupTooSmall
+            | Self::KeyNotForSigning
+            | Self::SessionNotCovered => Alert::HANDSHAKE_FAILURE,
+            Self::NoSuites
+            | Self::MissingDhGroup
+            | Self::BadRetry
+            | Self::Internal(_)
+            | Self::StapleCheckFailed
+            | Self::StaplingFailed => Alert::INTERNAL_ERROR,
+            Self::StapleRefused => Alert::BAD_STATUS_RESPONSE,
+            Self::NoSharedProtocol => Alert::NO_APPLICATION_PROTOCOL,
+            Self::UnexpectedEof | Self::MalformedHello | Self::MessageTooLong => Alert::DECODE_ERROR,
+            Self::RecordTooLong => Alert::RECORD_OVERFLOW,
+            Self::UnexpectedMessage => Alert::UNEXPECTED_MESSAGE,
+            Self::MalformedCertificate => Alert::BAD_CERTIFICATE,
+            Self::UnsupportedVersion | Self::NoVersions => Alert::PROTOCOL_VERSION,
+            Self::InappropriateFallback => Alert::INAPPROPRIATE_FALLBACK,
+            Self::InvalidServerName
+            | Self::PeerAlert(_)
+            | Self::HttpRequest
+            | Self::ProxyRequest
+            | Self::NotTls
+            | Self::BadRecord
+            | Self::BadSignature
+            | Self::DataAfterClose
+            | Self::Protocol(_) => return None,
+        })
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::AlertReceived(alert) => Self::PeerAlert(Alert(alert.into())),
+            Error::InappropriateMessage { .. } | Error::InappropriateHandshakeMessage { .. } => Self::UnexpectedMessage,
+            Error::NoCertificatesPresented => Self::NoCertificate,
+            Error::DecryptError => Self::BadRecord,
+            Error::PeerSentOversizedRecord => Self::RecordTooLong,
+            Error::NoApplicationProtocol => Self::NoSharedProtocol,
+            Error::InvalidCertificate(CertificateError::BadSignature) => Self::BadSignature,
+            Error::PeerIncompatible(
+                PeerIncompatible::ServerDoesNotSupportTls12Or13
+                | PeerIncompatible::ServerTlsVersionIsDisabledByOurConfig,
+            ) => Self::UnsupportedVersion,
+            Error::General(text) => Self::Internal(text),
+            other => Self::Protocol(other.to_string()),
+        }
+    }
+}

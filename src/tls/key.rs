@@ -1,0 +1,123 @@
+//! Private keys, and the certificates that go with them.
+
+use std::sync::Arc;
+
+use rustls::SignatureScheme;
+use rustls::crypto::aws_lc_rs::sign::any_supported_type;
+use rustls::pki_types::PrivateKeyDer;
+use rustls::sign::{CertifiedKey, SigningKey};
+
+use super::application::Chain;
+use super::key_encryption;
+use crate::cert::Certificate;
+use crate::cert::der::{self, Reader};
+use crate::cert::key::{KeyInfo, PublicKey, RsaUse};
+use crate::cert::pem::Block;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum KeyError {
+    /// Malformed, or not RSA of 2048 to 8192 bits, P-256, P-384, P-521 or Ed25519.
+    Unusable,
+    NoPassword,
+    WrongPassword,
+    UnsupportedEncryption,
+}
+
+/// A server holds one credential of each kind.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum KeyKind {
+    Rsa,
+    Ecdsa,
+    Ed25519,
+}
+
+impl KeyKind {
+    pub fn of(key: PublicKey) -> Option<Self> {
+        match key {
+            PublicKey::Rsa { usage: RsaUse::Any, .. } => Some(Self::Rsa),
+            PublicKey::Ec { .. } => Some(Self::Ecdsa),
+            PublicKey::Ed25519(_) => Some(Self::Ed25519),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct PrivateKey {
+    signer: Arc<dyn SigningKey>,
+    kind: KeyKind,
+    /// The SubjectPublicKeyInfo.
+    public: Arc<[u8]>,
+}
+
+fn decode(key_info: &[u8]) -> Option<PublicKey<'_>> {
+    KeyInfo::read(&mut Reader::new(key_info)).ok()?.decode()
+}
+
+impl PrivateKey {
+    /// Reads the PKCS #8, PKCS #1 or SEC 1 key at the start of `input`, and tells how many bytes it took.
+    pub fn parse(input: &[u8]) -> Result<(Self, usize), KeyError> {
+        let read = || {
+            let encoding = Reader::new(input).tagged(der::SEQUENCE).ok()?.raw;
+            let signer = any_supported_type(&PrivateKeyDer::try_from(encoding).ok()?).ok()?;
+            let public: Arc<[u8]> = signer.public_key()?[..].into();
+            Some((Self { kind: KeyKind::of(decode(&public)?)?, signer, public }, encoding.len()))
+        };
+        read().ok_or(KeyError::Unusable)
+    }
+
+    pub fn is_in(block: &Block) -> bool {
+        block.label.ends_with("PRIVATE KEY")
+    }
+
+    /// `password` is called only for an encrypted key.
+    pub fn from_pem(block: &Block, password: impl FnOnce() -> Option<Vec<u8>>) -> Result<Self, KeyError> {
+        let password = || password().map(zeroize::Zeroizing::new).ok_or(KeyError::NoPassword);
+        let plaintext = match &*block.label {
+            "ENCRYPTED PRIVATE KEY" => key_encryption::open_pkcs8(&block.data, &password()?)?,
+            _ if !block.headers.is_empty() => key_encryption::open_traditional(block, &password()?)?,
+            _ => return Ok(Self::parse(&block.data)?.0),
+        };
+        // A wrong password gives valid padding once in 256 tries.
+        der::read_all(&plaintext, |input| input.tagged(der::SEQUENCE)).map_err(|_| KeyError::WrongPassword)?;
+        Ok(Self::parse(&plaintext)?.0)
+    }
+
+    pub fn kind(&self) -> KeyKind {
+        self.kind
+    }
+
+    pub fn bits(&self) -> usize {
+        match decode(&self.public) {
+            Some(PublicKey::Rsa { n, .. }) => n.bit_len(),
+            Some(PublicKey::Ec { bits, .. }) => bits,
+            _ => 256,
+        }
+    }
+
+    pub fn belongs_to(&self, certificate: &Certificate) -> bool {
+        certificate.public_key().is_some_and(|key| Some(key) == decode(&self.public))
+    }
+}
+
+/// A chain, and the key of its leaf.
+#[derive(Clone, Debug)]
+pub struct Credential {
+    pub chain: Chain,
+    pub key: PrivateKey,
+}
+
+impl Credential {
+    pub(super) fn can_sign(&self, schemes: &[SignatureScheme]) -> bool {
+        self.key.signer.choose_scheme(schemes).is_some()
+    }
+
+    pub(super) fn security_bits(&self) -> usize {
+        decode(&self.key.public).map_or(0, |key| key.security_bits())
+    }
+
+    pub(super) fn certified(&self, staple: Option<Vec<u8>>) -> CertifiedKey {
+        let cert = self.chain.iter().map(|certificate| certificate.der().to_vec().into()).collect();
+        CertifiedKey { cert, key: self.key.signer.clone(), ocsp: staple }
+    }
+}

@@ -1,0 +1,84 @@
+//! Our suites and groups as rustls's.
+
+use std::sync::{Arc, LazyLock};
+
+use rustls::crypto::aws_lc_rs::{cipher_suite::*, default_provider, kx_group};
+use rustls::crypto::{CipherSuiteCommon, CryptoProvider, KeyExchangeAlgorithm, SupportedKxGroup};
+use rustls::{SupportedCipherSuite, SupportedProtocolVersion, Tls12CipherSuite, Tls13CipherSuite};
+
+use super::config::Group;
+use super::suite::{Cipher, Exchange, Suite, Version};
+use super::tap::Tapped;
+
+/// rustls's suite with the same cipher and signatures. For DHE that is the ECDHE one.
+fn model(suite: &Suite) -> Option<SupportedCipherSuite> {
+    let [aes128, aes256, chacha] = match suite.exchange {
+        Exchange::Any => [TLS13_AES_128_GCM_SHA256, TLS13_AES_256_GCM_SHA384, TLS13_CHACHA20_POLY1305_SHA256],
+        Exchange::EcdheEcdsa => [
+            TLS_ECDHE_ECDSA_WITH_AES_128_GCM_SHA256,
+            TLS_ECDHE_ECDSA_WITH_AES_256_GCM_SHA384,
+            TLS_ECDHE_ECDSA_WITH_CHACHA20_POLY1305_SHA256,
+        ],
+        Exchange::EcdheRsa | Exchange::DheRsa => [
+            TLS_ECDHE_RSA_WITH_AES_128_GCM_SHA256,
+            TLS_ECDHE_RSA_WITH_AES_256_GCM_SHA384,
+            TLS_ECDHE_RSA_WITH_CHACHA20_POLY1305_SHA256,
+        ],
+        Exchange::Signal => return None,
+    };
+    match suite.cipher {
+        Cipher::Aes128Gcm => Some(aes128),
+        Cipher::Aes256Gcm => Some(aes256),
+        Cipher::ChaCha20Poly1305 => Some(chacha),
+        Cipher::None => None,
+    }
+}
+
+fn tapped(suite: &Suite) -> Option<SupportedCipherSuite> {
+    fn forever<T>(value: T) -> &'static T {
+        Box::leak(Box::new(value))
+    }
+    let common = |model: &CipherSuiteCommon| CipherSuiteCommon { suite: suite.id.into(), ..*model };
+    Some(match model(suite)? {
+        SupportedCipherSuite::Tls13(model) => SupportedCipherSuite::Tls13(forever(Tls13CipherSuite {
+            common: common(&model.common),
+            aead_alg: forever(Tapped(model.aead_alg)),
+            quic: None,
+            ..*model
+        })),
+        SupportedCipherSuite::Tls12(model) => SupportedCipherSuite::Tls12(forever(Tls12CipherSuite {
+            common: common(&model.common),
+            aead_alg: forever(Tapped(model.aead_alg)),
+            kx: if suite.is_dhe() { KeyExchangeAlgorithm::DHE } else { model.kx },
+            ..*model
+        })),
+    })
+}
+
+static EVERYTHING: LazyLock<CryptoProvider> =
+    LazyLock::new(|| CryptoProvider { cipher_suites: Suite::all().filter_map(tapped).collect(), ..default_provider() });
+
+pub fn suite(suite: &Suite) -> Option<SupportedCipherSuite> {
+    EVERYTHING.cipher_suites.iter().copied().find(|found| u16::from(found.suite()) == suite.id)
+}
+
+pub fn group(group: Group) -> &'static dyn SupportedKxGroup {
+    match group {
+        Group::P256 => kx_group::SECP256R1,
+        Group::P384 => kx_group::SECP384R1,
+        Group::X25519 => kx_group::X25519,
+        Group::X25519MlKem768 => kx_group::X25519MLKEM768,
+    }
+}
+
+pub fn version(version: Version) -> &'static SupportedProtocolVersion {
+    match version {
+        Version::Tls12 => &rustls::version::TLS12,
+        Version::Tls13 => &rustls::version::TLS13,
+    }
+}
+
+pub fn with(suites: &[&Suite], kx_groups: Vec<&'static dyn SupportedKxGroup>) -> Arc<CryptoProvider> {
+    let cipher_suites = suites.iter().copied().filter_map(suite).collect();
+    Arc::new(CryptoProvider { cipher_suites, kx_groups, ..*EVERYTHING })
+}
