@@ -81,3 +81,5 @@ lint:
 
 clean:
 	cargo clean
+
+include packaging/install.mk

@@ -31,6 +31,8 @@ package)
 	command_from pkg-config pkgconf
 	command_from cmake cmake
 	command_from dpkg-shlibdeps dpkg-dev
+	command_from groff groff-base
+	command_from git git
 	;;
 *) echo "usage: $0 test|lint|package" >&2 && exit 2 ;;
 esac
