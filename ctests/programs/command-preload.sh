@@ -107,7 +107,7 @@ check "--quiet silences that" test -z "$(x509check run --quiet true 2>&1)"
 for program in static setuid bundled on-1.1 env-script; do
 	check "run refuses $program" says 2 'does not reach.*--force' x509check run "./$program"
 done
-check "--force starts it with a warning" says 7 'warning: .*linked statically' x509check run --force ./static
+check "--force starts it with a warning, even under --quiet" says 7 'warning: .*linked statically' x509check run --quiet --force ./static
 mkdir alone 'a b' a:b
 cp "$OUT/x509check" alone
 for folder in 'a b' a:b; do

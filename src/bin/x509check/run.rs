@@ -25,9 +25,10 @@ pub fn start(arguments: &Run) -> Result<Infallible> {
 
     let require_name = arguments.require_name || inherited.require_name;
     let mut warnings = match gaps(&program, &library, require_name) {
+        Ok(_) if arguments.quiet => Vec::new(),
         Ok(warnings) => warnings,
-        Err(cause) if arguments.force => vec![cause],
         Err(cause) if !program.is_file() => return Err(cause),
+        Err(cause) if arguments.force => vec![cause],
         Err(cause) => return Err(format!("{cause}; not starting it unprotected without --force")),
     };
     if inherited.audit && !arguments.audit {
@@ -42,9 +43,7 @@ pub fn start(arguments: &Run) -> Result<Infallible> {
     if let Some(log) = arguments.log.clone().or(inherited_log) {
         command.env("X509CHECK_LOG", usable_log(log)?);
     }
-    if !arguments.quiet {
-        warnings.iter().for_each(|warning| complain(&format!("warning: {warning}")));
-    }
+    warnings.iter().for_each(|warning| complain(&format!("warning: {warning}")));
     Err(about(&program, format!("cannot start it: {}", command.exec())))
 }
 

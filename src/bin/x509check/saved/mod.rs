@@ -48,9 +48,10 @@ pub fn read(bytes: &[u8]) -> Result<Contents> {
     let mut contents = Contents::default();
     if !read_marked(bytes, &mut contents)? {
         // A Kubernetes secret or a SAML file holds either form as bare base64.
-        let decoded = text::base64(&text::decode(bytes)).filter(|decoded| !decoded.is_empty());
+        let text = text::decode(bytes);
+        let decoded = text::base64(&text).filter(|decoded| !decoded.is_empty());
         if !decoded.map_or(Ok(false), |decoded| read_marked(&decoded, &mut contents))? {
-            contents.found(text::identify(&text::decode(bytes)));
+            contents.found(text::identify(&text));
         }
     }
     Ok(contents)

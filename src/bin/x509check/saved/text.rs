@@ -18,9 +18,9 @@ const DASHES: &str = "-----";
 /// without a mark, and even appended to a file in another encoding.
 pub fn decode(bytes: &[u8]) -> String {
     let narrow: Vec<u8> = bytes.iter().copied().filter(|byte| *byte != 0).collect();
-    let text = String::from_utf8_lossy(&narrow).replace("\r\n", "\n").replace('\r', "\n");
+    let text = String::from_utf8_lossy(&narrow);
     let is_comment = |line: &str| ["#", ";"].iter().any(|sign| line.starts_with(sign));
-    let lines = text.lines().map(|line| line.trim_start_matches(is_filler));
+    let lines = text.lines().flat_map(|line| line.split('\r')).map(|line| line.trim_start_matches(is_filler));
     lines.flat_map(|line| [if is_comment(line) { "" } else { line }, "\n"]).collect()
 }
 
@@ -31,7 +31,8 @@ fn is_filler(character: char) -> bool {
 
 /// Decodes base64 with any spacing, and with the escapes of a JSON string or a shell variable.
 pub fn base64(text: &str) -> Option<Vec<u8>> {
-    let mut text = text.replace("\\n", "").replace("\\r", "").replace("\\/", "/");
+    let escapes = [("\\n", ""), ("\\r", ""), ("\\/", "/")];
+    let mut text = escapes.iter().fold(text.to_owned(), |text, (escape, meaning)| text.replace(escape, meaning));
     text.retain(|character| !is_filler(character));
     base64_simd::forgiving_decode_to_vec(text.as_bytes()).ok()
 }
