@@ -13,7 +13,9 @@ typedef struct evp_pkey_st EVP_PKEY;
 typedef struct dh_st DH;
 typedef struct ossl_decoder_ctx_st OSSL_DECODER_CTX;
 
-X509CHECK_DEFINE_STACK(SSL_CIPHER, const SSL_CIPHER)
+/* The macro adds a const, and C++ allows a second one only through a typedef. */
+typedef const SSL_CIPHER X509CHECK_CONST_CIPHER;
+X509CHECK_DEFINE_STACK(SSL_CIPHER, X509CHECK_CONST_CIPHER)
 
 #include "generated_ssl.h"
 
