@@ -8,6 +8,7 @@ use x509check::cert::{Certificate, Crl, der, pem};
 use x509check::identity::explain::explain;
 use x509check::identity::settings::Settings;
 use x509check::identity::{Mismatch, Policy, Reference, Rules, check, ip};
+use x509check::ocsp::{self, http};
 use x509check::verify::{Event, Observer, Params, Request, Store, VerifyFlags, verify};
 
 /// Overrides every error, so that the later checks see the input too.
@@ -67,6 +68,45 @@ pub fn ip_text(data: &[u8]) {
     assert!(loose.is_none() || ip::looks_like_address(data));
     if let Some(standard) = str::from_utf8(data).ok().and_then(|text| text.parse().ok()) {
         assert_eq!(strict, Some(standard));
+    }
+}
+
+/// The input is tried as a request, a response, a URL, and an HTTP reply, whole and byte by byte.
+pub fn ocsp(data: &[u8]) {
+    if let Ok((request, _)) = ocsp::Request::parse_prefix(data) {
+        assert!(ocsp::Request::parse_prefix(&request.to_der()).is_ok_and(|(again, _)| again.ids().eq(request.ids())));
+    }
+    if let Some(response) = ocsp::Response::parse(data).ok().and_then(|response| response.basic().ok()) {
+        assert!(ocsp::signer::check_authority(&response, &[]).is_err());
+        let signer = ocsp::signer::find(&response, response.certificates());
+        assert!(signer.is_none() || response.signed().is_ok());
+    }
+    if let Ok(url) = http::Url::parse(data) {
+        let request = http::Outgoing::new(http::Method::Get, &url.target());
+        assert!(request.is_err() || !url.target().contains(&b'\n'));
+    }
+    let reply = |piece_size: usize| {
+        let mut reader = http::ReplyReader::new(http::Expectations::default());
+        data.chunks(piece_size).chain([&[][..]]).find_map(|piece| reader.push(piece).transpose())?.ok()
+    };
+    assert_eq!(reply(1), reply(data.len().max(1)));
+}
+
+/// No suite is chosen twice.
+#[cfg(feature = "tls")]
+pub fn cipher_string(data: &[u8]) {
+    let lists =
+        [x509check::tls::parse_cipher_list(data).map(|list| list.suites), x509check::tls::parse_ciphersuites(data)];
+    for suites in lists.into_iter().flatten() {
+        assert!(suites.iter().enumerate().all(|(index, suite)| !suites[..index].contains(suite)));
+    }
+}
+
+/// A message that is cut short is no ClientHello.
+#[cfg(feature = "tls")]
+pub fn client_hello(data: &[u8]) {
+    if x509check::tls::ClientHello::parse(data).is_some() {
+        assert!(x509check::tls::ClientHello::parse(&data[..data.len() - 1]).is_none());
     }
 }
 

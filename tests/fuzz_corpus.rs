@@ -4,9 +4,8 @@
 mod checks;
 
 macro_rules! replay {
-    ($($(#[$condition:meta])? $target:ident),*) => {$(
+    ($($target:ident),*) => {$(
         #[test]
-        $(#[$condition])?
         fn $target() {
             let corpus = include_str!(concat!("../fuzz/corpus/", stringify!($target), ".b64"));
             assert!(!corpus.is_empty());
@@ -17,4 +16,6 @@ macro_rules! replay {
     )*};
 }
 
-replay!(certificate, crl, pem, ip_text, matcher);
+replay!(certificate, crl, pem, ip_text, matcher, ocsp);
+#[cfg(feature = "tls")]
+replay!(cipher_string, client_hello);
