@@ -3,7 +3,6 @@
 PROFILE ?= release
 OUT     := $(abspath $(or $(CARGO_TARGET_DIR),target))/$(PROFILE)
 CARGO_PROFILE := $(if $(filter release,$(PROFILE)),--release)
-WARNINGS := -Wall -Wextra -Werror
 
 CERT   ?= examples/sample.pem
 NAME   ?= www.example.com
@@ -11,15 +10,15 @@ SUITES ?= ../shared/suites
 
 export OUT
 
-.PHONY: all run test test-rust test-c test-differential test-programs test-abi test-hosts \
-	tools fixtures conformance bench bench-limits fuzz generate lint clean
+.PHONY: all run test test-rust test-c test-differential test-programs test-abi test-no-tls test-hosts \
+	tools fixtures conformance bench bench-limits fuzz fuzz-build generate lint clean
 
 all:
 	cargo build $(CARGO_PROFILE)
 	ln -sf libx509check.so $(OUT)/libx509check.so.1
 
 run: all
-	$(CC) $(WARNINGS) -Iinclude -Iinclude/x509check examples/check_name.c \
+	$(CC) -Wall -Wextra -Werror -Iinclude -Iinclude/x509check examples/check_name.c \
 		-L$(OUT) -Wl,-rpath,$(OUT) -lx509check -o $(OUT)/check_name
 	$(OUT)/check_name '$(CERT)' '$(NAME)'
 
@@ -47,6 +46,13 @@ test-programs: all fixtures
 test-abi: all tools
 	ctests/abi/run.sh
 
+# The library must also build and work without TLS.
+test-no-tls: fixtures
+	cargo build --lib --no-default-features --target-dir $(dir $(OUT))no-tls
+	ln -sf libx509check.so $(dir $(OUT))no-tls/debug/libx509check.so.1
+	ln -sfn ../fixtures $(dir $(OUT))no-tls/fixtures
+	OUT=$(dir $(OUT))no-tls/debug CHECKS= ctests/run.sh names certificates chains stores
+
 test-hosts: all fixtures
 	ctests/hosts.sh 3.5 4.1
 
@@ -63,8 +69,15 @@ bench-limits:
 	ulimit -v 2097152 && $(OUT)/examples/limits
 
 # Each target runs for SECONDS; ONLY=name runs one.
-fuzz:
+fuzz: fuzz/Cargo.lock
 	fuzz/run.sh $(or $(SECONDS),600) $(ONLY)
+
+fuzz-build: fuzz/Cargo.lock
+	cargo clippy --manifest-path fuzz/Cargo.toml --target-dir $(dir $(OUT)) -- -D warnings
+	cargo build --manifest-path fuzz/Cargo.toml --target-dir $(dir $(OUT))
+
+fuzz/Cargo.lock: Cargo.lock
+	cp $< $@
 
 generate:
 	cargo run --quiet --example generate

@@ -39,6 +39,28 @@ static void every_signature_algorithm_verifies_and_detects_a_change(void)
     X509_VERIFY_PARAM_free(level);
 }
 
+static void a_leaf_key_off_its_curve_is_unusable(void)
+{
+    X509 *server = load_certificate("server.pem");
+    unsigned char *der = NULL;
+    int length = i2d_X509(server, &der);
+    const unsigned char *cursor = der;
+    X509_STORE *store = X509_STORE_new();
+    X509_STORE_CTX *context = X509_STORE_CTX_new();
+
+    ((char *)memmem(der, (size_t)length, "\x03\x42\x00\x04", 4))[9] ^= 1;
+    X509 *damaged = d2i_X509(NULL, &cursor, length);
+    CHECK(X509_STORE_add_cert(store, damaged) && X509_STORE_set_flags(store, X509_V_FLAG_PARTIAL_CHAIN));
+    CHECK(X509_STORE_CTX_init(context, store, damaged, NULL) && X509_verify_cert(context) <= 0);
+    CHECK_EQ(X509_STORE_CTX_get_error(context), X509_V_ERR_UNSPECIFIED);
+    ERR_clear_error();
+    X509_STORE_CTX_free(context);
+    X509_STORE_free(store);
+    X509_free(damaged);
+    X509_free(server);
+    OPENSSL_free(der);
+}
+
 static void paths(void)
 {
     X509_VERIFY_PARAM *param = X509_VERIFY_PARAM_new();
@@ -179,6 +201,7 @@ static void single_certificates(void)
 int main(void)
 {
     every_signature_algorithm_verifies_and_detects_a_change();
+    a_leaf_key_off_its_curve_is_unusable();
     paths();
     a_kept_store_still_checks_time_and_names();
     a_refused_name_does_not_switch_the_check_off();

@@ -74,7 +74,9 @@ pub fn ip_text(data: &[u8]) {
 /// The input is tried as a request, a response, a URL, and an HTTP reply, whole and byte by byte.
 pub fn ocsp(data: &[u8]) {
     if let Ok((request, _)) = ocsp::Request::parse_prefix(data) {
-        assert!(ocsp::Request::parse_prefix(&request.to_der()).is_ok_and(|(again, _)| again.ids().eq(request.ids())));
+        assert!(
+            ocsp::Request::parse_prefix(&request.to_der()).is_ok_and(|(again, _)| again.to_der() == request.to_der())
+        );
     }
     if let Some(response) = ocsp::Response::parse(data).ok().and_then(|response| response.basic().ok()) {
         assert!(ocsp::signer::check_authority(&response, &[]).is_err());

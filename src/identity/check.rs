@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::dns::DnsReference;
-use super::{CheckFlags, Mismatch, Rules, mail, uri};
+use super::{CheckFlags, MailForm, Mismatch, Rules, mail, uri};
 use crate::cert::der::{self, Reader};
 use crate::cert::dns_index::DnsIndex;
 use crate::cert::general_name::{self, GeneralName};
@@ -62,23 +62,24 @@ impl<'a> Reference<'a> {
 
     /// The value of `name`, if it is of this reference's kind.
     #[inline(always)]
-    fn select<'n>(self, name: &GeneralName<'n>) -> Option<&'n [u8]> {
+    fn select<'n>(self, name: &GeneralName<'n>, form: MailForm) -> Option<&'n [u8]> {
         match (self, name) {
+            (Self::Mail(_), GeneralName::Mail(_)) if form == MailForm::Utf8 => None,
             (Self::Dns(_), GeneralName::Dns(value))
             | (Self::Mail(_), GeneralName::Mail(value))
             | (Self::Ip(_), GeneralName::Ip(value))
             | (Self::Uri(_), GeneralName::Uri(value)) => Some(value),
-            (Self::Mail(_), _) => name.utf8_mailbox(),
+            (Self::Mail(_), _) if form != MailForm::Rfc822 => name.utf8_mailbox(),
             (Self::Srv(_), _) => name.other_text(oid::SRV_NAME, der::IA5_STRING),
             _ => None,
         }
     }
 
     /// The subject attribute that may stand in for an alternative name.
-    pub(super) fn subject_attribute(self) -> Option<&'static [u8]> {
+    pub(super) fn subject_attribute(self, rules: Rules) -> Option<&'static [u8]> {
         match self {
             Self::Dns(_) => Some(oid::COMMON_NAME),
-            Self::Mail(_) => Some(oid::EMAIL_ADDRESS),
+            Self::Mail(_) if rules.mail != MailForm::Utf8 => Some(oid::EMAIL_ADDRESS),
             _ => None,
         }
     }
@@ -105,6 +106,9 @@ pub fn check<'c>(certificate: &'c impl Presented, reference: Reference, rules: R
     if !matches!(reference, Reference::Ip(_)) && memchr::memchr(0, reference.bytes()).is_some() {
         return Err(Mismatch::MalformedReference);
     }
+    if matches!(reference, Reference::Mail(_)) && rules.mail == MailForm::InTurn {
+        return check_mail_in_turn(certificate, reference, rules);
+    }
     let alt_reason = match certificate.alt_names() {
         Some(alt_names) => match check_alt_names(alt_names, certificate.index(), reference, rules) {
             Ok(name) => return Ok(name),
@@ -116,6 +120,15 @@ pub fn check<'c>(certificate: &'c impl Presented, reference: Reference, rules: R
         return Err(alt_reason);
     }
     check_subject(certificate, reference, rules).map_err(|reason| reason.max(alt_reason))
+}
+
+/// Of the first form only a match counts, and not an unreadable name.
+#[inline(never)]
+fn check_mail_in_turn<'c>(certificate: &'c impl Presented, reference: Reference, rules: Rules) -> Verdict<'c> {
+    check(certificate, reference, Rules { mail: MailForm::Rfc822, ..rules }).or_else(|first| {
+        let first = if first == Mismatch::UnreadableName { Mismatch::Different } else { first };
+        check(certificate, reference, Rules { mail: MailForm::Utf8, ..rules }).map_err(|second| second.max(first))
+    })
 }
 
 /// Whether a reference of this kind would be compared with the certificate's subject.
@@ -159,7 +172,7 @@ fn check_alt_names<'c>(
             }
             let compare =
                 |name: &[u8]| if dns.is_plausible(name) { dns.compare(name) } else { Err(Mismatch::Different) };
-            if let Ok(verdict) = scan(alt_names, reference, compare) {
+            if let Ok(verdict) = scan(alt_names, AltNameWalk::new(reference, rules), compare) {
                 return verdict.map(Cow::Borrowed);
             }
         }
@@ -170,23 +183,25 @@ fn check_alt_names<'c>(
 #[inline(never)]
 fn scan_any_encoding<'c>(alt_names: &'c [u8], reference: Reference, rules: Rules) -> Verdict<'c> {
     let compare = |name: &[u8]| reference.compare(name, rules);
-    if let Ok(verdict) = scan(alt_names, reference, compare) {
+    if let Ok(verdict) = scan(alt_names, AltNameWalk::new(reference, rules), compare) {
         return verdict.map(Cow::Borrowed);
     }
     // OpenSSL treats a malformed extension as absent.
     let flat = ber::flatten(alt_names, general_name::implicit_strings).map_err(|_| Mismatch::NoNames)?;
-    scan(&flat, reference, compare).map_err(|_| Mismatch::NoNames)?.map(|name| name.to_vec().into())
+    scan(&flat, AltNameWalk::new(reference, rules), compare)
+        .map_err(|_| Mismatch::NoNames)?
+        .map(|name| name.to_vec().into())
 }
 
 /// Reads to the end even after a match, because a fault anywhere voids the extension.
 #[inline(always)]
 fn scan<'c>(
     alt_names: &'c [u8],
-    reference: Reference,
+    mut walk: AltNameWalk,
     compare: impl Fn(&[u8]) -> Result<(), Mismatch>,
 ) -> der::Result<Result<&'c [u8], Mismatch>> {
     let mut list = Reader::new(alt_names).list(der::SEQUENCE)?;
-    let (mut walk, mut reason) = (AltNameWalk::new(reference), Mismatch::NoNames);
+    let mut reason = Mismatch::NoNames;
     while !list.is_empty() {
         let verdict = match walk.visit(&GeneralName::read(&mut list)?, &compare) {
             None => continue,
@@ -204,17 +219,18 @@ fn scan<'c>(
     Ok(Err(reason))
 }
 
-/// Compares alternative names in order, with two quirks of OpenSSL's. It gives up at a
+/// Compares alternative names in order, with two quirks of OpenSSL 3's. It gives up at a
 /// SmtpUTF8Mailbox that is not UTF-8, and after one that is, it reads rfc822Names as Latin-1.
 pub(super) struct AltNameWalk<'r> {
     reference: Reference<'r>,
+    form: MailForm,
     after_utf8_mailbox: bool,
 }
 
 impl<'r> AltNameWalk<'r> {
     #[inline(always)]
-    pub fn new(reference: Reference<'r>) -> Self {
-        Self { reference, after_utf8_mailbox: false }
+    pub fn new(reference: Reference<'r>, rules: Rules) -> Self {
+        Self { reference, form: rules.mail, after_utf8_mailbox: false }
     }
 
     /// The name's value if it matches; `None` if it is of another kind than the reference.
@@ -224,20 +240,22 @@ impl<'r> AltNameWalk<'r> {
         name: &GeneralName<'c>,
         compare: impl Fn(&[u8]) -> Result<(), Mismatch>,
     ) -> Option<Result<&'c [u8], Mismatch>> {
-        let value = self.reference.select(name)?;
+        let value = self.reference.select(name, self.form)?;
         let tag = match name {
             GeneralName::Other { value, .. } if value.tag == der::UTF8_STRING => der::UTF8_STRING,
             GeneralName::Mail(_) if self.after_utf8_mailbox => der::IA5_STRING,
             _ => return Some(compare(value).map(|()| value)),
         };
-        self.after_utf8_mailbox = true;
-        Some(text::to_utf8(tag, value).ok_or(Mismatch::UnreadableName).and_then(|text| compare(&text)).map(|()| value))
+        self.after_utf8_mailbox = self.form == MailForm::Any;
+        let Some(text) = text::to_utf8(tag, value) else { return Some(Err(Mismatch::UnreadableName)) };
+        let is_exact_enough = self.form == MailForm::Any || value == self.reference.bytes();
+        Some(compare(&text).and_then(|()| is_exact_enough.then_some(value).ok_or(Mismatch::Different)))
     }
 }
 
 #[inline(never)]
 fn check_subject<'c>(certificate: &'c impl Presented, reference: Reference, rules: Rules) -> Verdict<'c> {
-    let attribute = reference.subject_attribute().ok_or(Mismatch::NoNames)?;
+    let attribute = reference.subject_attribute(rules).ok_or(Mismatch::NoNames)?;
     let mut reason = Mismatch::NoNames;
     for attribute in certificate.subject_name().ok_or(Mismatch::UnreadableName)?.find(attribute) {
         if attribute.string_bytes().is_empty() {

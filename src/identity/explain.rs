@@ -111,7 +111,7 @@ fn show(value: &[u8], is_address: bool) -> String {
 pub fn explain(certificate: &impl Presented, reference: Reference, rules: Rules) -> Explanation {
     let alt_names = certificate.alt_names().map(GeneralNames::from_extension);
     let mut findings = Vec::new();
-    let (mut walk, mut has_alt_name) = (AltNameWalk::new(reference), false);
+    let (mut walk, mut has_alt_name) = (AltNameWalk::new(reference, rules), false);
     for name in alt_names.iter().flatten().flat_map(GeneralNames::iter) {
         let Some((source, value)) = classify(&name) else { continue };
         let verdict = walk.visit(&name, |value| reference.compare(value, rules));
@@ -127,7 +127,7 @@ pub fn explain(certificate: &impl Presented, reference: Reference, rules: Rules)
         };
         let text = attribute.utf8();
         let outcome = match &text {
-            _ if reference.subject_attribute() != Some(attribute.oid) => Err(Mismatch::OtherKind),
+            _ if reference.subject_attribute(rules) != Some(attribute.oid) => Err(Mismatch::OtherKind),
             None => {
                 subject_gate(has_alt_name, rules).map_err(|_| Mismatch::Different).and(Err(Mismatch::UnreadableName))
             }

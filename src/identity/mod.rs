@@ -14,4 +14,4 @@ mod uri;
 
 pub use check::{Presented, Reference, Verdict, check, reads_subject};
 pub use mismatch::Mismatch;
-pub use rules::{CheckFlags, Policy, Rules};
+pub use rules::{CheckFlags, MailForm, Policy, Rules};

@@ -45,19 +45,40 @@ impl FromStr for Policy {
     }
 }
 
+/// Which names a mailbox is compared with. OpenSSL 4 tells the two forms apart.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum MailForm {
+    #[default]
+    Any,
+    /// rfc822Names, and the subject.
+    Rfc822,
+    /// SmtpUTF8Mailboxes, byte for byte.
+    Utf8,
+    /// The one and then the other, as OpenSSL 4's `X509_check_email` tries them.
+    InTurn,
+}
+
+impl MailForm {
+    /// RFC 9598, 3: only a local part that is not ASCII may use SmtpUTF8Mailbox.
+    pub fn of(mailbox: &[u8]) -> Self {
+        if mailbox[..memchr::memrchr(b'@', mailbox).unwrap_or(0)].is_ascii() { Self::Rfc822 } else { Self::Utf8 }
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Rules {
     pub flags: CheckFlags,
     pub policy: Policy,
+    pub mail: MailForm,
 }
 
 impl Rules {
     pub fn from_flags(flags: u32) -> Self {
-        Self { flags: CheckFlags::from_bits_retain(flags), policy: Policy::Compat }
+        Self { flags: CheckFlags::from_bits_retain(flags), ..Self::default() }
     }
 
     pub fn from_policy(policy: Policy) -> Self {
-        Self { flags: CheckFlags::empty(), policy }
+        Self { policy, ..Self::default() }
     }
 
     /// These rules, under `policy` if that is stricter.

@@ -1,7 +1,8 @@
 //! The operator's `X509CHECK_*` settings, and decisions made under them.
 
-use std::ffi::{CStr, CString};
+use std::ffi::{CStr, CString, OsStr};
 use std::net::IpAddr;
+use std::os::unix::ffi::OsStrExt;
 
 use super::explain::explain;
 use super::log::{Mode, Outcome, Record};
@@ -49,6 +50,12 @@ impl ClientHints {
     }
 }
 
+/// The log must not move when the program changes its directory.
+fn absolute(path: CString) -> CString {
+    let resolved = std::path::absolute(OsStr::from_bytes(path.as_bytes())).ok();
+    resolved.and_then(|resolved| CString::new(resolved.as_os_str().as_bytes()).ok()).unwrap_or(path)
+}
+
 impl Settings {
     /// Reads the settings through `variable`. An empty value counts as unset.
     pub fn read(variable: impl Fn(&CStr) -> Option<CString>) -> Self {
@@ -66,7 +73,7 @@ impl Settings {
         let require_name = choose(c"X509CHECK_REQUIRE_NAME", &["0", "1"]) == 1;
         let audit = choose(c"X509CHECK_AUDIT", &["0", "1"]) == 1;
         let log = variable(c"X509CHECK_LOG")
-            .map(|log| if *log == *c"stderr" { LogTarget::Stderr } else { LogTarget::File(log) });
+            .map(|log| if *log == *c"stderr" { LogTarget::Stderr } else { LogTarget::File(absolute(log)) });
         let fault = (!faults.is_empty()).then(|| faults.join("; "));
         Self { policy, require_name, audit, log, fault, ..Self::default() }
     }

@@ -6,7 +6,7 @@ use super::run::Run;
 use crate::identity::log::{Mode, Outcome};
 use crate::identity::peer::Peer;
 use crate::identity::settings::{ClientHints, Settings};
-use crate::identity::{Mismatch, Reference, Rules};
+use crate::identity::{MailForm, Mismatch, Reference, Rules};
 
 impl VerifyError {
     /// The error for a certificate that lacks the name which `X509CHECK_REQUIRE_NAME` chose.
@@ -32,8 +32,15 @@ pub(super) fn check(run: &Run, report: &mut Report) -> Checked {
         report.fail_if(verdict.is_err(), 0, VerifyError::HOSTNAME_MISMATCH)?;
     }
     if !wanted.mailboxes.is_empty() {
-        let references = wanted.mailboxes.iter().map(|(_, mailbox)| Reference::Mail(mailbox.bytes()));
-        report.fail_if(decide(references.collect(), Rules::default()).is_err(), 0, VerifyError::EMAIL_MISMATCH)?;
+        let matches_as = |form: MailForm| {
+            let mailboxes = wanted.mailboxes.iter().filter(|entry| entry.0 == form);
+            let references: Vec<_> = mailboxes.map(|entry| Reference::Mail(entry.1.bytes())).collect();
+            // The setters of OpenSSL 4 bring its rule that host flags apply to mail.
+            let rules = if form == MailForm::Any { Rules::default() } else { Rules { mail: form, ..host_rules } };
+            !references.is_empty() && decide(references, rules).is_ok()
+        };
+        let matched = [MailForm::Any, MailForm::Rfc822, MailForm::Utf8].into_iter().any(matches_as);
+        report.fail_if(!matched, 0, VerifyError::EMAIL_MISMATCH)?;
     }
     if !wanted.addresses.is_empty() {
         let references = wanted.addresses.iter().map(|address| Reference::Ip(address)).collect();

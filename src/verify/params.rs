@@ -6,6 +6,7 @@ use bitflags::bitflags;
 
 use super::purpose::Purpose;
 use super::trust::Trust;
+use crate::identity::MailForm;
 use crate::identity::dns::is_host_name;
 
 bitflags! {
@@ -65,14 +66,6 @@ impl Terminated {
     }
 }
 
-/// The kind of name that a mailbox must be presented as.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum MailForm {
-    Any,
-    Rfc822,
-    Utf8,
-}
-
 /// The names that the leaf must have: one from each list that is not empty.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Identities {
@@ -123,12 +116,11 @@ impl Identities {
     }
 }
 
-/// The local part decides the form: ASCII is for rfc822Name, and only the rest for SmtpUTF8Mailbox.
 fn is_mailbox(form: MailForm, mailbox: &[u8]) -> bool {
     let Some(at) = memchr::memrchr(b'@', mailbox) else { return false };
     let (local, domain) = (&mailbox[..at], &mailbox[at + 1..]);
     let as_letter = |byte: &u8| if *byte == b'_' || !byte.is_ascii() { b'x' } else { *byte };
-    let fits_form = if form == MailForm::Utf8 { !local.is_ascii() } else { mailbox.is_ascii() };
+    let fits_form = form == MailForm::of(mailbox) && (form == MailForm::Utf8 || domain.is_ascii());
     let is_domain = domain.len() > 1 && is_host_name(&domain.iter().map(as_letter).collect::<Vec<_>>());
     fits_form && is_domain && (1..=64).contains(&local.len()) && !local.contains(&0)
 }

@@ -119,7 +119,7 @@ impl Run<'_> {
         if !report.silent || report.nested {
             identities::check(self, report)?;
         }
-        built.chain.certificates[0].public_key().ok_or(Stop::UnusableKey)?;
+        signing::check_leaf_key(self, &built.chain.certificates)?;
         revocation::check(self, report)?;
         // We do not check Suite B, so no chain can be said to meet it.
         report.fail_if(self.params.has(VerifyFlags::SUITEB_128_LOS), 0, VerifyError::SUITE_B_LOS_NOT_ALLOWED)?;

@@ -122,14 +122,23 @@ fn with_rust_crypto(
     .ok()
 }
 
-fn verify_ecdsa(curve: &[u8], point: &[u8], hash: &[u8], signature: &[u8]) -> Option<()> {
-    let (algorithm, width): (&'static dyn VerificationAlgorithm, _) = match curve {
+fn ecdsa_on(curve: &[u8]) -> Option<(&'static dyn VerificationAlgorithm, &'static digest::Algorithm)> {
+    Some(match curve {
         oid::P256 => (&aws::ECDSA_P256_SHA256_ASN1, &digest::SHA256),
         oid::SECP256K1 => (&aws::ECDSA_P256K1_SHA256_ASN1, &digest::SHA256),
         oid::P384 => (&aws::ECDSA_P384_SHA384_ASN1, &digest::SHA384),
         oid::P521 => (&aws::ECDSA_P521_SHA512_ASN1, &digest::SHA512),
         _ => return None,
-    };
+    })
+}
+
+/// Whether `point` is known not to be a key on `curve`.
+pub(super) fn is_off_curve(curve: &[u8], point: &[u8]) -> bool {
+    ecdsa_on(curve).is_some_and(|(algorithm, _)| UnparsedPublicKey::new(algorithm, point).parse().is_err())
+}
+
+fn verify_ecdsa(curve: &[u8], point: &[u8], hash: &[u8], signature: &[u8]) -> Option<()> {
+    let (algorithm, width) = ecdsa_on(curve)?;
     // ECDSA reads a hash as a number, cut to the size of the curve (FIPS 186-5, 6.4.2),
     // so a hash of any length can be given at the one length that AWS-LC names.
     let (mut fitted, length) = ([0; 64], width.output_len());

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::budget::Limit;
 use super::issuer::{could_have_issued, may_sign, validity_errors};
-use super::report::{Checked, Event, Report, Stage};
+use super::report::{Checked, Event, Report, Stage, Stop};
 use super::run::Run;
 use super::{VerifyError, VerifyFlags, signature};
 use crate::cert::Certificate;
@@ -42,6 +42,25 @@ pub(super) fn check(run: &Run, report: &mut Report) -> Checked {
         report.send(Event { issuer: Some(issuer), ..report.event(Stage::Passed, depth) })?;
     }
     Ok(())
+}
+
+/// OpenSSL gives up on a leaf whose key it cannot decode, which includes a point off its curve.
+/// A leaf whose signature is remembered has been through this before.
+pub(super) fn check_leaf_key(run: &Run, path: &[Arc<Certificate>]) -> Checked {
+    let key = path[0].public_key().ok_or(Stop::UnusableKey)?;
+    let is_known = || {
+        run.request
+            .trust
+            .signature_memory()
+            .zip(path.get(1))
+            .is_some_and(|(memory, issuer)| memory.contains(path[0].der(), issuer.key_der()))
+    };
+    match key {
+        PublicKey::Ec { curve: Some(curve), point, .. } if !is_known() && signature::is_off_curve(curve, point) => {
+            Err(Stop::UnusableKey)
+        }
+        _ => Ok(()),
+    }
 }
 
 /// The key of `path[0]`, with a DSA group inherited from above if it has none (6.1.4 e).

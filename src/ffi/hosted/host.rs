@@ -8,7 +8,7 @@ use std::sync::OnceLock;
 use crate::ffi::loader::{self, CRYPTO_MARKER, Object, Scope};
 use crate::ffi::pointer::keeping_errno;
 use crate::identity::ip::Grammar;
-use crate::identity::{CheckFlags, Rules};
+use crate::identity::{CheckFlags, MailForm, Rules};
 
 /// Any object of the host's.
 pub type Opaque = *mut c_void;
@@ -129,6 +129,9 @@ impl Host {
         let mut rules = Rules::from_flags(flags);
         if self.version >= (4, 1) && !rules.has(CheckFlags::ALWAYS_CHECK_SUBJECT) {
             rules.flags |= CheckFlags::NEVER_CHECK_SUBJECT;
+        }
+        if self.has_identity_lists() {
+            rules.mail = MailForm::InTurn;
         }
         rules
     }

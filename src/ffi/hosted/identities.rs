@@ -8,7 +8,7 @@ use super::client::Connection;
 use super::host::{Host, Opaque};
 use crate::ffi::environment::settings;
 use crate::identity::log::{Mode, Outcome};
-use crate::identity::{Mismatch, Policy, Reference, Rules, check, ip};
+use crate::identity::{MailForm, Mismatch, Policy, Reference, Rules, check, ip};
 use crate::verify::VerifyError;
 
 /// The identities that the host's getters show.
@@ -57,8 +57,11 @@ pub unsafe fn refusals(host: &Host, context: Opaque) -> Vec<VerifyError> {
         let leaf = HostCertificate::new(host, (host.crypto.X509_STORE_CTX_get0_cert)(context));
         (Wanted::read(host, (host.crypto.X509_STORE_CTX_get0_param)(context)), leaf)
     };
-    let Some(leaf) = leaf else { return vec![VerifyError::INVALID_CALL] };
     let settings = settings();
+    // A raw public key (RFC 7250) has no names.
+    let Some(leaf) = leaf else {
+        return settings.fault.iter().map(|_| VerifyError::APPLICATION_VERIFICATION).collect();
+    };
     // SAFETY: the caller's promise.
     let connection = || unsafe { Connection::of(host, context) };
     if settings.fault.is_none()
@@ -69,7 +72,10 @@ pub unsafe fn refusals(host: &Host, context: Opaque) -> Vec<VerifyError> {
     }
 
     let host_rules = host.rules(wanted.flags);
-    let mail_rules = if host.has_identity_lists() { host_rules } else { Rules::default() };
+    let mail_rules = match wanted.mailbox.filter(|_| host.has_identity_lists()) {
+        Some(mailbox) => Rules { mail: MailForm::of(mailbox.bytes()), ..host_rules },
+        None => Rules::default(),
+    };
     let address = wanted.address.as_deref().map(Reference::Ip);
     let checks = [
         (&wanted.hosts[..], host_rules, VerifyError::HOSTNAME_MISMATCH),

@@ -10,9 +10,10 @@ use std::sync::Arc;
 
 use x509check::cert::Certificate;
 use x509check::cert::time::now;
+use x509check::identity::MailForm;
 use x509check::identity::peer::Peer;
 use x509check::identity::settings::Settings;
-use x509check::verify::params::{MailForm, Terminated};
+use x509check::verify::params::Terminated;
 use x509check::verify::purpose::Purpose;
 use x509check::verify::{Chain, Params, Request, Store, VerifyError, VerifyFlags};
 

@@ -5,9 +5,10 @@ use crate::ffi::environment::settings;
 use crate::ffi::name_check::{unmatchable_address, without_nul};
 use crate::ffi::standalone::crypto::memory::copy_for_caller;
 use crate::ffi::standalone::prelude::*;
+use crate::identity::MailForm;
 use crate::identity::ip::{self, Grammar};
 use crate::identity::log::Mode;
-use crate::verify::params::{Identities, MailForm, Terminated};
+use crate::verify::params::{Identities, Terminated};
 
 fn edit(param: Ptr<X509_VERIFY_PARAM>, change: impl FnOnce(&mut Identities) -> bool) -> c_int {
     guard(0, || Ok(param.need()?.edit(|fields| change(&mut fields.params.identities)).into()))
