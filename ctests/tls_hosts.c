@@ -114,12 +114,12 @@ static void typed_setters(void)
         { { { "SSL_set1_dnsname", "other.example.com", 1 }, { "SSL_add1_dnsname", "localhost", 1 } }, X509_V_OK },
         { { { "SSL_add1_dnsname", "localhost", 1 }, { "SSL_set1_dnsname", "a.test", 1 } }, X509_V_ERR_HOSTNAME_MISMATCH },
         { { { "SSL_set1_dnsname", "a.test", 1 }, { "SSL_set1_dnsname", NULL, 1 } }, X509_V_OK },
-        { { { "SSL_set1_dnsname", "a.test", 1 }, { "SSL_set1_dnsname", "a b", 0 } }, X509_V_ERR_HOSTNAME_MISMATCH },
         { { { "SSL_set1_ipaddr", "192.0.2.1", 1 }, { "SSL_add1_ipaddr", "::1", 1 } }, X509_V_OK },
         { { { "SSL_add1_ipaddr", "::1", 1 }, { "SSL_set1_ipaddr", "192.0.2.1", 1 } }, X509_V_ERR_IP_ADDRESS_MISMATCH },
         { { { "SSL_set1_ipaddr", "localhost", 0 }, { "SSL_set1_dnsname", "localhost", 1 } }, X509_V_OK },
         { { { "SSL_set1_ipaddr", "::2", 1 }, { "SSL_set1_dnsname", "localhost", 1 } }, X509_V_ERR_IP_ADDRESS_MISMATCH },
-        /* A deliberate difference: refused input, with no other identity, fails verification. */
+        /* A deliberate difference: refused input never leaves the check switched off. */
+        { { { "SSL_set1_dnsname", "a.test", 1 }, { "SSL_set1_dnsname", "a b", 0 } }, -1 },
         { { { "SSL_set1_ipaddr", "localhost", 0 }, { "SSL_set1_dnsname", "a b", 0 } }, -1 },
     };
 

@@ -1,6 +1,6 @@
 /* Reading, writing and shutting down, as event loops rely on them. */
+#include <arpa/inet.h>
 #include <errno.h>
-#include <fcntl.h>
 #include <poll.h>
 #include <pthread.h>
 #include <signal.h>
@@ -216,6 +216,37 @@ static void blocking(void)
     pair_free(&pair);
 }
 
+/* The handshake makes the TCP connection. */
+static void over_a_connect_bio(void)
+{
+    Pair pair = pair_with(NULL, "server");
+    struct sockaddr_in address;
+    socklen_t size = sizeof(address);
+    int listener = socket(AF_INET, SOCK_STREAM, 0), turns = 0;
+    char target[32];
+    BIO *near, *far;
+
+    memset(&address, 0, size);
+    address.sin_family = AF_INET;
+    address.sin_addr.s_addr = htonl(INADDR_LOOPBACK);
+    REQUIRE(bind(listener, (struct sockaddr *)&address, size) == 0 && listen(listener, 1) == 0);
+    REQUIRE(getsockname(listener, (struct sockaddr *)&address, &size) == 0);
+    snprintf(target, sizeof(target), "127.0.0.1:%d", ntohs(address.sin_port));
+    near = BIO_new_connect(target);
+    BIO_set_nbio(near, 1);
+    SSL_set_bio(pair.client.ssl, near, near);
+    while (note(&pair.client, SSL_connect(pair.client.ssl)) == SSL_ERROR_WANT_CONNECT && turns++ < 1000)
+        usleep(1000);
+    REQUIRE(pair.client.error == SSL_ERROR_WANT_READ);
+    far = BIO_new_socket(accept4(listener, NULL, NULL, SOCK_NONBLOCK), BIO_CLOSE);
+    SSL_set_bio(pair.server.ssl, far, far);
+    while (!handshake(&pair) && turns++ < 5000)
+        usleep(1000);
+    CHECK(SSL_is_init_finished(pair.client.ssl) && SSL_is_init_finished(pair.server.ssl));
+    close(listener);
+    pair_free(&pair);
+}
+
 static void over_memory(void)
 {
     Pair pair = pair_with(NULL, "server");
@@ -267,6 +298,7 @@ int main(void)
     EACH_VERSION(other_ends);
     EACH_VERSION(a_peer_that_vanishes);
     EACH_VERSION(blocking);
+    EACH_VERSION(over_a_connect_bio);
     EACH_VERSION(over_memory);
     RUN(misuse);
     return finish();

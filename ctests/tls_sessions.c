@@ -152,6 +152,14 @@ static void not_under_a_stricter_mode(void)
     }
     end();
 
+    row("without the callback that forgave");
+    begin(NULL, "stranger");
+    pair = pair_of(client, server);
+    SSL_set_verify(pair.client.ssl, SSL_VERIFY_PEER, forgive);
+    pair = after(pair);
+    expect_new_check(&pair, &pair.client, SSL_R_CERTIFICATE_VERIFY_FAILED);
+    end();
+
     row("a laxer mode");
     begin(NULL, "server");
     pair = after(pair_of(client, server));

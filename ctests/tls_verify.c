@@ -177,6 +177,13 @@ static void parameters_count(void)
     CHECK_EQ(SSL_get_verify_result(pair.client.ssl), X509_V_ERR_EE_KEY_TOO_SMALL);
     pair_free(&pair);
 
+    /* Level 4 rules out the SHA-256 that a P-256 key signs with, even with verification off. */
+    pair = pair_with(NULL, "server");
+    SSL_set_verify(pair.client.ssl, SSL_VERIFY_NONE, NULL);
+    SSL_set_security_level(pair.client.ssl, 4);
+    CHECK(!handshake(&pair));
+    pair_free(&pair);
+
     pair = pair_with(NULL, "server");
     CHECK_EQ(SSL_set0_verify_cert_store(pair.client.ssl, X509_STORE_new()), 1);
     CHECK_REFUSAL(pair, client, SSL_R_CERTIFICATE_VERIFY_FAILED, SSL_AD_UNKNOWN_CA);

@@ -29,6 +29,7 @@ pub fn start(link: &Arc<Link>, session: Option<&Session>) -> Result<Gate, Failur
     if !ours.allows(Version::Tls12) && !ours.allows(Version::Tls13) {
         return Err(Failure::NoVersions);
     }
+    link.with(|shared| shared.security_bits = ours.security_bits());
     let mut groups: Vec<_> = ours.usable_groups().map(provider::group).collect();
     let has_curves = !groups.is_empty();
     let suites: Vec<_> = ours.offered_suites().filter(|suite| has_curves || suite.is_dhe()).collect();

@@ -36,6 +36,8 @@ pub struct Shared {
     pub standing: Standing,
     /// The leaf that was judged, whose key must sign the handshake.
     pub leaf: Option<Arc<Certificate>>,
+    /// The least strength of that signature.
+    pub security_bits: usize,
     /// Goes out in place of the next alert. rustls cannot be asked for a given one.
     pub alert: Option<Alert>,
     /// The type and plaintext of encrypted records that have not yet left rustls, data excepted.

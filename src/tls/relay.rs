@@ -40,6 +40,10 @@ fn with_shared<T>(action: impl FnOnce(&mut Shared) -> Option<T>) -> Option<T> {
     Link::current()?.with(action)
 }
 
+fn allowed_schemes() -> Vec<SignatureScheme> {
+    with_shared(|shared| Some(signature::schemes(shared.security_bits).collect())).unwrap_or_default()
+}
+
 /// The key is that of the leaf which the application judged.
 fn check_signature(
     version: Version,
@@ -47,6 +51,7 @@ fn check_signature(
     signed: &DigitallySignedStruct,
 ) -> Result<HandshakeSignatureValid, Error> {
     with_shared(|shared| shared.leaf.clone())
+        .filter(|_| allowed_schemes().contains(&signed.scheme))
         .filter(|leaf| signature::is_valid(leaf, version, signed.scheme, message, signed.signature()))
         .map(|_| HandshakeSignatureValid::assertion())
         .ok_or(CertificateError::BadSignature.into())
@@ -74,7 +79,7 @@ macro_rules! signature_methods {
         }
 
         fn supported_verify_schemes(&self) -> Vec<SignatureScheme> {
-            signature::SCHEMES.into()
+            allowed_schemes()
         }
     };
 }

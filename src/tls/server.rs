@@ -69,7 +69,8 @@ fn choose_credential<'a>(credentials: &'a [Credential], hello: &ClientHello, sui
     let schemes = hello.signature_schemes.iter().map(|id| SignatureScheme::from(*id));
     schemes
         .filter(|scheme| {
-            signature::SCHEMES.contains(scheme) && (suite.version() == Version::Tls12 || !is_pkcs1(scheme))
+            signature::schemes(0).any(|known| known == *scheme)
+                && (suite.version() == Version::Tls12 || !is_pkcs1(scheme))
         })
         .find_map(|scheme| credentials.iter().filter(fits).find(|credential| credential.can_sign(&[scheme])))
 }
@@ -98,6 +99,7 @@ pub fn start(link: &Arc<Link>, hello: &ClientHello, sessions: &ServerSessions) -
     application.greet(hello)?;
 
     let (ours, credentials, scrutiny) = (application.config(), application.credentials(), application.scrutiny());
+    link.with(|shared| shared.security_bits = ours.security_bits());
     // Without a context, a session could stand for a client that another service has checked.
     let keeps_sessions = !ours.verify_mode.contains(VerifyMode::PEER) || !ours.session_context.is_empty();
     let sessions = keeps_sessions.then_some(sessions);

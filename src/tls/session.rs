@@ -20,7 +20,7 @@ pub struct Scrutiny {
 }
 
 impl Scrutiny {
-    /// `context` is the session ID context. `hints` has the address only if the certificate is checked against it.
+    /// `context` is whatever else must not change. `hints` has the address only if the certificate is checked against it.
     pub fn new(mode: VerifyMode, params: &Params, hints: &ClientHints, context: &[u8]) -> Self {
         let mut hash = Context::new(&SHA256);
         let mut add = |kind: u8, value: &[u8]| {

@@ -11,7 +11,7 @@ use crate::verify::signature::verify;
 use super::suite::Version;
 
 /// Best first.
-pub const SCHEMES: [Scheme; 10] = [
+const SCHEMES: [Scheme; 10] = [
     Scheme::ECDSA_NISTP256_SHA256,
     Scheme::ECDSA_NISTP384_SHA384,
     Scheme::ECDSA_NISTP521_SHA512,
@@ -23,6 +23,18 @@ pub const SCHEMES: [Scheme; 10] = [
     Scheme::RSA_PKCS1_SHA384,
     Scheme::RSA_PKCS1_SHA512,
 ];
+
+/// The schemes whose hash has the strength that a security level asks for.
+pub fn schemes(security_bits: usize) -> impl Iterator<Item = Scheme> {
+    SCHEMES.into_iter().filter(move |scheme| {
+        security_bits
+            <= match scheme {
+                Scheme::ECDSA_NISTP521_SHA512 | Scheme::RSA_PSS_SHA512 | Scheme::RSA_PKCS1_SHA512 => 256,
+                Scheme::ECDSA_NISTP384_SHA384 | Scheme::RSA_PSS_SHA384 | Scheme::RSA_PKCS1_SHA384 => 192,
+                _ => 128,
+            }
+    })
+}
 
 /// RFC 8446, 4.2.3: the mask uses the same hash, and the salt is as long as that.
 fn pss_identifier(hash: Hash) -> Vec<u8> {

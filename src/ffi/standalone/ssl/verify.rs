@@ -49,12 +49,24 @@ fn effective_mode(ssl: &SSL) -> VerifyMode {
 }
 
 pub fn scrutiny(ssl: &SSL) -> Scrutiny {
-    let mut params = trust::store_for_peers(ssl).map(|store| store.param.params()).unwrap_or_default();
+    let store = trust::store_for_peers(ssl);
+    let mut params = store.as_ref().map(|store| store.param.params()).unwrap_or_default();
     params.auth_level = ssl.settings().config.security_level;
     ssl.param().read(|fields| params.copy_from(&fields.params));
     let mut hints = hints(ssl);
     hints.peer_address.take_if(|_| !params.identities.is_empty());
-    let context = ssl.settings().config.session_context.clone();
+    // A peer that one callback let through must not get past another, or past none.
+    let chain_callback = ssl.context().resources().callbacks.chain.0;
+    let is_client = !ssl.state().is_server;
+    let context = get(Some(ssl), |settings| {
+        let callback = settings.verify_callback.or(store.and_then(|store| store.callback()));
+        let checks = [
+            callback.map_or(0, |callback| callback as usize),
+            chain_callback.map_or(0, |callback| callback as usize),
+            (is_client && settings.wants_staple).into(),
+        ];
+        [checks.map(usize::to_ne_bytes).as_flattened(), &settings.config.session_context].concat()
+    });
     Scrutiny::new(effective_mode(ssl), &params, &hints, &context)
 }
 
