@@ -165,6 +165,12 @@ static void names(X509 *everything)
     CHECK_EQ(OBJ_obj2nid(X509_NAME_ENTRY_get_object(entry)), NID_organizationName);
     CHECK(ASN1_STRING_to_UTF8(&utf8, X509_NAME_ENTRY_get_data(entry)) == 5 && strcmp((char *)utf8, "Café") == 0);
     CHECK(X509_NAME_get_entry(subject, X509_NAME_entry_count(subject)) == NULL);
+    BIO *out = BIO_new(BIO_s_mem());
+    char printed[128] = "";
+    CHECK_EQ(X509_NAME_print_ex(out, subject, 0, XN_FLAG_RFC2253), 65);
+    CHECK(X509_NAME_print_ex(out, X509_get_issuer_name(everything), 1, XN_FLAG_MULTILINE) > 0 && BIO_read(out, printed, 127) > 0);
+    CHECK_STR(printed, "emailAddress=ca@example.com,CN=Everything,O=Caf\\C3\\A9+OU=a/b,C=US commonName                = Fixed");
+    BIO_free(out);
     OPENSSL_free(utf8);
     OPENSSL_free(line);
 }
@@ -206,6 +212,13 @@ static void times_and_serials(X509 *everything)
     CHECK(ASN1_TIME_print(out, X509_get0_notAfter(dated)) && i2a_ASN1_INTEGER(out, X509_get0_serialNumber(everything)) == 5);
     BIO_read(out, text, sizeof(text) - 1);
     CHECK_STR(text, "Jan  1 00:00:00 2049 GMT-012C");
+    BIGNUM *serial = ASN1_INTEGER_to_BN(X509_get0_serialNumber(everything), NULL);
+    char *hex = BN_bn2hex(serial), *decimal = BN_bn2dec(serial);
+    CHECK_STR(hex, "-012C");
+    CHECK_STR(decimal, "-300");
+    OPENSSL_free(hex);
+    OPENSSL_free(decimal);
+    BN_free(serial);
     CHECK(ASN1_TIME_diff(&days, &seconds, X509_get0_notBefore(dated), X509_get0_notAfter(dated)) && days == 10593 && seconds == 0);
     CHECK(ASN1_TIME_to_tm(X509_get0_notBefore(dated), &parts) && parts.tm_year == 120 && parts.tm_wday == 3);
     CHECK(X509_cmp_current_time(X509_get0_notBefore(dated)) < 0 && X509_cmp_current_time(X509_get0_notAfter(dated)) > 0);

@@ -81,6 +81,31 @@ static void crls(void)
     BIO_free(text);
 }
 
+static void lookups_by_name(void)
+{
+    X509_STORE *store = X509_STORE_new();
+    X509_STORE_CTX *context = X509_STORE_CTX_new();
+    X509 *server = load_certificate("server.pem"), *issuer = NULL;
+    const X509_NAME *name = X509_get_issuer_name(server);
+
+    REQUIRE(X509_STORE_load_path(store, fixture("hashed")) && X509_STORE_CTX_init(context, store, NULL, NULL));
+    X509_OBJECT *object = X509_STORE_CTX_get_obj_by_subject(context, X509_LU_X509, name);
+    STACK_OF(X509) *certificates = X509_STORE_CTX_get1_certs(context, name);
+    STACK_OF(X509_CRL) *lists = X509_STORE_CTX_get1_crls(context, name);
+    REQUIRE(object != NULL && X509_STORE_CTX_get1_issuer(&issuer, context, server) == 1);
+    CHECK(X509_OBJECT_get_type(object) == X509_LU_X509 && X509_OBJECT_get0_X509(object) == issuer && !X509_OBJECT_get0_X509_CRL(object));
+    CHECK(sk_X509_num(certificates) == 1 && sk_X509_value(certificates, 0) == issuer && sk_X509_CRL_num(lists) == 1);
+    CHECK(X509_STORE_CTX_get_obj_by_subject(context, X509_LU_CRL, X509_get_subject_name(server)) == NULL);
+    CHECK(sk_X509_num(X509_STORE_CTX_get1_certs(context, X509_get_subject_name(server))) < 0);
+    sk_X509_pop_free(certificates, X509_free);
+    sk_X509_CRL_pop_free(lists, X509_CRL_free);
+    X509_OBJECT_free(object);
+    X509_STORE_CTX_free(context);
+    X509_STORE_free(store);
+    X509_free(issuer);
+    X509_free(server);
+}
+
 static void an_added_preset_hides_the_built_in_one(void)
 {
     X509_VERIFY_PARAM *param = X509_VERIFY_PARAM_new();
@@ -100,6 +125,7 @@ int main(void)
     files_and_directories();
     trust_settings();
     crls();
+    lookups_by_name();
     an_added_preset_hides_the_built_in_one();
     return finish();
 }

@@ -17,6 +17,16 @@ static void note(const char *format, ...)
 
 static void note_name(Side side, const X509_NAME *name)
 {
+    static const unsigned long STYLES[] = { XN_FLAG_RFC2253, XN_FLAG_ONELINE, XN_FLAG_MULTILINE };
+    BIO *out = ON(side, BIO_new)(ON(side, BIO_s_mem)());
+    char text[2048] = "";
+
+    /* With numbers for the fields, since OpenSSL knows more of their names. */
+    for (size_t i = 0; i < COUNT(STYLES); i++)
+        note(" %d", ON(side, X509_NAME_print_ex)(out, name, 1, (STYLES[i] & ~(XN_FLAG_FN_MASK | XN_FLAG_DUMP_UNKNOWN_FIELDS)) | XN_FLAG_FN_OID));
+    ON(side, BIO_read)(out, text, sizeof(text) - 1);
+    ON(side, BIO_free)(out);
+    note("%s", text);
     note(" hash %lx", ON(side, X509_NAME_hash_ex)(name, NULL, NULL, NULL));
     for (int i = 0; i < ON(side, X509_NAME_entry_count)(name); i++) {
         const X509_NAME_ENTRY *entry = ON(side, X509_NAME_get_entry)(name, i);

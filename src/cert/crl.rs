@@ -11,9 +11,9 @@ use super::der::{self, Integer, Reader, Result, Span};
 use super::distribution::CrlScope;
 use super::extension::Extensions;
 use super::general_name::GeneralNames;
+use super::key_id::AuthorityKeyId;
 use super::name::{CanonicalName, Name};
 use super::oid;
-use super::profile::AuthorityKeyId;
 use super::signed::{self, Envelope, Signed};
 use super::time::Time;
 

@@ -11,6 +11,7 @@ pub mod dns_index;
 pub mod extension;
 pub mod general_name;
 pub mod key;
+pub mod key_id;
 pub mod name;
 pub mod oid;
 mod oid_names;

@@ -3,7 +3,8 @@
 use super::VerifyError;
 use crate::cert::Certificate;
 use crate::cert::algorithm::SignatureAlgorithm;
-use crate::cert::profile::{KeyIdMismatch, KeyUsage};
+use crate::cert::key_id::KeyIdMismatch;
+use crate::cert::profile::KeyUsage;
 
 /// The tests that path building applies: names, key identifiers and the kind of key.
 pub fn could_have_issued(issuer: &Certificate, subject: &Certificate) -> Result<(), VerifyError> {

@@ -10,6 +10,7 @@
 #include <string.h>
 #include <time.h>
 
+typedef struct bignum_st BIGNUM;
 typedef struct bio_st BIO;
 typedef struct bio_method_st BIO_METHOD;
 typedef union bio_addr_st BIO_ADDR;

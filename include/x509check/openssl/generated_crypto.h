@@ -426,6 +426,14 @@ typedef void *(*OPENSSL_sk_copyfunc)(const void*);
 extern "C" {
 #endif // __cplusplus
 
+BIGNUM *ASN1_INTEGER_to_BN(const ASN1_INTEGER *integer, BIGNUM *reuse);
+
+char *BN_bn2hex(const BIGNUM *number);
+
+char *BN_bn2dec(const BIGNUM *number);
+
+void BN_free(BIGNUM *number);
+
 BIO_ADDR *BIO_ADDR_new(void);
 
 void BIO_ADDR_free(BIO_ADDR *address);

@@ -106,6 +106,54 @@
 
 #define XKU_ANYEKU 256
 
+#define ASN1_STRFLGS_ESC_2253 1
+
+#define ASN1_STRFLGS_ESC_CTRL 2
+
+#define ASN1_STRFLGS_ESC_MSB 4
+
+#define ASN1_STRFLGS_ESC_QUOTE 8
+
+#define ASN1_STRFLGS_UTF8_CONVERT 16
+
+#define ASN1_STRFLGS_DUMP_UNKNOWN 256
+
+#define ASN1_STRFLGS_DUMP_DER 512
+
+#define XN_FLAG_SEP_MASK 983040
+
+#define XN_FLAG_SEP_COMMA_PLUS 65536
+
+#define XN_FLAG_SEP_CPLUS_SPC 131072
+
+#define XN_FLAG_SEP_SPLUS_SPC 196608
+
+#define XN_FLAG_SEP_MULTILINE 262144
+
+#define XN_FLAG_DN_REV 1048576
+
+#define XN_FLAG_FN_MASK 6291456
+
+#define XN_FLAG_FN_SN 0
+
+#define XN_FLAG_FN_LN 2097152
+
+#define XN_FLAG_FN_OID 4194304
+
+#define XN_FLAG_FN_NONE 6291456
+
+#define XN_FLAG_SPC_EQ 8388608
+
+#define XN_FLAG_DUMP_UNKNOWN_FIELDS 16777216
+
+#define XN_FLAG_FN_ALIGN 33554432
+
+#define XN_FLAG_RFC2253 17892119
+
+#define XN_FLAG_ONELINE 8520479
+
+#define XN_FLAG_MULTILINE 44302342
+
 #define X509_V_ERR_UNSPECIFIED 1
 
 #define X509_V_ERR_UNABLE_TO_GET_ISSUER_CERT 2
@@ -652,6 +700,26 @@ char *X509_NAME_oneline(const X509_NAME *name, char *out, int size);
 int X509_NAME_get_text_by_OBJ(const X509_NAME *name, const ASN1_OBJECT *object, char *out, int size);
 
 int X509_NAME_get_text_by_NID(const X509_NAME *name, int nid, char *out, int size);
+
+int X509_NAME_print_ex(BIO *bio, const X509_NAME *name, int indent, unsigned long flags);
+
+int X509_NAME_print_ex_fp(FILE *file, const X509_NAME *name, int indent, unsigned long flags);
+
+struct stack_st_X509 *X509_STORE_CTX_get1_certs(X509_STORE_CTX *context, const X509_NAME *subject);
+
+struct stack_st_X509_CRL *X509_STORE_CTX_get1_crls(const X509_STORE_CTX *context, const X509_NAME *issuer);
+
+X509_OBJECT *X509_STORE_CTX_get_obj_by_subject(X509_STORE_CTX *context,
+                                               X509_LOOKUP_TYPE kind,
+                                               const X509_NAME *name);
+
+void X509_OBJECT_free(X509_OBJECT *object);
+
+X509_LOOKUP_TYPE X509_OBJECT_get_type(const X509_OBJECT *object);
+
+X509 *X509_OBJECT_get0_X509(const X509_OBJECT *object);
+
+X509_CRL *X509_OBJECT_get0_X509_CRL(const X509_OBJECT *object);
 
 X509_VERIFY_PARAM *X509_VERIFY_PARAM_new(void);
 

@@ -16,6 +16,9 @@ typedef struct x509_store_ctx_st X509_STORE_CTX;
 typedef struct x509_lookup_st X509_LOOKUP;
 typedef struct x509_lookup_method_st X509_LOOKUP_METHOD;
 
+typedef struct x509_object_st X509_OBJECT;
+typedef enum { X509_LU_NONE, X509_LU_X509, X509_LU_CRL } X509_LOOKUP_TYPE;
+
 typedef struct otherName_st {
     ASN1_OBJECT *type_id;
     ASN1_TYPE *value;

@@ -16,6 +16,10 @@ fn negate(digits: &mut [u8]) {
     }
 }
 
+pub fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02X}")).collect()
+}
+
 impl ASN1_INTEGER {
     pub fn from_integer(integer: Integer) -> Self {
         let mut digits = integer.0.to_vec();
@@ -32,7 +36,7 @@ impl ASN1_INTEGER {
         Self::new(V_ASN1_INTEGER | if integer.is_negative() { V_ASN1_NEG } else { 0 }, magnitude)
     }
 
-    fn is_negative(&self) -> bool {
+    pub fn is_negative(&self) -> bool {
         self.kind & V_ASN1_NEG != 0
     }
 
@@ -73,7 +77,7 @@ pub extern "C" fn ASN1_INTEGER_cmp(left: Option<&ASN1_INTEGER>, right: Option<&A
 
 pub extern "C" fn i2a_ASN1_INTEGER(bio: Ptr<BIO>, integer: Option<&ASN1_INTEGER>) -> c_int {
     let Some(integer) = integer else { return 0 };
-    let hex = |line: &[u8]| line.iter().map(|byte| format!("{byte:02X}")).collect::<String>();
+
     let digits = if integer.bytes().is_empty() { &[0] } else { integer.bytes() };
     let text = if integer.is_negative() { "-" } else { "" }.to_owned()
         + &digits.chunks(35).map(hex).collect::<Vec<_>>().join("\\\n");

@@ -11,6 +11,8 @@ pub mod extension;
 pub mod general_name;
 pub mod lookup;
 pub mod name;
+pub mod name_print;
+pub mod object;
 pub mod param;
 pub mod param_identity;
 pub mod param_table;

@@ -41,6 +41,10 @@ impl X509_NAME {
         Name::checked(&self.der)
     }
 
+    pub fn canonical(&self) -> &CanonicalName {
+        &self.canonical
+    }
+
     fn index_after(&self, oid: &[u8], previous: c_int) -> c_int {
         index_after(self.entries.iter().map(|entry| entry.object.oid() == oid), previous)
     }
