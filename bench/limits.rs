@@ -50,6 +50,15 @@ fn verification(scene: Scene) {
     );
 }
 
+fn long_names() {
+    let name = |number: usize| format!("{}{number}", "x".repeat(100_000));
+    let issuers = (0..16).map(|number| ca(&name(number % 4), &name(number / 4), &[]));
+    verification(Scene::new(
+        leaf(&name(0), &[]),
+        issuers.chain((0..16).map(|number| ca(&name(number / 2), &name(number % 8), &[]))).collect(),
+    ));
+}
+
 fn load_crl(entries: u32) {
     let der = crl_der("root", 0..entries, &[]);
     let text = pem::encode(pem::CRL, &der);
@@ -75,6 +84,7 @@ const CASES: &[(&str, fn())] = &[
     ("a mesh of 110 cross-certificates, no anchor", || verification(Scene::mesh(11, None))),
     ("the same, every path failing", || verification(Scene::mesh(11, Some(&constraints(1, [dns("a.test")]))))),
     ("a mesh of 100 CAs, 9,900 certificates", || verification(Scene::mesh(100, None))),
+    ("a mesh of 32 CAs with names of 100 KB", long_names),
     ("1,000 names, 1,000 constraints", || verification(Scene::constrained(1000, 1))),
     ("the same under 50 CAs", || verification(Scene::constrained(1000, 50))),
     ("5,000 names, 5,000 constraints", || verification(Scene::constrained(5000, 1))),

@@ -185,6 +185,46 @@ static void the_context_shows_its_progress(void)
     sk_X509_pop_free(trusted, X509_free);
 }
 
+static int give_up(int ok, X509_STORE_CTX *context)
+{
+    (void)context;
+    return ok ? 1 : -1;
+}
+
+static int inner_result;
+
+/* At the leaf, verifies the root on a second context, to which it copies its own callback. */
+static int verify_within(int ok, X509_STORE_CTX *context)
+{
+    STACK_OF(X509) *chain = X509_STORE_CTX_get0_chain(context);
+
+    if (sk_X509_num(chain) == 3 && X509_STORE_CTX_get_error_depth(context) == 0) {
+        X509_STORE_CTX *inner = X509_STORE_CTX_new_ex(NULL, NULL);
+
+        CHECK(X509_STORE_CTX_init(inner, X509_STORE_CTX_get0_store(context), sk_X509_value(chain, 2), NULL));
+        X509_STORE_CTX_set_verify_cb(inner, X509_STORE_CTX_get_verify_cb(context));
+        inner_result = X509_verify_cert(inner);
+        X509_STORE_CTX_free(inner);
+    }
+    return ok;
+}
+
+static void unusual_callbacks(void)
+{
+    X509_STORE *store = store_of("root");
+    X509_STORE_CTX *context = X509_STORE_CTX_new();
+    X509 *stranger = load_certificate("stranger.pem");
+
+    X509_STORE_set_verify_cb(store, verify_within);
+    CHECK(verify_error(store, "server intermediate", NULL) == X509_V_OK && inner_result == 1);
+    X509_STORE_set_verify_cb(store, give_up);
+    CHECK(X509_STORE_CTX_init(context, store, stranger, NULL) && X509_verify_cert(context) == -1);
+    CHECK_EQ(X509_STORE_CTX_get_error(context), X509_V_ERR_DEPTH_ZERO_SELF_SIGNED_CERT);
+    X509_STORE_CTX_free(context);
+    X509_STORE_free(store);
+    X509_free(stranger);
+}
+
 static void single_certificates(void)
 {
     STACK_OF(X509) *chain = load_certificates("server intermediate root");
@@ -206,6 +246,7 @@ int main(void)
     a_kept_store_still_checks_time_and_names();
     a_refused_name_does_not_switch_the_check_off();
     the_context_shows_its_progress();
+    unusual_callbacks();
     single_certificates();
     return finish();
 }

@@ -101,6 +101,33 @@ fn a_delta_or_malformed_crl_never_stands_for_a_whole_one() {
 }
 
 #[test]
+fn only_the_newest_current_delta_lifts_a_hold() {
+    const HOLD: u8 = 6;
+    const RELEASE: u8 = 8;
+    let list = |number: u8, reason: u8, end: &[u8]| {
+        let marker = if number == 1 {
+            extension(oid::FRESHEST_CRL, b"\x30\x00")
+        } else {
+            extension(oid::DELTA_CRL_INDICATOR, b"\x02\x01\x01")
+        };
+        let entry =
+            sequence(&[&serial(7), START, &sequence(&[&extension(oid::CRL_REASON, &[der::ENUMERATED, 1, reason])])]);
+        crl(&crl_with("root", &entry, end, &[marker, extension(oid::CRL_NUMBER, &[der::INTEGER, 1, number])].concat()))
+    };
+    let cases = [
+        (vec![list(2, RELEASE, END)], None),
+        (vec![list(2, RELEASE, START)], Some(VerifyError::CERT_REVOKED)),
+        (vec![list(2, RELEASE, END), list(3, HOLD, END)], Some(VerifyError::CERT_REVOKED)),
+    ];
+    for (deltas, expected) in cases {
+        let mut scene = Scene::new(leaf("root", &[]), Vec::new());
+        scene.params.add_flags(VerifyFlags::CRL_CHECK | VerifyFlags::USE_DELTAS);
+        scene.crls = [vec![list(1, HOLD, END)], deltas].concat();
+        assert_eq!(scene.verify().1, expected);
+    }
+}
+
+#[test]
 fn a_name_with_two_readings_cannot_slip_past_a_constraint() {
     let uri = |text: &str| encode(der::implicit(6), &[text.as_bytes()]);
     let mailbox = encode(der::UTF8_STRING, &["用户@xn--bcher-kva.example".as_bytes()]);
@@ -111,6 +138,12 @@ fn a_name_with_two_readings_cannot_slip_past_a_constraint() {
     let address = |bytes: &[u8]| encode(der::implicit(7), &[bytes]);
     let cases = [
         (0, uri("good.test"), uri("https://good.test:8443/"), None),
+        (
+            1,
+            encode(der::implicit(1), &[b"xn--bcher-kva.example"]),
+            encode(der::implicit(1), &["a@bücher.example".as_bytes()]),
+            Some(VerifyError::UNSUPPORTED_NAME_SYNTAX),
+        ),
         (0, uri("good.test"), uri("https://good.test:x@evil.test/"), Some(VerifyError::PERMITTED_VIOLATION)),
         (1, uri("evil.test"), uri("https://evil.test/a:b"), Some(VerifyError::EXCLUDED_VIOLATION)),
         (1, encode(der::implicit(1), &[b"xn--bcher-kva.example"]), mailbox, Some(VerifyError::EXCLUDED_VIOLATION)),

@@ -40,6 +40,7 @@ static const struct {
     { "DNS:b.test", "a.test", HOST, COMPAT, REASON(DIFFERENT) },
     { "DNS:b.test", "a@b.test", MAILBOX, COMPAT, REASON(NO_NAMES) },
     { "email:a@xn--bcher-kva.example", "a@Bücher.example", MAILBOX, WEBPKI, REASON(NONE) },
+    { "email:a@bücher.example", "a@xn--bcher-kva.example", MAILBOX, COMPAT, REASON(DIFFERENT) },
     { "email:a@b.test", "A@b.test", MAILBOX, COMPAT, REASON(LOCAL_PART_CASE) },
     { "UTF8:用户@xn--bcher-kva.example", "用户@bücher.example", MAILBOX, WEBPKI, REASON(NONE) },
     { "UTF8:用户@bücher.example", "用户@xn--bcher-kva.example", MAILBOX, WEBPKI, REASON(NONE) },

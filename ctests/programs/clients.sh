@@ -68,6 +68,7 @@ if [ -z "${OPENSSL_PREFIX:-}" ]; then
 	check "Python: the right name" logged '"match"' prints connected python_client www.example.com
 	check "Python: a wrong name" logged '"refuse"' fails_with "error 62.*Hostname mismatch" python_client wrong.test
 	check "Python: check_hostname = False connects" prints connected python_client wrong.test unchecked
+	X509CHECK_POLICY=rfc9525 check "Python: loose IPv4 text" fails_with "error 62" python_client 127.0.0.01
 	check "curl: the right name" prints "<HTML>" curl_client www.example.com
 	check "curl: a wrong name" fails_with "\(60\).*no alternative certificate subject name" curl_client wrong.test
 	export X509CHECK_REQUIRE_NAME=1

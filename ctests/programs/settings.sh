@@ -105,6 +105,8 @@ for mode in "${modes[@]}"; do
 	check "$mode: a closed standard error does not kill" prints "result 1" survives_a_closed_pipe
 	if [ "$mode" = standalone ]; then
 		check "webpki refuses a chain that breaks its rules" prints "^callback 87@0, result 0" ask POLICY=webpki verify "cn-only intermediate" -
+		OVERRIDE=1 check "and reports every one" prints "^callback 68@0, callback 26@0, callback 87@0, result 1" \
+			ask POLICY=webpki verify "sha1-client intermediate" -
 		check "and under audit logs it" logs "(verdict, rule) == ('audit', 'webpki_alt_names')" "POLICY=webpki AUDIT=1" verify "cn-only intermediate" -
 	fi
 done >"$WORK/report"

@@ -22,7 +22,7 @@ pub enum PeerKind {
 pub enum Peer {
     Dns(String),
     Ip(Vec<u8>),
-    /// The domain as A-labels (RFC 9598) and, if that differs, as U-labels (RFC 8398).
+    /// The domain as A-labels (RFC 9598) and, for a SmtpUTF8Mailbox, also as U-labels (RFC 8398).
     Mailbox(Vec<String>),
     Uri(String),
     Srv(String),
@@ -88,6 +88,7 @@ fn parse_mailbox(text: &str) -> Option<Peer> {
     let ascii = ascii_domain(domain)?;
     let mut spellings = vec![format!("{local}@{ascii}"), format!("{local}@{}", idna::domain_to_unicode(&ascii).0)];
     spellings.dedup();
+    spellings.truncate(if local.is_ascii() { 1 } else { 2 });
     Some(Peer::Mailbox(spellings))
 }
 

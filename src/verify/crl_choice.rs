@@ -84,7 +84,10 @@ impl Query<'_> {
         let mut best = candidates.reduce(|best, next| if rank(&next) > rank(&best) { next } else { best })?;
         let announced = self.certificate().profile().has_freshest_crl || best.crl.profile().has_freshest_crl;
         if announced && self.run.params.has(VerifyFlags::USE_DELTAS) {
-            best.delta = crls.iter().find(|delta| updates(delta, &best.crl)).cloned();
+            let deltas = crls.iter().filter(|delta| updates(delta, &best.crl));
+            best.delta = deltas
+                .max_by_key(|delta| (self.is_current(delta), delta.profile().number.as_deref().map(Integer)))
+                .cloned();
             best.merit.current_delta = best.delta.as_ref().is_some_and(|delta| self.is_current(delta));
         }
         Some(best)

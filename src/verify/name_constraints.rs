@@ -66,6 +66,9 @@ impl<'a> Term<'a> {
     fn within(&self, base: &Self, excluding: bool) -> Option<Result<bool, Error>> {
         Some(match (self, base) {
             (Self::Dns(name), Self::Dns(base)) => Ok(dns_within(name, base)),
+            (Self::Mail(mailbox), Self::Mail(_)) if excluding && !mailbox.is_ascii() => {
+                Err(Error::UNSUPPORTED_NAME_SYNTAX)
+            }
             (Self::Mail(mailbox), Self::Mail(base)) => mail_within(mailbox, base),
             (Self::Utf8Mail(mailbox), Self::Mail(base)) => utf8_mail_within(*mailbox, base, excluding),
             (Self::Uri(uri), Self::Uri(base)) => uri_within(uri, base, excluding),
@@ -93,7 +96,11 @@ pub(super) fn check(run: &Run, report: &mut Report) -> Checked {
             path[depth + 1..].iter().rev().filter_map(|issuer| issuer.profile().name_constraints.as_ref())
         {
             let names = names.get_or_insert_with(|| names_of(certificate, depth == 0, run.params.host_flags));
-            report.require(depth, apply(run, certificate, names, constraints)?)?;
+            match apply(run, certificate, names, constraints) {
+                Ok(result) => report.require(depth, result)?,
+                // The observer hears of it, as from OpenSSL, but cannot override it.
+                Err(limit) => return report.fail(depth, Error::UNSPECIFIED).and(Err(limit.into())),
+            }
         }
     }
     Ok(())
@@ -159,9 +166,7 @@ fn apply(
     let base_count = permitted.len() + excluded.len();
     let alt_name_count = certificate.profile().alt_names.as_ref().map_or(0, |names| names.iter().count());
     if (certificate.subject().attributes().count() + alt_name_count).saturating_mul(base_count) > MAX_PAIRS {
-        // Charging for it ends the search, and lets the caller learn the cause.
-        let _ = run.budget.spend(Limit::Comparisons, Limit::Comparisons.allowance() + 1);
-        return Ok(Err(Error::UNSPECIFIED));
+        run.budget.spend(Limit::Comparisons, usize::MAX)?;
     }
     let base_cost: usize = permitted.iter().chain(&excluded).map(|(base, _)| base.cost()).sum();
     let cost = names.iter().map(|name| name.cost().saturating_mul(base_count).max(base_cost) + 1);
@@ -233,7 +238,9 @@ fn utf8_mail_within(mailbox: Option<&[u8]>, base: &[u8], excluding: bool) -> Res
     let decode =
         |label: &str| label.strip_prefix("xn--").map_or(Some(label.to_owned()), idna::punycode::decode_to_string);
     let unicode = base.split('.').map(decode).collect::<Option<Vec<_>>>().ok_or(Error::UNSPECIFIED)?.join(".");
-    Ok(host_within(host, unicode.as_bytes()) || (excluding && host_within(host, base.as_bytes())))
+    let as_unicode = host_within(host, unicode.as_bytes());
+    // OpenSSL never finds such a mailbox below a base with a leading dot.
+    Ok(if excluding { as_unicode || host_within(host, base.as_bytes()) } else { as_unicode && !base.starts_with('.') })
 }
 
 /// OpenSSL ends the host at the first colon, even one in the path or the user information.

@@ -37,7 +37,8 @@ fn check_certificate(run: &Run, report: &mut Report, depth: usize) -> Checked {
         let mut released = false;
         if let Some(delta) = &choice.delta {
             reading.check_crl(delta)?;
-            released = reading.look_up(delta)?;
+            // A stale delta can still revoke, but cannot lift a hold.
+            released = reading.look_up(delta)? && choice.merit.current_delta;
         }
         if !released {
             reading.look_up(&choice.crl)?;

@@ -50,7 +50,7 @@ pub struct Outcome {
     pub chain: Chain,
     /// A budget that cut the search or the checks short.
     pub limit: Option<Limit>,
-    /// The rule of the `webpki` policy that the chain breaks, and at what depth.
+    /// The first rule of the `webpki` policy that the chain breaks, and at what depth.
     pub broken_rule: Option<(webpki::Rule, usize)>,
 }
 

@@ -61,7 +61,9 @@ impl Search<'_> {
         let trusted = request.trust.certificates(subject.canonical_issuer());
         // Once in the store, a path stays there.
         let untrusted = if self.path.untrusted == depth { request.untrusted } else { &[] };
-        self.run.budget.spend(Limit::Candidates, 1 + trusted.len() + untrusted.len())?;
+        // Each candidate is compared with the subject and with the path, so large ones count as several.
+        let weight = 1 + self.path.certificates.iter().map(|certificate| certificate.der().len()).sum::<usize>() / 8192;
+        self.run.budget.spend(Limit::Candidates, weight * (1 + trusted.len() + untrusted.len()))?;
 
         let standing = |issuer: &Certificate| trust::standing(issuer, self.run.params.trust);
         if trusted

@@ -132,8 +132,9 @@ fn ecdsa_on(curve: &[u8]) -> Option<(&'static dyn VerificationAlgorithm, &'stati
     })
 }
 
-/// Whether `point` is known not to be a key on `curve`.
-pub(super) fn is_off_curve(curve: &[u8], point: &[u8]) -> bool {
+/// Whether the certificate's key is a point that is known not to be on its curve.
+pub(super) fn is_off_curve(certificate: &Certificate) -> bool {
+    let Some(PublicKey::Ec { curve: Some(curve), point, .. }) = certificate.public_key() else { return false };
     ecdsa_on(curve).is_some_and(|(algorithm, _)| UnparsedPublicKey::new(algorithm, point).parse().is_err())
 }
 

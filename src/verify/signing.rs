@@ -45,9 +45,9 @@ pub(super) fn check(run: &Run, report: &mut Report) -> Checked {
 }
 
 /// OpenSSL gives up on a leaf whose key it cannot decode, which includes a point off its curve.
-/// A leaf whose signature is remembered has been through this before.
+/// Only certificates with sound keys enter the signature memory.
 pub(super) fn check_leaf_key(run: &Run, path: &[Arc<Certificate>]) -> Checked {
-    let key = path[0].public_key().ok_or(Stop::UnusableKey)?;
+    path[0].public_key().ok_or(Stop::UnusableKey)?;
     let is_known = || {
         run.request
             .trust
@@ -55,12 +55,7 @@ pub(super) fn check_leaf_key(run: &Run, path: &[Arc<Certificate>]) -> Checked {
             .zip(path.get(1))
             .is_some_and(|(memory, issuer)| memory.contains(path[0].der(), issuer.key_der()))
     };
-    match key {
-        PublicKey::Ec { curve: Some(curve), point, .. } if !is_known() && signature::is_off_curve(curve, point) => {
-            Err(Stop::UnusableKey)
-        }
-        _ => Ok(()),
-    }
+    if is_known() || !signature::is_off_curve(&path[0]) { Ok(()) } else { Err(Stop::UnusableKey) }
 }
 
 /// The key of `path[0]`, with a DSA group inherited from above if it has none (6.1.4 e).
@@ -103,7 +98,9 @@ fn is_signed_by(
     }
     let good = verify()?;
     known.push((subject.clone(), issuer.clone(), good));
-    if let Some(memory) = memory.filter(|_| good) {
+    if let Some(memory) =
+        memory.filter(|_| good && (Arc::ptr_eq(subject, run.request.leaf) || !signature::is_off_curve(subject)))
+    {
         memory.insert(subject.der(), issuer.key_der());
     }
     Ok(good)

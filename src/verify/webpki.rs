@@ -61,14 +61,20 @@ rules! {
     CrlNumber, "webpki_crl_number", INVALID_EXTENSION, "the CRL has no number";
 }
 
-/// Reports the first broken rule; under audit, only logs it.
+/// Reports each broken rule; under audit, only logs them.
 pub(super) fn check(run: &Run, report: &mut Report) -> Checked {
-    let Some((rule, depth)) = first_broken(run, report) else { return Ok(()) };
-    if !report.silent {
-        run.broken_rule.set(Some((rule, depth)));
+    if run.request.settings.policy != Policy::WebPki || report.nested {
+        return Ok(());
     }
-    let refused = refuses(run, report, rule, report.chain.certificates[depth].subject());
-    report.fail_if(refused, depth, rule.error())
+    for (depth, certificate) in report.chain.certificates.iter().enumerate() {
+        for rule in broken_rules(report.chain, depth, run.params.purpose) {
+            if !report.silent {
+                run.broken_rule.set(run.broken_rule.get().or(Some((rule, depth))));
+            }
+            report.fail_if(refuses(run, report, rule, certificate.subject()), depth, rule.error())?;
+        }
+    }
+    Ok(())
 }
 
 pub(super) fn refuses_unnumbered_crl(run: &Run, report: &Report, crl: &Crl) -> bool {
@@ -84,86 +90,93 @@ fn refuses(run: &Run, report: &Report, rule: Rule, owner: Name) -> bool {
     !settings.audit
 }
 
-fn first_broken(run: &Run, report: &Report) -> Option<(Rule, usize)> {
-    if run.request.settings.policy != Policy::WebPki || report.nested {
-        return None;
+fn broken_rules(chain: &Chain, depth: usize, purpose: Option<Purpose>) -> Vec<Rule> {
+    let (certificate, mut broken) = (&chain.certificates[depth], Broken::default());
+    check_any(certificate, &mut broken);
+    // A leaf that is trusted directly is an anchor, and no CA's subscriber.
+    if depth + 1 == chain.certificates.len() && depth >= chain.untrusted {
+        check_anchor(certificate, &mut broken);
+        return broken.0;
     }
-    let path = &report.chain.certificates;
-    let is_server = matches!(run.params.purpose, None | Some(Purpose::SslServer | Purpose::NsSslServer | Purpose::Any));
-    path.iter().enumerate().find_map(|(depth, certificate)| {
-        // A leaf that is trusted directly is an anchor, and no CA's subscriber.
-        let is_anchor = depth + 1 == path.len() && depth >= report.chain.untrusted;
-        let is_leaf = depth == 0 && !is_anchor;
-        let result = check_any(certificate)
-            .and_then(|()| if is_anchor { check_anchor(certificate) } else { check_issued(certificate) })
-            .and_then(|()| if is_leaf { check_names(report.chain) } else { Ok(()) })
-            .and_then(|()| if is_leaf && is_server { check_server(certificate) } else { Ok(()) });
-        Some((result.err()?, depth))
-    })
+    check_issued(certificate, &mut broken);
+    if depth == 0 {
+        check_names(chain, &mut broken);
+    }
+    if depth == 0 && matches!(purpose, None | Some(Purpose::SslServer | Purpose::NsSslServer | Purpose::Any)) {
+        check_server(certificate, &mut broken);
+    }
+    broken.0
 }
 
-fn require(holds: bool, rule: Rule) -> Result<(), Rule> {
-    if holds { Ok(()) } else { Err(rule) }
+#[derive(Default)]
+struct Broken(Vec<Rule>);
+
+impl Broken {
+    fn require(&mut self, holds: bool, rule: Rule) {
+        if !holds && !self.0.contains(&rule) {
+            self.0.push(rule);
+        }
+    }
 }
 
 fn has(extensions: Extensions, oid: &[u8]) -> bool {
     extensions.iter().any(|extension| extension.oid == oid)
 }
 
-fn check_any(certificate: &Certificate) -> Result<(), Rule> {
+fn check_any(certificate: &Certificate, broken: &mut Broken) {
     let profile = certificate.profile();
     // BR 6.1.5.
     let key_is_allowed = match certificate.public_key() {
         Some(PublicKey::Rsa { n, .. }) => n.bit_len() >= 2048 && n.bit_len().is_multiple_of(8),
         key => matches!(key, Some(PublicKey::Ec { curve: Some(oid::P256 | oid::P384 | oid::P521), .. })),
     };
-    require(key_is_allowed, Rule::Key)?;
+    broken.require(key_is_allowed, Rule::Key);
     // RFC 5280, appendix A.2: an issuer and a serial number come together or not at all.
-    require(
+    broken.require(
         profile.authority_key_id.as_ref().is_none_or(|id| id.issuer.is_some() == id.serial.is_some()),
         Rule::KeyId,
-    )?;
+    );
     // RFC 5280, 4.2.1.10.
-    let Some(constraints) = &profile.name_constraints else { return Ok(()) };
+    let Some(constraints) = &profile.name_constraints else { return };
     let lists = || [&constraints.permitted, &constraints.excluded].into_iter().flatten();
     let mut bases = lists().flatten().filter_map(|subtree| subtree.base());
     let well_formed =
         bases.all(|base| !matches!(base, GeneralName::Dns(name) if !name.is_empty() && !is_host_name(name)));
-    require(
+    broken.require(
         profile.is_ca() && lists().count() > 0 && lists().all(|list| !list.is_empty()) && well_formed,
         Rule::NameConstraints,
     )
 }
 
 /// BR 7.1.2.1. Roots in use predate its other rules, such as those on serial numbers.
-fn check_anchor(certificate: &Certificate) -> Result<(), Rule> {
+fn check_anchor(certificate: &Certificate, broken: &mut Broken) {
     let profile = certificate.profile();
     if !profile.self_issued {
-        return require(profile.authority_key_id.is_some(), Rule::KeyId);
+        return broken.require(profile.authority_key_id.is_some(), Rule::KeyId);
     }
     let names_own_key =
         profile.authority_key_id.as_ref().is_none_or(|id| id.key_id.is_some() && id.key_id == profile.subject_key_id);
-    require(names_own_key, Rule::KeyId)?;
-    require(profile.extended_usage.is_none(), Rule::RootUsage)
+    broken.require(names_own_key, Rule::KeyId);
+    broken.require(profile.extended_usage.is_none(), Rule::RootUsage)
 }
 
-fn check_issued(certificate: &Certificate) -> Result<(), Rule> {
+fn check_issued(certificate: &Certificate, broken: &mut Broken) {
     let (extensions, serial) = (certificate.extensions(), certificate.serial());
-    require(certificate.version() == 2, Rule::Version)?;
-    require(!serial.is_negative() && (1..=20).contains(&serial.unsigned().len()), Rule::Serial)?;
+    broken.require(certificate.version() == 2, Rule::Version);
+    broken.require(!serial.is_negative() && (1..=20).contains(&serial.unsigned().len()), Rule::Serial);
     // BR 7.1.3.2.
     let algorithm = certificate.inner_algorithm().and_then(crate::cert::algorithm::SignatureAlgorithm::identify);
-    require(algorithm.is_some_and(|algorithm| algorithm.security_bits() >= 128), Rule::SignatureHash)?;
+    broken.require(algorithm.is_some_and(|algorithm| algorithm.security_bits() >= 128), Rule::SignatureHash);
     let access_count =
         extensions.decode(oid::AUTHORITY_INFO_ACCESS, |value| Ok(read_access_descriptions(value)?.len()));
-    require(matches!(access_count, Ok(None | Some(1..))), Rule::AccessInfo)?;
-    require(
+    broken.require(matches!(access_count, Ok(None | Some(1..))), Rule::AccessInfo);
+    broken.require(
         !has(extensions, oid::POLICY_CONSTRAINTS) || extensions.is_critical(oid::POLICY_CONSTRAINTS),
         Rule::PolicyConstraints,
     )
 }
 
-fn check_names(chain: &Chain) -> Result<(), Rule> {
+fn check_names(chain: &Chain, broken: &mut Broken) {
     let issuers = chain.certificates[1..].iter().filter_map(|issuer| issuer.profile().name_constraints.as_ref());
     let excluded: Vec<_> =
         issuers.flat_map(|constraints| constraints.excluded.iter().flatten()).filter_map(|s| s.base()).collect();
@@ -177,31 +190,32 @@ fn check_names(chain: &Chain) -> Result<(), Rule> {
             },
             _ => true,
         };
-        require(well_formed, Rule::NameSyntax)?;
+        broken.require(well_formed, Rule::NameSyntax);
         if let GeneralName::Dns([b'*', b'.', parent @ ..]) = name {
             let is_child = |base: &[u8]| {
                 base.splitn(2, |byte| *byte == b'.').nth(1).is_some_and(|rest| rest.eq_ignore_ascii_case(parent))
             };
             let covers = |base: &GeneralName| matches!(base, GeneralName::Dns(base) if is_child(base));
-            require(!excluded.iter().any(covers), Rule::ExcludedWildcard)?;
+            broken.require(!excluded.iter().any(covers), Rule::ExcludedWildcard);
         }
     }
-    Ok(())
 }
 
 /// BR 7.1.2.7 and 7.1.4.3.
-fn check_server(certificate: &Certificate) -> Result<(), Rule> {
+fn check_server(certificate: &Certificate, broken: &mut Broken) {
     let (profile, extensions) = (certificate.profile(), certificate.extensions());
-    require(!profile.is_ca(), Rule::LeafIsCa)?;
+    broken.require(!profile.is_ca(), Rule::LeafIsCa);
     let usage = profile.extended_usage.unwrap_or(ExtendedUsage::empty());
     let usage_is_right = usage.contains(ExtendedUsage::SERVER) && !usage.contains(ExtendedUsage::ANY);
-    require(usage_is_right && !extensions.is_critical(oid::EXTENDED_KEY_USAGE), Rule::LeafUsage)?;
-    let names = profile.alt_names.as_ref().filter(|names| !names.is_empty()).ok_or(Rule::AltNames)?;
-    require(profile.alt_names_critical == certificate.canonical_subject().is_empty(), Rule::AltNames)?;
+    broken.require(usage_is_right && !extensions.is_critical(oid::EXTENDED_KEY_USAGE), Rule::LeafUsage);
+    let Some(names) = profile.alt_names.as_ref().filter(|names| !names.is_empty()) else {
+        return broken.require(false, Rule::AltNames);
+    };
+    broken.require(profile.alt_names_critical == certificate.canonical_subject().is_empty(), Rule::AltNames);
 
     let mut common_names = certificate.subject().find(oid::COMMON_NAME);
-    let Some(common_name) = common_names.next() else { return Ok(()) };
-    let common_name = common_name.utf8().ok_or(Rule::CommonName)?;
+    let Some(common_name) = common_names.next() else { return };
+    let common_name = common_name.utf8().unwrap_or_default();
     let is_copy = names.iter().any(|name| match name {
         GeneralName::Dns(name) => *name == *common_name,
         GeneralName::Ip(address) => {
@@ -209,5 +223,5 @@ fn check_server(certificate: &Certificate) -> Result<(), Rule> {
         }
         _ => false,
     });
-    require(is_copy && common_names.next().is_none(), Rule::CommonName)
+    broken.require(is_copy && common_names.next().is_none(), Rule::CommonName)
 }

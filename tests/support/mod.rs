@@ -5,6 +5,7 @@
 use std::sync::Arc;
 
 use aws_lc_rs::signature::{Ed25519KeyPair, KeyPair};
+use x509check::cert::algorithm::Hash;
 use x509check::cert::der::{self, SEQUENCE, SET, encode};
 use x509check::cert::{Certificate, Crl, oid};
 use x509check::identity::settings::Settings;
@@ -44,7 +45,7 @@ pub fn constraints(list: u8, bases: impl IntoIterator<Item = Vec<u8>>) -> Vec<u8
 
 /// Each name has one key.
 fn key(owner: &str) -> Ed25519KeyPair {
-    Ed25519KeyPair::from_seed_unchecked(format!("{owner:32}").as_bytes()).unwrap()
+    Ed25519KeyPair::from_seed_unchecked(Hash::Sha256.digest(owner.as_bytes()).as_ref()).unwrap()
 }
 
 fn algorithm() -> Vec<u8> {
@@ -56,8 +57,8 @@ fn sign(issuer: &str, fields: &[&[u8]]) -> Vec<u8> {
     sequence(&[&message, &algorithm(), &encode(der::BIT_STRING, &[&[0], key(issuer).sign(&message).as_ref()])])
 }
 
-const START: &[u8] = b"\x17\x0d200101000000Z";
-const END: &[u8] = b"\x17\x0d491231000000Z";
+pub const START: &[u8] = b"\x17\x0d200101000000Z";
+pub const END: &[u8] = b"\x17\x0d491231000000Z";
 
 /// Serial numbers from 0 to 2^24 - 1, all of one length.
 pub fn serial(number: u32) -> Vec<u8> {
@@ -93,9 +94,13 @@ pub fn ca(subject: &str, issuer: &str, extensions: &[u8]) -> Arc<Certificate> {
 }
 
 pub fn crl_der(issuer: &str, revoked: impl IntoIterator<Item = u32>, extensions: &[u8]) -> Vec<u8> {
-    let entries = sequence(&[&list_of(revoked.into_iter().map(|number| sequence(&[&serial(number), START])))]);
+    crl_with(issuer, &list_of(revoked.into_iter().map(|number| sequence(&[&serial(number), START]))), END, extensions)
+}
+
+pub fn crl_with(issuer: &str, entries: &[u8], end: &[u8], extensions: &[u8]) -> Vec<u8> {
+    let entries = sequence(&[entries]);
     let extensions = encode(der::constructed(0), &[&sequence(&[extensions])]);
-    sign(issuer, &[b"\x02\x01\x01", &algorithm(), &name(issuer), START, END, &entries, &extensions])
+    sign(issuer, &[b"\x02\x01\x01", &algorithm(), &name(issuer), START, end, &entries, &extensions])
 }
 
 /// What a verification is given. The store trusts a CA named "root", and the time is in 2027.

@@ -780,8 +780,6 @@ int ASN1_STRING_to_UTF8(unsigned char **out, const ASN1_STRING *string);
 
 int ASN1_STRING_print(BIO *bio, const ASN1_STRING *string);
 
-ASN1_OCTET_STRING *a2i_IPADDRESS(const char *text);
-
 void ASN1_TIME_free(ASN1_TIME *time);
 
 int ASN1_TIME_check(const ASN1_TIME *time);

@@ -488,6 +488,8 @@ int PEM_write_X509_AUX(FILE *file, const X509 *object);
 
 int X509_check_ip_asc(X509 *certificate, const char *text, unsigned int flags);
 
+ASN1_OCTET_STRING *a2i_IPADDRESS(const char *text);
+
 int X509_check_host(X509 *certificate, const char *name, size_t length, unsigned int flags, char **peername);
 
 int X509_check_email(X509 *certificate, const char *mailbox, size_t length, unsigned int flags);
@@ -495,6 +497,8 @@ int X509_check_email(X509 *certificate, const char *mailbox, size_t length, unsi
 int X509_check_ip(X509 *certificate, const unsigned char *address, size_t length, unsigned int flags);
 
 X509_STORE_CTX *X509_STORE_CTX_new(void);
+
+X509_STORE_CTX *X509_STORE_CTX_new_ex(OSSL_LIB_CTX *library, const char *properties);
 
 void X509_STORE_CTX_cleanup(X509_STORE_CTX *context);
 

@@ -12,7 +12,7 @@ use crate::ffi::name_check::{
 };
 use crate::ffi::pointer::{Out, Text, contain, counted_text};
 use crate::identity::log::Mode;
-use crate::identity::{Reference, Verdict, check};
+use crate::identity::{Reference, Verdict, check, ip};
 
 /// The caller's host. A libcrypto that we do not know gets the call itself.
 macro_rules! host_or_pass_on {
@@ -126,4 +126,20 @@ pub unsafe extern "C" fn X509_VERIFY_PARAM_set1_ip_asc(param: Opaque, text: Text
             _ => result,
         }
     })
+}
+
+/// Python reads an address with this, and takes what is not one for a host name.
+pub unsafe extern "C" fn a2i_IPADDRESS(text: Text, caller: Caller) -> Opaque {
+    type Parser = unsafe extern "C" fn(*const c_char) -> Opaque;
+    contain(None, || {
+        let binding = Binding::of(caller)?;
+        if let Some((host, text)) = binding.host.as_ref().zip(text.bytes())
+            && ip::parse(text, host.ip_grammar).is_some()
+        {
+            settings().allows_ip_text(Mode::Hosted, text).then_some(())?;
+        }
+        // SAFETY: this is the function's signature, and the caller passes a C string.
+        Some(unsafe { binding.original::<Parser>(c"a2i_IPADDRESS")?(text.raw()) })
+    })
+    .unwrap_or_default()
 }

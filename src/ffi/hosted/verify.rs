@@ -60,10 +60,15 @@ unsafe fn verify(name: &CStr, context: Opaque, caller: Caller) -> c_int {
         let crypto = &host.crypto;
         let is_ours =
             |callback: VerifyCallback| callback.is_some_and(|callback| ptr::fn_addr_eq(callback, relay as Relay));
-        let application = (crypto.X509_STORE_CTX_get_verify_cb)(context);
-        // The host is calling itself: for this context again, or for the signer of a CRL.
-        if is_ours(application) {
-            return original(context);
+        let found = (crypto.X509_STORE_CTX_get_verify_cb)(context);
+        let mut application = found;
+        if is_ours(found) {
+            // The host is calling itself: for this context again, or for the signer of a CRL.
+            if with_hook(context, |_| ()).is_some() || !(crypto.X509_STORE_CTX_get0_parent_ctx)(context).is_null() {
+                return original(context);
+            }
+            // A callback has copied ours to another context, meaning its own.
+            application = HOOKS.with(|hooks| hooks.borrow().last().and_then(|hook| hook.application));
         }
 
         identities::note_unverified_client(host, context);
@@ -77,7 +82,7 @@ unsafe fn verify(name: &CStr, context: Opaque, caller: Caller) -> c_int {
             result = 0;
         }
         if is_ours((crypto.X509_STORE_CTX_get_verify_cb)(context)) {
-            (crypto.X509_STORE_CTX_set_verify_cb)(context, application);
+            (crypto.X509_STORE_CTX_set_verify_cb)(context, found);
         }
         HOOKS.with(|hooks| {
             let mut hooks = hooks.borrow_mut();
@@ -157,7 +162,7 @@ unsafe fn report_refusals(host: &Host, context: Opaque, hosts: Option<VerifyErro
             (crypto.X509_STORE_CTX_set_error)(context, error.0);
             (crypto.X509_STORE_CTX_set_error_depth)(context, 0);
             (crypto.X509_STORE_CTX_set_current_cert)(context, (crypto.X509_STORE_CTX_get0_cert)(context));
-            if call_application(context, 0, context) == 0 {
+            if call_application(context, 0, context) <= 0 {
                 return false;
             }
             (crypto.X509_STORE_CTX_set_error_depth)(context, depth);

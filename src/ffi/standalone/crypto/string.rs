@@ -97,12 +97,3 @@ pub extern "C" fn ASN1_STRING_print(bio: Ptr<BIO>, string: Option<&ASN1_STRING>)
     let shown = |byte: &u8| if matches!(byte, b' '..=b'~' | b'\n' | b'\r') { *byte } else { b'.' };
     guard(0, || bio.need()?.write_all(&string.need()?.bytes().iter().map(shown).collect::<Vec<_>>()).map(|()| 1))
 }
-
-pub extern "C" fn a2i_IPADDRESS(text: Text) -> *mut ASN1_OCTET_STRING {
-    use crate::identity::ip;
-    let address = text.bytes().and_then(|text| ip::parse(text, ip::Grammar::Loose));
-    guard(null_mut(), || {
-        Ok(address
-            .map_or(null_mut(), |found| boxed(ASN1_STRING::new(crate::cert::der::OCTET_STRING, &ip::octets(found)))))
-    })
-}

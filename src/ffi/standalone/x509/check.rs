@@ -1,9 +1,11 @@
 //! `X509_check_host` and its siblings.
 
 use super::certificate::X509;
+use crate::cert::der::OCTET_STRING;
 use crate::ffi::environment::settings;
 use crate::ffi::name_check::{INTERNAL_ERROR, MALFORMED_INPUT, address_to_check, answer, decide, without_nul};
 use crate::ffi::standalone::crypto::memory::copy_for_caller;
+use crate::ffi::standalone::crypto::string::ASN1_OCTET_STRING;
 use crate::ffi::standalone::prelude::*;
 use crate::identity::ip::Grammar;
 use crate::identity::log::Mode;
@@ -55,4 +57,12 @@ pub unsafe extern "C" fn X509_check_ip(
 pub extern "C" fn X509_check_ip_asc(certificate: Ptr<X509>, text: Text, flags: c_uint) -> c_int {
     let address = contain(None, || address_to_check(settings(), Mode::Standalone, text.bytes(), Grammar::Loose));
     run(certificate, address.as_deref().map(Reference::Ip), flags, Out::NONE)
+}
+
+pub extern "C" fn a2i_IPADDRESS(text: Text) -> *mut ASN1_OCTET_STRING {
+    let address = || address_to_check(settings(), Mode::Standalone, text.bytes(), Grammar::Loose);
+    guard(
+        null_mut(),
+        || Ok(address().map_or(null_mut(), |octets| boxed(ASN1_OCTET_STRING::new(OCTET_STRING, &octets)))),
+    )
 }

@@ -5,6 +5,7 @@ use std::cell::{Cell, RefCell};
 use super::certificate::X509;
 use super::context_state::Progress;
 use super::crl::X509_CRL;
+use super::name::OSSL_LIB_CTX;
 use super::param::*;
 use super::param_table::named;
 use super::store::X509_STORE;
@@ -84,6 +85,14 @@ fn edit(context: Ptr<X509_STORE_CTX>, change: impl FnOnce(&mut Params)) -> c_int
 
 pub extern "C" fn X509_STORE_CTX_new() -> *mut X509_STORE_CTX {
     boxed(X509_STORE_CTX::default())
+}
+
+/// There are no providers to choose between.
+pub extern "C" fn X509_STORE_CTX_new_ex(_library: Ptr<OSSL_LIB_CTX>, properties: Text) -> *mut X509_STORE_CTX {
+    guard(null_mut(), || match properties.bytes() {
+        Some([_, ..]) => Err(ERR_R_UNSUPPORTED.with("property queries")),
+        _ => Ok(X509_STORE_CTX_new()),
+    })
 }
 
 pub unsafe extern "C" fn X509_STORE_CTX_free(context: Ptr<X509_STORE_CTX>) {

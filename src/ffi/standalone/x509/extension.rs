@@ -43,18 +43,19 @@ pub extern "C" fn X509_get_ext_d2i(
     mut critical: Out<c_int>,
     position: Option<&mut c_int>,
 ) -> *mut c_void {
-    let (wanted, previous) = (by_nid(nid).map(|known| known.oid), position.as_deref().copied().unwrap_or(-1));
-    let all = certificate.map(X509::extensions).unwrap_or_default().iter().zip(0..);
-    let mut matches = all.filter(|(extension, index)| Some(extension.oid) == wanted && *index > previous);
-    let found = matches.next();
+    let next = |previous| X509_get_ext_by_NID(certificate, nid, previous).max(-1);
+    let index = next(position.as_deref().copied().unwrap_or(-1));
     if let Some(position) = position {
-        *position = found.map_or(-1, |(_, index)| index);
-    } else if matches.next().is_some() {
+        *position = index;
+    } else if index >= 0 && next(index) >= 0 {
         critical.set(-2);
         return null_mut();
     }
-    critical.set(found.map_or(-1, |(extension, _)| extension.critical.into()));
-    guard(null_mut(), || found.map_or(Ok(null_mut()), |(extension, _)| decode(extension.oid, extension.value)))
+    let found = usize::try_from(index).ok().map(|index| &extensions(certificate)[index]);
+    critical.set(found.map_or(-1, |extension| extension.critical.into()));
+    guard(null_mut(), || {
+        found.map_or(Ok(null_mut()), |extension| decode(extension.object.oid(), extension.value.bytes()))
+    })
 }
 
 pub extern "C" fn X509V3_EXT_d2i(extension: Ptr<X509_EXTENSION>) -> *mut c_void {
@@ -74,7 +75,7 @@ pub extern "C" fn X509_get_ext_by_OBJ(
     object: Option<&ASN1_OBJECT>,
     previous: c_int,
 ) -> c_int {
-    index_after(extensions(certificate).iter().map(|extension| Some(&extension.object) == object), previous)
+    index_after(extensions(certificate), previous, |extension| Some(&extension.object) == object)
 }
 
 pub extern "C" fn X509_get_ext_by_NID(certificate: Option<&X509>, nid: c_int, previous: c_int) -> c_int {

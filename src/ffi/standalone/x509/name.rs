@@ -46,7 +46,7 @@ impl X509_NAME {
     }
 
     fn index_after(&self, oid: &[u8], previous: c_int) -> c_int {
-        index_after(self.entries.iter().map(|entry| entry.object.oid() == oid), previous)
+        index_after(&self.entries, previous, |entry| entry.object.oid() == oid)
     }
 
     /// The `/C=US/CN=example.com` form, a piece for each entry. It is always printable ASCII.
@@ -68,8 +68,9 @@ impl X509_NAME {
 }
 
 /// OpenSSL's `lastpos` convention: the first match after `previous`, or -1.
-pub fn index_after(matches: impl Iterator<Item = bool>, previous: c_int) -> c_int {
-    matches.zip(0..).find(|(matches, index)| *matches && *index > previous).map_or(-1, |(_, index)| index)
+pub fn index_after<T>(items: &[T], previous: c_int, matches: impl Fn(&T) -> bool) -> c_int {
+    let start = usize::try_from(previous).map_or(0, |previous| previous + 1);
+    items.iter().skip(start).position(matches).map_or(-1, |offset| (start + offset) as c_int)
 }
 
 pub extern "C" fn X509_NAME_dup(name: Option<&X509_NAME>) -> *mut X509_NAME {

@@ -48,6 +48,8 @@ fn arcs<T: Counted>(stack: Ptr<Stack<T>>) -> Vec<Arc<T>> {
 
 struct Relay<'a> {
     context: &'a X509_STORE_CTX,
+    /// The callback answered an error with a negative number, which ends the verification.
+    gave_up: bool,
 }
 
 impl Observer for Relay<'_> {
@@ -60,7 +62,8 @@ impl Observer for Relay<'_> {
         if let Some(outer) = outer {
             self.context.progress.replace(outer);
         }
-        verdict != 0
+        self.gave_up |= ok == 0 && verdict < 0;
+        verdict != 0 && !self.gave_up
     }
 
     fn peername(&mut self, name: Option<&[u8]>) {
@@ -118,7 +121,7 @@ fn run(context: &X509_STORE_CTX) -> Result<c_int, Fault> {
         settings: settings(),
         client: client.as_ref(),
     };
-    let mut relay = Relay { context };
+    let mut relay = Relay { context, gave_up: false };
     let is_silent = !relay.wants_successes();
     let outcome = verify::verify(request, &mut relay);
 
@@ -133,6 +136,7 @@ fn run(context: &X509_STORE_CTX) -> Result<c_int, Fault> {
     progress.untrusted = outcome.chain.untrusted as c_int;
     progress.chain.get_or_insert_with(|| OwnedStack::new(outcome.chain.certificates));
     Ok(match outcome.status {
+        _ if relay.gave_up => -1,
         Status::Accepted => 1,
         Status::Aborted if outcome.limit.is_none() => -1,
         Status::Refused | Status::Aborted => 0,
