@@ -152,7 +152,8 @@ fn check_any(certificate: &Certificate, broken: &mut Broken) {
 fn check_anchor(certificate: &Certificate, broken: &mut Broken) {
     let profile = certificate.profile();
     if !profile.self_issued {
-        return broken.require(profile.authority_key_id.is_some(), Rule::KeyId);
+        check_issued(certificate, broken);
+return broken.require(profile.authority_key_id.is_some(), Rule::KeyId);
     }
     let names_own_key =
         profile.authority_key_id.as_ref().is_none_or(|id| id.key_id.is_some() && id.key_id == profile.subject_key_id);
