@@ -19,9 +19,9 @@ start_ours() { start "$peer" server PORT "$@"; }
 start_openssl() {
 	start openssl s_server -accept 127.0.0.1:PORT -www -cert "$1.pem" -key "$1.key" -cert_chain intermediate.pem -CAfile root.pem "${@:2}"
 }
-# gnutls-serv cannot be told where to listen, and is only ever reached on loopback.
+compile -shared -fPIC "$ROOT/ctests/programs/bind_loopback.c" -o "$WORK/bind_loopback.so"
 start_gnutls() {
-	start gnutls-serv --port PORT --http --x509certfile "$1-chain.pem" --x509keyfile "$1.key" --x509cafile root.pem "${@:2}"
+	start env LD_PRELOAD="$WORK/bind_loopback.so" gnutls-serv --port PORT --http --x509certfile "$1-chain.pem" --x509keyfile "$1.key" --x509cafile root.pem "${@:2}"
 }
 
 request() { printf 'GET / HTTP/1.0\r\n\r\n' | timeout 60 "$@"; }
@@ -79,6 +79,9 @@ for version in 1.2 1.3; do
 	check "a policy applies, TLS $version" fails_with "result=62" \
 		with X509CHECK_POLICY=rfc9525 ours version=$version host=www.example.com
 done
+
+start_gnutls server --priority NORMAL:-VERS-TLS1.3:%DISABLE_SAFE_RENEGOTIATION
+check "a server without RFC 5746 is refused" fails_with "unsafe legacy renegotiation disabled" ours
 
 start_ours identity=server
 check "TLS 1.1 is refused" fails_with "alert protocol version" s_client -tls1_1 -cipher ALL:@SECLEVEL=0

@@ -57,10 +57,11 @@ impl<'a, T> Ptr<'a, T> {
 
 impl<T: Counted> Ptr<'_, T> {
     /// A reference of our own. An object that is being freed, as an ex_data callback sees it, gives none.
-pub fn arc(self) -> Option<Arc<T>> {
-// SAFETY: the object is live, and `Counted` objects live in an `Arc`, whose count we only borrow.
-let borrowed = ManuallyDrop::new(self.get().map(|_| unsafe { Arc::from_raw(self.0) })?);
-(Arc::strong_count(&borrowed) > 0).then(|| Arc::clone(&borrowed)) }
+    pub fn arc(self) -> Option<Arc<T>> {
+        // SAFETY: the object is live, and `Counted` objects live in an `Arc`, whose count we only borrow.
+        let borrowed = ManuallyDrop::new(self.get().map(|_| unsafe { Arc::from_raw(self.0) })?);
+        (Arc::strong_count(&borrowed) > 0).then(|| Arc::clone(&borrowed))
+    }
 
     /// OpenSSL's `*_up_ref`.
     pub fn up_ref(self) -> std::ffi::c_int {

@@ -10,6 +10,7 @@ bitflags! {
     /// The `SSL_OP_*` bits that change something here. The others are kept, and ask for what is so anyway.
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
     pub struct Options: u64 {
+        const LEGACY_SERVER_CONNECT = 1 << 2;
         const IGNORE_UNEXPECTED_EOF = 1 << 7;
         const NO_TICKET = 1 << 14;
         const NO_COMPRESSION = 1 << 17;
@@ -71,6 +72,8 @@ pub struct Config {
     pub server_name: Option<Vec<u8>>,
     /// A client's ALPN offer.
     pub protocols: Vec<Vec<u8>>,
+    /// A client is retrying with a lower version, and must not accept a server that has a higher one.
+    pub is_fallback: bool,
 
     /// The encoded names that a server lists when it asks for a certificate.
     pub authorities: Vec<Vec<u8>>,
@@ -97,6 +100,7 @@ impl Default for Config {
             session_context: Vec::new(),
             server_name: None,
             protocols: Vec::new(),
+            is_fallback: false,
             authorities: Vec::new(),
             tickets: 2,
             dh_auto: false,

@@ -63,6 +63,7 @@ pub enum Failure {
     MalformedCertificate,
     UnsupportedVersion,
     InappropriateFallback,
+    UnsafeRenegotiation,
     NoSharedSuite,
     NoSharedGroup,
     NoSharedSignatureScheme,
@@ -87,6 +88,7 @@ impl Failure {
             | Self::NoSharedSignatureScheme
             | Self::DhGroupTooSmall
             | Self::KeyNotForSigning
+            | Self::UnsafeRenegotiation
             | Self::SessionNotCovered => Alert::HANDSHAKE_FAILURE,
             Self::NoSuites
             | Self::MissingDhGroup

@@ -11,7 +11,9 @@ use rustls::HandshakeKind;
 
 use super::alert::Alert;
 use super::application::{Direction, Event};
+use super::config::{Options, VerifyMode};
 use super::failure::{Failure, Stop};
+use super::hello::ServerHello;
 use super::link::{Link, Standing, parse_chain};
 use super::record::{self, ALERT, APPLICATION_DATA, CHANGE_CIPHER_SPEC, HEADER_BYTES};
 use super::server_sessions::Keeper;
@@ -69,7 +71,21 @@ impl Gate {
         if self.is_plain(Direction::Read, record[0]) {
             self.link.observe(Direction::Read, record[0], &record[HEADER_BYTES..]);
         }
+        self.check_server_hello()?;
         self.feed_observed(record)
+    }
+
+    /// The demands on a TLS 1.2 server that rustls does not make.
+    fn check_server_hello(&self) -> Result<(), Failure> {
+        let Some(body) = self.link.with(|shared| shared.trace.server_hello.take()) else { return Ok(()) };
+        let Some(hello) = ServerHello::parse(&body).filter(|hello| hello.is_tls12) else { return Ok(()) };
+        let ours = self.link.application.config();
+        if ours.is_fallback && hello.marks_downgrade {
+            return Err(Failure::InappropriateFallback);
+        }
+        // Without RFC 5746, an attacker can splice this handshake onto a connection of its own.
+        let is_tolerated = ours.options.contains(Options::LEGACY_SERVER_CONNECT);
+        if hello.has_renegotiation_info || is_tolerated { Ok(()) } else { Err(Failure::UnsafeRenegotiation) }
     }
 
     /// Gives rustls records that the application has already heard of.
@@ -138,6 +154,12 @@ impl Gate {
         let resumed = self.connection.handshake_kind() == Some(HandshakeKind::Resumed);
         if resumed && !peer.scrutiny.covers(&application.scrutiny()) {
             return Err(Failure::SessionNotCovered);
+        }
+        // The mode may have become stricter since rustls was told what to ask for.
+        let needs_certificate =
+            application.config().verify_mode.contains(VerifyMode::PEER | VerifyMode::FAIL_IF_NO_PEER_CERT);
+        if needs_certificate && peer.chain.is_empty() {
+            return Err(Failure::NoCertificate);
         }
         if peer.chain.len() != self.connection.peer_certificates().map_or(0, <[_]>::len) {
             return Err(unaccepted());

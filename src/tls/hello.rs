@@ -1,4 +1,4 @@
-//! What a server's callbacks need from a ClientHello (RFC 8446, 4.1.2). rustls reads it again, in full.
+//! What we need from the two hello messages (RFC 8446, 4.1). rustls reads them again, in full.
 
 use super::suite::Version;
 
@@ -57,6 +57,37 @@ pub fn chosen_suite(body: &[u8]) -> Option<u16> {
     let mut rest = body.get(34..)?;
     vector(&mut rest, 1)?;
     number(&mut rest)
+}
+
+/// What a client needs from a ServerHello.
+pub struct ServerHello {
+    pub is_tls12: bool,
+    /// The server would have spoken TLS 1.3 (RFC 8446, 4.1.3).
+    pub marks_downgrade: bool,
+    pub has_renegotiation_info: bool,
+}
+
+impl ServerHello {
+    /// Reads the message's body. `None` if it is malformed, which rustls then reports.
+    pub fn parse(mut body: &[u8]) -> Option<Self> {
+        let (version, random) = (number(&mut body)?, body.split_off(..32)?);
+        let _session_id = vector(&mut body, 1)?;
+        let _suite_and_compression = body.split_off(..3)?;
+        let mut extensions = if body.is_empty() { body } else { only_vector(body, 2)? };
+        let mut hello = Self {
+            is_tls12: version == Version::Tls12 as u16,
+            marks_downgrade: random.ends_with(b"DOWNGRD\x01"),
+            has_renegotiation_info: false,
+        };
+        while !extensions.is_empty() {
+            match (number(&mut extensions)?, vector(&mut extensions, 2)?) {
+                (43, [3, 4]) => hello.is_tls12 = false,
+                (0xff01, [0]) => hello.has_renegotiation_info = true,
+                _ => {}
+            }
+        }
+        Some(hello)
+    }
 }
 
 impl<'a> ClientHello<'a> {

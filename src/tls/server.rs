@@ -134,10 +134,12 @@ pub fn start(link: &Arc<Link>, hello: &ClientHello, sessions: &ServerSessions) -
         suites.push(&TLS13[0]);
     }
     let versions: Vec<_> = suites.iter().map(|suite| provider::version(suite.version())).collect();
+    // The callbacks above may have changed these.
+    let (mode, scrutiny) = (application.config().verify_mode, application.scrutiny());
     let authorities = ours.authorities.into_iter().map(Into::into).collect();
     let mut config = ServerConfig::builder_with_provider(provider::with(&suites, vec![group]))
         .with_protocol_versions(&versions)?
-        .with_client_cert_verifier(Arc::new(CertificateRequest { mode: ours.verify_mode, authorities }))
+        .with_client_cert_verifier(Arc::new(CertificateRequest { mode, authorities }))
         .with_cert_resolver(Arc::new(SingleCertAndKey::from(credential.certified(staple))));
     config.alpn_protocols = protocol.into_iter().collect();
     config.send_tls13_tickets = if approved.is_some() { ours.tickets.min(1) } else { ours.tickets.min(MAX_TICKETS) };

@@ -41,6 +41,7 @@ impl Scrutiny {
             format!("{:?}", (flags.bits(), purpose, trust, depth, auth_level, host_flags, wanted.refused)).as_bytes(),
         );
         add(7, context);
+        add(8, &params.time.to_be_bytes());
         let mut demands = [0; 32];
         demands.copy_from_slice(hash.finish().as_ref());
         Self { mode, demands }

@@ -153,7 +153,7 @@ fn check_anchor(certificate: &Certificate, broken: &mut Broken) {
     let profile = certificate.profile();
     if !profile.self_issued {
         check_issued(certificate, broken);
-return broken.require(profile.authority_key_id.is_some(), Rule::KeyId);
+        return broken.require(profile.authority_key_id.is_some(), Rule::KeyId);
     }
     let names_own_key =
         profile.authority_key_id.as_ref().is_none_or(|id| id.key_id.is_some() && id.key_id == profile.subject_key_id);

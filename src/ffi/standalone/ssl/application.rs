@@ -30,7 +30,14 @@ impl Application for Callbacks {
         let server_name = ssl.state().server_name.as_ref().map(|name| name.as_bytes().to_vec());
         let authorities = authorities::encodings(&ssl);
         let settings = ssl.settings();
-        Config { server_name, authorities, dh_on_request: settings.dh_callback.is_some(), ..settings.config.clone() }
+        let is_fallback = settings.mode & SSL_MODE_SEND_FALLBACK_SCSV != 0;
+        Config {
+            server_name,
+            authorities,
+            is_fallback,
+            dh_on_request: settings.dh_callback.is_some(),
+            ..settings.config.clone()
+        }
     }
 
     fn credentials(&self) -> Vec<Credential> {

@@ -158,6 +158,7 @@ pub const SSL_MODE_ENABLE_PARTIAL_WRITE: c_long = 1;
 pub const SSL_MODE_ACCEPT_MOVING_WRITE_BUFFER: c_long = 2;
 pub const SSL_MODE_AUTO_RETRY: c_long = 4;
 pub const SSL_MODE_NO_AUTO_CHAIN: c_long = 8;
+pub const SSL_MODE_SEND_FALLBACK_SCSV: c_long = 0x80;
 pub const SSL_MODE_RELEASE_BUFFERS: c_long = 16;
 pub const SSL_SESS_CACHE_OFF: c_long = 0;
 pub const SSL_SESS_CACHE_CLIENT: c_long = 1;

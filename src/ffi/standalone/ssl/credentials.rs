@@ -102,6 +102,10 @@ pub fn complete(ssl: &SSL) -> Vec<Credential> {
     let credential = |slot: Slot| {
         let (mut chain, key) = (vec![slot.certificate?], slot.key?.private()?.clone());
         chain.extend(if slot.issuers.is_empty() { context.resources().extra_chain.clone() } else { slot.issuers });
+        // The security level may have risen since these were loaded.
+        let is_strong =
+            |certificate: &Arc<X509>| check_strength(&ssl.settings(), certificate, SSL_R_CA_KEY_TOO_SMALL).is_ok();
+        chain.iter().all(is_strong).then_some(())?;
         if chain.len() == 1 && mode & SSL_MODE_NO_AUTO_CHAIN == 0 {
             let store = context.resources().store.clone();
             store.inspect(|store| extend_from_store(&mut chain, &store.store));

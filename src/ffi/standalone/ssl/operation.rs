@@ -74,7 +74,8 @@ impl Operation<'_> {
             }
             Stop::Failed(failure) => {
                 let mut state = self.ssl.state();
-                if std::mem::replace(&mut state.progress.stage, Stage::Failed) == Stage::Established {
+                let was_established = std::mem::replace(&mut state.progress.stage, Stage::Failed) == Stage::Established;
+                if was_established || matches!(failure, Failure::PeerAlert(_)) {
                     state.session.as_ref().inspect(|session| session.session.invalidate());
                 }
                 if let Failure::PeerAlert(_) = failure {

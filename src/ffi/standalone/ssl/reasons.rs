@@ -26,6 +26,7 @@ reasons! {
     SSL_R_EXCESSIVE_MESSAGE_SIZE = ERR_LIB_SSL, 152, c"excessive message size";
     SSL_R_HTTP_REQUEST = ERR_LIB_SSL, 156, c"http request";
     SSL_R_HTTPS_PROXY_REQUEST = ERR_LIB_SSL, 155, c"https proxy request";
+    SSL_R_UNSAFE_LEGACY_RENEGOTIATION_DISABLED = ERR_LIB_SSL, 338, c"unsafe legacy renegotiation disabled";
     SSL_R_INAPPROPRIATE_FALLBACK = ERR_LIB_SSL, 373, c"inappropriate fallback";
     SSL_R_INVALID_COMMAND = ERR_LIB_SSL, 280, c"invalid command";
     SSL_R_INVALID_STATUS_RESPONSE = ERR_LIB_SSL, 328, c"invalid status response";
@@ -147,6 +148,7 @@ impl From<Failure> for Fault {
             Failure::MalformedHello => SSL_R_LENGTH_MISMATCH,
             Failure::MalformedCertificate => return common(ERR_R_ASN1_LIB).with("the peer's certificate is malformed"),
             Failure::UnsupportedVersion => SSL_R_UNSUPPORTED_PROTOCOL,
+            Failure::UnsafeRenegotiation => SSL_R_UNSAFE_LEGACY_RENEGOTIATION_DISABLED,
             Failure::InappropriateFallback => SSL_R_INAPPROPRIATE_FALLBACK,
             Failure::NoSharedSuite => SSL_R_NO_SHARED_CIPHER,
             Failure::NoSharedGroup => SSL_R_NO_SUITABLE_KEY_SHARE,

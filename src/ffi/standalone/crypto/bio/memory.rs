@@ -42,6 +42,12 @@ impl Contents {
         }
     }
 
+    fn refresh_view(&mut self) {
+        if self.view.is_some() {
+            self.view();
+        }
+    }
+
     /// Brings the view up to date. It has no bytes of its own to free when they are the caller's.
     fn view(&mut self) -> &mut BUF_MEM {
         self.compact();
@@ -56,8 +62,8 @@ impl Contents {
 
 impl Drop for Contents {
     fn drop(&mut self) {
-        if self.keep_view && self.view.is_some() {
-            self.view();
+        if self.keep_view {
+            self.refresh_view();
             std::mem::forget((self.view.take(), std::mem::take(&mut self.bytes)));
         }
     }
@@ -106,9 +112,7 @@ impl Channel for MemoryChannel {
         let Cow::Owned(bytes) = &mut contents.bytes else { return Err(ErrorKind::PermissionDenied.into()) };
         bytes.try_reserve(data.len())?;
         bytes.extend_from_slice(data);
-        if contents.view.is_some() {
-            contents.view();
-        }
+        contents.refresh_view();
         Ok(data.len())
     }
 
@@ -144,6 +148,7 @@ impl Channel for MemoryChannel {
             BIO_CTRL_RESET => {
                 contents.position = if matches!(contents.bytes, Cow::Owned(_)) { contents.bytes.len() } else { 0 };
                 contents.compact();
+                contents.refresh_view();
             }
             BIO_C_GET_BUF_MEM_PTR => give(std::ptr::from_mut(contents.view()).cast()).unwrap_or(()),
             BIO_C_SET_BUF_MEM_EOF_RETURN => self.when_empty.store(number as c_int, Relaxed),
