@@ -22,7 +22,6 @@ impl Alert {
     pub const PROTOCOL_VERSION: Self = Self(70);
     pub const INTERNAL_ERROR: Self = Self(80);
     pub const INAPPROPRIATE_FALLBACK: Self = Self(86);
-    pub const UNRECOGNIZED_NAME: Self = Self(112);
     pub const BAD_STATUS_RESPONSE: Self = Self(113);
     pub const CERTIFICATE_REQUIRED: Self = Self(116);
     pub const NO_APPLICATION_PROTOCOL: Self = Self(120);

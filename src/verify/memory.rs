@@ -6,7 +6,8 @@ use arc_swap::ArcSwapOption;
 
 /// With [`MAX_ENTRY_BYTES`], a store remembers at most 16 MiB.
 const SLOTS: usize = 1024;
-const PAGE_SLOTS: usize = 32;
+/// Pages are made on first use, and kept small so that a short-lived store stays cheap.
+const PAGE_SLOTS: usize = 8;
 const MAX_ENTRY_BYTES: usize = 16 << 10;
 
 #[derive(Debug)]
@@ -20,9 +21,15 @@ type Page = [ArcSwapOption<Entry>; PAGE_SLOTS];
 /// Each certificate has two slots that it may use. A lookup compares all bytes of the
 /// certificate and the key, so a collision can only cost a fresh verification.
 /// Readers write to no shared memory, which lets threads scale.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct SignatureMemory {
     pages: [OnceLock<Box<Page>>; SLOTS / PAGE_SLOTS],
+}
+
+impl Default for SignatureMemory {
+    fn default() -> Self {
+        Self { pages: [const { OnceLock::new() }; _] }
+    }
 }
 
 /// A certificate ends in its signature, which is as good as a hash.

@@ -23,8 +23,6 @@ macro_rules! rules {
         }
 
         impl Rule {
-            pub const ALL: &[Self] = &[$(Self::$variant),*];
-
             /// The stable name that logs use.
             pub fn name(self) -> &'static str {
                 match self { $(Self::$variant => $name,)* }
