@@ -11,4 +11,6 @@ for version; do
 	"$OPENSSL_PREFIX/bin/openssl" version
 	differential/run.sh names chains
 	programs/run.sh api settings clients modes
+	# The system's OpenSSL may lack DHE, so 3.5 proves these expectations. 4.1 picks its DH groups otherwise.
+	[ "$version" != 3.5 ] || MODES="openssl preloaded" CHECKS='' ./run.sh tls_ciphers tls_dh
 done

@@ -106,6 +106,9 @@ static void lookups_by_name(void)
     X509_free(server);
 }
 
+/* OpenSSL 3.0.19 never frees the name of a parameter set. This keeps it in the leak checkers' reach. */
+static const char *volatile leaked_by_openssl;
+
 static void an_added_preset_hides_the_built_in_one(void)
 {
     X509_VERIFY_PARAM *param = X509_VERIFY_PARAM_new();
@@ -115,6 +118,8 @@ static void an_added_preset_hides_the_built_in_one(void)
     CHECK(X509_VERIFY_PARAM_set1_name(param, "default") && X509_VERIFY_PARAM_add0_table(param));
     CHECK(X509_VERIFY_PARAM_get0(count) == param && X509_VERIFY_PARAM_lookup("default") == param);
     CHECK_EQ(chain_error("root", "server intermediate", NULL), X509_V_ERR_CERT_CHAIN_TOO_LONG);
+    if (!standalone())
+        leaked_by_openssl = X509_VERIFY_PARAM_get0_name(param);
     X509_VERIFY_PARAM_table_cleanup();
     CHECK_EQ(X509_VERIFY_PARAM_get_count(), count);
     CHECK_EQ(chain_error("root", "server intermediate", NULL), X509_V_OK);

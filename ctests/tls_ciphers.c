@@ -35,6 +35,20 @@ static const char *letters(const STACK_OF(SSL_CIPHER) *list)
     return text;
 }
 
+/* Those of `all` that this library offers, or NULL if that leaves none for TLS 1.2. */
+static const char *offered(const char *all)
+{
+    static char text[32];
+    const char *lacking = has_dhe() ? "" : "cfi";
+    size_t used = 0;
+
+    for (; all != NULL && *all != '\0'; all++)
+        if (strchr(lacking, *all) == NULL)
+            text[used++] = *all;
+    text[used] = '\0';
+    return used > strlen("123") ? text : NULL;
+}
+
 static void cipher_strings(void)
 {
     static const char *const cases[][2] = {
@@ -53,14 +67,15 @@ static void cipher_strings(void)
 
     for (size_t i = 0; i < COUNT(cases); i++) {
         SSL_CTX *context = SSL_CTX_new(TLS_method());
+        const char *expected = offered(cases[i][1]);
 
         check_row = cases[i][0];
-        CHECK_EQ(SSL_CTX_set_cipher_list(context, cases[i][0]), cases[i][1] != NULL);
-        CHECK_EQ(ERR_get_error() == 0, cases[i][1] != NULL);
+        CHECK_EQ(SSL_CTX_set_cipher_list(context, cases[i][0]), expected != NULL);
+        CHECK_EQ(ERR_get_error() == 0, expected != NULL);
         ERR_clear_error();
         /* A deliberate difference: a string that fails changes nothing. */
-        if (cases[i][1] != NULL || standalone())
-            CHECK_STR(letters(SSL_CTX_get_ciphers(context)), cases[i][1] ? cases[i][1] : "123abcdefghi");
+        if (expected != NULL || standalone())
+            CHECK_STR(letters(SSL_CTX_get_ciphers(context)), expected ? expected : "123abcdefghi");
         SSL_CTX_free(context);
     }
 }
@@ -110,6 +125,8 @@ static void readers(void)
         const unsigned char id[] = { (unsigned char)(SUITES[i].id >> 8), (unsigned char)SUITES[i].id };
         int bits = 0;
 
+        if (SUITES[i].exchange == NID_kx_dhe && !has_dhe())
+            continue;
         check_row = SUITES[i].name;
         REQUIRE((cipher = SSL_CIPHER_find(pair.client.ssl, id)) != NULL);
         CHECK_STR(SSL_CIPHER_get_name(cipher), SUITES[i].name);
@@ -127,8 +144,9 @@ static void readers(void)
         CHECK_EQ(EVP_MD_type(SSL_CIPHER_get_handshake_digest(cipher)),
                  SUITES[i].cipher == NID_aes_256_gcm ? NID_sha384 : NID_sha256);
     }
-    CHECK_STR(SSL_CIPHER_description(cipher, line, sizeof(line)),
-              "DHE-RSA-AES128-GCM-SHA256      TLSv1.2 Kx=DH       Au=RSA   Enc=AESGCM(128)            Mac=AEAD\n");
+    CHECK_STR(SSL_CIPHER_description(cipher, line, sizeof(line)), has_dhe()
+              ? "DHE-RSA-AES128-GCM-SHA256      TLSv1.2 Kx=DH       Au=RSA   Enc=AESGCM(128)            Mac=AEAD\n"
+              : "ECDHE-RSA-AES128-GCM-SHA256    TLSv1.2 Kx=ECDH     Au=RSA   Enc=AESGCM(128)            Mac=AEAD\n");
     CHECK_STR(copy = SSL_CIPHER_description(cipher, NULL, 0), line);
     OPENSSL_free(copy);
     CHECK_STR(SSL_CIPHER_description(cipher, line, 127), NULL);

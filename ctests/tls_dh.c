@@ -126,18 +126,6 @@ static Pair dhe_pair(SSL_CTX *server, const char *suite)
     return pair;
 }
 
-/* Some builds of OpenSSL list the DHE suites and never offer them. */
-static int has_dhe(void)
-{
-    Pair pair = dhe_pair(server_context("server-rsa"), "DHE+aRSA+AESGCM");
-    STACK_OF(SSL_CIPHER) *offered = SSL_get1_supported_ciphers(pair.client.ssl);
-    int found = sk_SSL_CIPHER_num(offered) > 0;
-
-    sk_SSL_CIPHER_free(offered);
-    pair_free(&pair);
-    return found;
-}
-
 /* The size of the modulus in the server's first flight, which it has just written. */
 static int modulus_bits(Pair *pair)
 {
@@ -240,9 +228,9 @@ int main(void)
     RUN(reading);
     RUN(decoding);
     RUN(small_groups_are_refused);
-    RUN(tls13_needs_no_group);
-    tls_version = TLS1_2_VERSION;
-    if (standalone() || has_dhe()) {
+    if (has_dhe()) {
+        RUN(tls13_needs_no_group);
+        tls_version = TLS1_2_VERSION;
         RUN(every_way_to_give_a_group);
         RUN(handshakes_that_fail);
     } else {

@@ -123,7 +123,7 @@ if [[ $(gnutls-cli --list --priority $dhe) = *TLS_DHE_RSA* ]]; then
 else
 	echo "skip  DHE with GnuTLS, whose configuration here disables it"
 fi
-if [[ $(openssl ciphers -s -tls1_2 DHE 2>&1) = *DHE-RSA* ]]; then
+if openssl_has_dhe; then
 	dhe_with_openssl
 else
 	echo "skip  DHE with $(command -v openssl), which offers none"

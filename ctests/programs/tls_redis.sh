@@ -48,7 +48,13 @@ for sides in "ours theirs" "theirs ours" "ours ours"; do
 		title="server: $serving, client: $asking, TLS $version"
 		start "$serving" server-rsa --tls-protocols "TLSv$version" --tls-ciphers ECDHE:DHE
 		check "5 MB both ways ($title)" stores_5_mb "$asking"
-		[ $version = 1.3 ] || check "5 MB over DHE ($title)" stores_5_mb "$asking" --tls-ciphers DHE-RSA-AES256-GCM-SHA384
+		if [ $version = 1.2 ]; then
+			if [ "$sides" = "ours ours" ] || openssl_has_dhe; then
+				check "5 MB over DHE ($title)" stores_5_mb "$asking" --tls-ciphers DHE-RSA-AES256-GCM-SHA384
+			else
+				echo "skip  5 MB over DHE ($title): the system's OpenSSL offers none"
+			fi
+		fi
 		check "an untrusted client is refused ($title)" fails_with . cli "$asking" stranger ping
 		check "the server says why ($title)" grep "certificate verify failed" "$WORK/server.log"
 		[ "$serving" = theirs ] || check "no OpenSSL is in the server ($title)" has_only_us "/proc/$server/maps"

@@ -74,6 +74,11 @@ fails_with() {
 	grep -Eq -- "$pattern" <<<"$output"
 }
 
+# Some builds of OpenSSL offer no DHE suites.
+openssl_has_dhe() {
+	[[ $(openssl ciphers -s -tls1_2 DHE 2>&1) = *DHE-RSA* ]]
+}
+
 # A loopback port that is free now.
 free_port() {
 	python3 -c 'import socket; s = socket.socket(); s.bind(("127.0.0.1", 0)); print(s.getsockname()[1])'

@@ -39,6 +39,17 @@ static inline void each_version(const char *name, void (*test)(void))
 #define EACH_VERSION(test) each_version(#test, test)
 #define RUN(test) (check_row = #test, test())
 
+/* Some builds of OpenSSL offer no DHE suites. Standalone, they are always expected. */
+static inline int has_dhe(void)
+{
+    SSL_CTX *context = SSL_CTX_new(TLS_method());
+    int found = standalone() || SSL_CTX_set_cipher_list(context, "DHE+aRSA+AESGCM");
+
+    ERR_clear_error();
+    SSL_CTX_free(context);
+    return found;
+}
+
 static inline const char *fixture_of(const char *name, const char *ending)
 {
     char file[128];
