@@ -3,6 +3,8 @@
 #![allow(non_camel_case_types, non_snake_case, non_upper_case_globals, reason = "these are OpenSSL's names")]
 #![allow(clippy::upper_case_acronyms, reason = "these are OpenSSL's names")]
 
+#[cfg(feature = "tls")]
+mod allocator;
 mod api;
 mod dispatch;
 mod environment;
