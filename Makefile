@@ -59,14 +59,17 @@ test-hosts: all fixtures
 conformance: all
 	ctests/conformance/run.sh '$(SUITES)'
 
+# Built apart: examples add features to the dependencies, and would replace the library under test.
+BENCH := $(dir $(OUT))bench
+
 bench: all fixtures
-	cargo build $(CARGO_PROFILE) --example webpki
-	bench/run.sh '$(SUITES)'
+	cargo build $(CARGO_PROFILE) --target-dir $(BENCH) --example webpki
+	WEBPKI=$(BENCH)/$(PROFILE)/examples/webpki bench/run.sh '$(SUITES)'
 
 # Under a cap of 2 GiB of address space.
 bench-limits:
-	cargo build $(CARGO_PROFILE) --example limits
-	ulimit -v 2097152 && $(OUT)/examples/limits
+	cargo build $(CARGO_PROFILE) --target-dir $(BENCH) --example limits
+	ulimit -v 2097152 && $(BENCH)/$(PROFILE)/examples/limits
 
 # Each target runs for SECONDS; ONLY=name runs one.
 fuzz: fuzz/Cargo.lock

@@ -2,7 +2,7 @@
 # Prints one table of times, with each as a ratio to the system's OpenSSL in the same run.
 # It uses the web suite if FOLDER has one, and else generated certificates.
 #
-# usage: run.sh [FOLDER]
+# usage: WEBPKI=program [ROUNDS=n] run.sh [FOLDER]
 . "$(dirname "$0")/../ctests/support/common.sh"
 
 sites=$FIXTURES/sites
@@ -30,7 +30,7 @@ fi
 if [ -e "$boringssl/libssl.so" ]; then
 	add_column BoringSSL -I/usr/include/android -L"$boringssl" "-Wl,-rpath,$boringssl" -lssl -lcrypto
 fi
-mkdir "$WORK/rustls-webpki" && cp "$OUT/examples/webpki" "$WORK/rustls-webpki/certificates"
+mkdir "$WORK/rustls-webpki" && cp "$WEBPKI" "$WORK/rustls-webpki/certificates"
 columns+=(rustls-webpki)
 
 cd "$sites"
