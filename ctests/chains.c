@@ -39,6 +39,21 @@ static void every_signature_algorithm_verifies_and_detects_a_change(void)
     X509_VERIFY_PARAM_free(level);
 }
 
+static void one_issuer_object_signs_with_several_hashes(void)
+{
+    static const char *const LEAVES[] = { "rsa-sha384-leaf", "rsa-sha512-leaf-of-sha384-ca", "rsa-sha384-leaf" };
+    X509 *issuer = load_certificate("rsa-sha384-ca.pem");
+
+    for (size_t i = 0; i < COUNT(LEAVES); i++) {
+        X509_STORE *store = X509_STORE_new();
+
+        CHECK(X509_STORE_add_cert(store, issuer));
+        CHECK_EQ(verify_error(store, LEAVES[i], NULL), X509_V_OK);
+        X509_STORE_free(store);
+    }
+    X509_free(issuer);
+}
+
 static void a_leaf_key_off_its_curve_is_unusable(void)
 {
     X509 *server = load_certificate("server.pem");
@@ -241,6 +256,7 @@ static void single_certificates(void)
 int main(void)
 {
     every_signature_algorithm_verifies_and_detects_a_change();
+    one_issuer_object_signs_with_several_hashes();
     a_leaf_key_off_its_curve_is_unusable();
     paths();
     a_kept_store_still_checks_time_and_names();

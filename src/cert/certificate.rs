@@ -46,6 +46,8 @@ pub struct Certificate {
     canonical_issuer: OnceLock<CanonicalName>,
     profile: OnceLock<Box<Profile>>,
     trust: OnceLock<Box<RwLock<TrustSettings>>>,
+    /// The verifier's form of the public key.
+    pub(crate) prepared_key: Attachment,
     pub attachment: Attachment,
 }
 

@@ -47,8 +47,8 @@ pub struct Good {
 /// [`Error::Revoked`] and [`Error::UnknownCertificate`] come only from an authorized signer.
 pub fn judge(response: &[u8], question: &Question) -> Result<Good, Error> {
     let Question { certificate, issuer, .. } = *question;
-    let is_issuer = issuer.canonical_subject() == certificate.canonical_issuer()
-        && issuer.public_key().is_some_and(|key| signature::verify_certificate(certificate, key));
+    let is_issuer =
+        issuer.canonical_subject() == certificate.canonical_issuer() && signature::is_signed_by(certificate, issuer);
     require(is_issuer, Error::WrongIssuer)?;
 
     let response = Response::parse(response)?;

@@ -1,11 +1,12 @@
 //! Signature verification: AWS-LC for what is in use, RustCrypto for the legacy rest.
 
 use aws_lc_rs::digest::{self, Digest};
-use aws_lc_rs::signature::{self as aws, UnparsedPublicKey, VerificationAlgorithm};
+use aws_lc_rs::signature::{self as aws, ParsedPublicKey, UnparsedPublicKey, VerificationAlgorithm};
 use dsa::signature::hazmat::PrehashVerifier;
 use rsa::{BoxedUint, Pkcs1v15Sign, Pss};
 
 use crate::cert::algorithm::{Hash, PssParameters, SignatureAlgorithm};
+use crate::cert::attachment::Attachment;
 use crate::cert::der::{self, Integer};
 use crate::cert::key::{DsaGroup, PublicKey, RsaUse};
 use crate::cert::{Certificate, Signed, oid};
@@ -13,15 +14,29 @@ use crate::cert::{Certificate, Signed, oid};
 /// The largest group in FIPS 186-4. Larger ones would let a peer choose our running time.
 const MAX_DSA_BITS: (usize, usize) = (3072, 256);
 
-/// Whether `key` signed the certificate, whose two copies of the algorithm must agree.
-pub fn verify_certificate(certificate: &Certificate, key: PublicKey) -> bool {
-    certificate
-        .signed()
-        .is_some_and(|signed| Some(signed.algorithm) == certificate.inner_algorithm() && verify(signed, key))
+/// Whether the issuer's own key signed the certificate.
+pub fn is_signed_by(certificate: &Certificate, issuer: &Certificate) -> bool {
+    let signed = consistently_signed(certificate).zip(issuer.public_key());
+    signed.is_some_and(|(signed, key)| verify_prepared(signed, key, Some(&issuer.prepared_key)))
+}
+
+/// Whether `key` signed the certificate.
+pub(super) fn verify_certificate(certificate: &Certificate, key: PublicKey) -> bool {
+    consistently_signed(certificate).is_some_and(|signed| verify(signed, key))
+}
+
+/// `None` if the certificate's two copies of the algorithm disagree.
+fn consistently_signed(certificate: &Certificate) -> Option<Signed<'_>> {
+    certificate.signed().filter(|signed| Some(signed.algorithm) == certificate.inner_algorithm())
 }
 
 /// Whether `key` made this signature. An algorithm that we lack gives false.
 pub fn verify(signed: Signed, key: PublicKey) -> bool {
+    verify_prepared(signed, key, None)
+}
+
+/// `slot` belongs to the certificate that `key` is from.
+fn verify_prepared(signed: Signed, key: PublicKey, slot: Option<&Attachment>) -> bool {
     let Some(algorithm) = SignatureAlgorithm::identify(signed.algorithm) else { return false };
     let (message, signature) = (signed.message, signed.signature.bytes);
     if signed.signature.unused != 0 || !key.suits(algorithm) {
@@ -30,7 +45,10 @@ pub fn verify(signed: Signed, key: PublicKey) -> bool {
     let verified = match (key, algorithm) {
         (PublicKey::Rsa { n, e, der, .. }, SignatureAlgorithm::RsaPkcs1(hash)) => match pkcs1_in_aws(hash, n.bit_len())
         {
-            Some(algorithm) => with_aws(algorithm, der, message, signature),
+            Some(algorithm) => match slot.and_then(|slot| prepared_rsa(slot, hash, algorithm, der)) {
+                Some(prepared) => prepared.verify_sig(message, signature).ok(),
+                None => with_aws(algorithm, der, message, signature),
+            },
             None => with_rust_crypto(n, e, hash, None, message, signature),
         },
         (PublicKey::Rsa { n, e, der, usage }, SignatureAlgorithm::RsaPss(Some(pss))) if allows(usage, pss) => {
@@ -55,6 +73,18 @@ pub fn verify(signed: Signed, key: PublicKey) -> bool {
 
 fn with_aws(algorithm: &'static dyn VerificationAlgorithm, key: &[u8], message: &[u8], signature: &[u8]) -> Option<()> {
     UnparsedPublicKey::new(algorithm, key).verify(message, signature).ok()
+}
+
+/// Setting up an RSA key is a large part of one check, so a certificate keeps its own ready.
+/// AWS-LC ties a key to a hash: the first one asked for, and `None` for any other.
+fn prepared_rsa<'a>(
+    slot: &'a Attachment,
+    hash: Hash,
+    algorithm: &'static dyn VerificationAlgorithm,
+    key: &[u8],
+) -> Option<&'a ParsedPublicKey> {
+    let (prepared_for, prepared) = slot.get_or_init(|| (hash, ParsedPublicKey::new(algorithm, key).ok()));
+    prepared.as_ref().filter(|_| *prepared_for == hash)
 }
 
 fn pkcs1_in_aws(hash: Hash, bits: usize) -> Option<&'static dyn VerificationAlgorithm> {

@@ -80,12 +80,9 @@ fn is_signed_by(
     issuer: &Arc<Certificate>,
     key: PublicKey,
 ) -> Result<bool, Limit> {
-    let verify = || {
-        run.budget.spend(Limit::Signatures, 1)?;
-        Ok(signature::verify_certificate(subject, key))
-    };
     if !is_own_key(issuer, key) {
-        return verify();
+        run.budget.spend(Limit::Signatures, 1)?;
+        return Ok(signature::verify_certificate(subject, key));
     }
     let memory = run.request.trust.signature_memory();
     if memory.is_some_and(|memory| memory.contains(subject.der(), issuer.key_der())) {
@@ -96,7 +93,8 @@ fn is_signed_by(
     {
         return Ok(*good);
     }
-    let good = verify()?;
+    run.budget.spend(Limit::Signatures, 1)?;
+    let good = signature::is_signed_by(subject, issuer);
     known.push((subject.clone(), issuer.clone(), good));
     if let Some(memory) =
         memory.filter(|_| good && (Arc::ptr_eq(subject, run.request.leaf) || !signature::is_off_curve(subject)))

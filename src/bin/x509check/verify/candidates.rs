@@ -75,7 +75,7 @@ fn explain(request: Request, issuer: &Arc<Certificate>, trusted: bool, subject: 
 
 fn check_link(issuer: &Certificate, subject: &Certificate, time: Option<i64>) -> Result<(), VerifyError> {
     could_have_issued(issuer, subject)?;
-    let signed = issuer.public_key().is_some_and(|key| signature::verify_certificate(subject, key));
+    let signed = signature::is_signed_by(subject, issuer);
     signed.then_some(()).ok_or(VerifyError::CERT_SIGNATURE_FAILURE)?;
     may_sign(issuer, subject)?;
     (ca_fit(issuer) != Fit::No).then_some(()).ok_or(VerifyError::INVALID_CA)?;

@@ -8,7 +8,7 @@ use crate::ffi::standalone::prelude::*;
 use crate::verify::VerifyError;
 use crate::verify::issuer::{could_have_issued, may_sign};
 use crate::verify::purpose::{Fit, Purpose, ca_fit};
-use crate::verify::signature::verify_certificate;
+use crate::verify::signature::is_signed_by;
 use crate::verify::trust::{self, Standing, Trust};
 
 fn valid_profile<'a>(certificate: Ptr<'a, X509>) -> Option<&'a Profile> {
@@ -38,8 +38,11 @@ pub extern "C" fn X509_check_issued(issuer: Ptr<X509>, subject: Ptr<X509>) -> c_
 pub extern "C" fn X509_self_signed(certificate: Ptr<X509>, check_signature: c_int) -> c_int {
     guard(-1, || {
         let certificate = certificate.need()?;
-        let Some(key) = certificate.public_key().filter(|_| !certificate.profile().invalid) else { return Ok(-1) };
-        Ok((certificate.profile().self_signed && (check_signature == 0 || verify_certificate(certificate, key))).into())
+        if certificate.public_key().is_none() || certificate.profile().invalid {
+            return Ok(-1);
+        }
+        Ok((certificate.profile().self_signed && (check_signature == 0 || is_signed_by(certificate, certificate)))
+            .into())
     })
 }
 
