@@ -22,6 +22,7 @@ pub mod signature;
 mod signing;
 pub mod store;
 mod strength;
+mod striped;
 pub mod trust;
 pub mod webpki;
 

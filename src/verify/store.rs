@@ -5,11 +5,12 @@ use std::ffi::CStr;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
+use std::sync::Arc;
 use std::{fmt, fs};
 
 pub use super::builder::best_issuer;
 pub use super::memory::SignatureMemory;
+use super::striped::StripedLock;
 use crate::cert::crl::MAX_CRL_BYTES;
 use crate::cert::name::CanonicalName;
 use crate::cert::{Certificate, Crl, der, pem};
@@ -129,72 +130,74 @@ struct Contents {
     loaded: std::collections::HashSet<PathBuf>,
 }
 
-/// A trust store that threads can share.
-#[derive(Debug, Default)]
-pub struct Store {
-    contents: RwLock<Contents>,
-    memory: SignatureMemory,
-}
-
-impl Store {
-    fn read(&self) -> RwLockReadGuard<'_, Contents> {
-        self.contents.read().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn write(&self) -> RwLockWriteGuard<'_, Contents> {
-        self.contents.write().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// Adding a certificate again changes nothing.
-    pub fn add_certificate(&self, certificate: Arc<Certificate>) {
-        let mut contents = self.write();
-        let namesakes = contents.certificates.entry(certificate.canonical_subject().clone()).or_default();
+impl Contents {
+    fn add_certificate(&mut self, certificate: Arc<Certificate>) {
+        let namesakes = self.certificates.entry(certificate.canonical_subject().clone()).or_default();
         if !namesakes.contains(&certificate) {
             namesakes.push(certificate);
         }
     }
 
-    pub fn add_crl(&self, crl: Arc<Crl>) {
-        let mut contents = self.write();
-        let namesakes = contents.crls.entry(crl.canonical_issuer().clone()).or_default();
+    fn add_crl(&mut self, crl: Arc<Crl>) {
+        let namesakes = self.crls.entry(crl.canonical_issuer().clone()).or_default();
         if !namesakes.iter().any(|known| known.der() == crl.der()) {
             namesakes.push(crl);
         }
     }
+}
+
+/// A trust store that threads can share. Adding something again changes nothing.
+#[derive(Debug, Default)]
+pub struct Store {
+    contents: StripedLock<Contents>,
+    memory: SignatureMemory,
+}
+
+impl Store {
+    pub fn add_certificate(&self, certificate: Arc<Certificate>) {
+        self.contents.edit(|contents| contents.add_certificate(certificate));
+    }
+
+    pub fn add_crl(&self, crl: Arc<Crl>) {
+        self.contents.edit(|contents| contents.add_crl(crl));
+    }
 
     pub fn add_bundle(&self, bundle: Bundle) {
-        self.write().certificates.reserve(bundle.certificates.len());
-        bundle.certificates.into_iter().for_each(|certificate| self.add_certificate(certificate));
-        bundle.crls.into_iter().for_each(|crl| self.add_crl(crl));
+        self.contents.edit(|contents| {
+            contents.certificates.reserve(bundle.certificates.len());
+            bundle.certificates.into_iter().for_each(|certificate| contents.add_certificate(certificate));
+            bundle.crls.into_iter().for_each(|crl| contents.add_crl(crl));
+        });
     }
 
     /// Adds a directory in the layout of `openssl rehash`. Its files are read when needed.
     pub fn add_directory(&self, path: PathBuf, format: Format) {
-        let directories = &mut self.write().directories;
-        if !directories.iter().any(|known| known.0 == path) {
-            directories.push((path, format));
-        }
+        self.contents.edit(|Contents { directories, .. }| {
+            if !directories.iter().any(|known| known.0 == path) {
+                directories.push((path, format));
+            }
+        });
     }
 
     /// The certificates in memory.
     pub fn all_certificates(&self) -> Vec<Arc<Certificate>> {
-        self.read().certificates.values().flatten().cloned().collect()
+        self.contents.read(|contents| contents.certificates.values().flatten().cloned().collect())
     }
 
     /// Reads the new files `<hash>.<marker>0`, `<hash>.<marker>1` and so on, and keeps what `select` leaves.
     fn load_hashed(&self, name: &CanonicalName, marker: &str, select: fn(&mut Bundle)) {
-        let directories = self.read().directories.clone();
+        let directories = self.contents.read(|contents| contents.directories.clone());
         let hash = name.directory_hash();
         for (directory, format) in directories {
             let paths = (0u32..).map(|number| directory.join(format!("{hash:08x}.{marker}{number}")));
             for path in paths.take_while(|path| fs::metadata(path).is_ok_and(|file| file.is_file())) {
-                if self.read().loaded.contains(&path) {
+                if self.contents.read(|contents| contents.loaded.contains(&path)) {
                     continue;
                 }
                 let Ok(mut bundle) = Bundle::open(&path, format) else { continue };
                 select(&mut bundle);
                 self.add_bundle(bundle);
-                self.write().loaded.insert(path);
+                self.contents.edit(|contents| _ = contents.loaded.insert(path));
             }
         }
     }
@@ -203,21 +206,21 @@ impl Store {
 impl TrustSource for Store {
     /// As in OpenSSL, the directories are searched only for a subject that is not in memory.
     fn certificates(&self, subject: &CanonicalName) -> Vec<Arc<Certificate>> {
-        let contents = self.read();
-        match contents.certificates.get(subject) {
-            Some(found) => return found.clone(),
-            None if contents.directories.is_empty() => return Vec::new(),
-            None => drop(contents),
+        let settled = self.contents.read(|contents| {
+            contents.certificates.get(subject).cloned().or_else(|| contents.directories.is_empty().then(Vec::new))
+        });
+        if let Some(found) = settled {
+            return found;
         }
         self.load_hashed(subject, "", |bundle| bundle.crls.clear());
-        self.read().certificates.get(subject).cloned().unwrap_or_default()
+        self.contents.read(|contents| contents.certificates.get(subject).cloned().unwrap_or_default())
     }
 
     fn crls(&self, issuer: &CanonicalName) -> Vec<Arc<Crl>> {
-        if !self.read().directories.is_empty() {
+        if self.contents.read(|contents| !contents.directories.is_empty()) {
             self.load_hashed(issuer, "r", |bundle| bundle.certificates.clear());
         }
-        self.read().crls.get(issuer).cloned().unwrap_or_default()
+        self.contents.read(|contents| contents.crls.get(issuer).cloned().unwrap_or_default())
     }
 
     fn signature_memory(&self) -> Option<&SignatureMemory> {
