@@ -36,8 +36,8 @@ for name in "${names[@]}"; do
 		check "$name, $mode" run "$mode" "$WORK/test"
 		if [[ $CHECKS = *valgrind* && ($mode = standalone || $mode = preloaded) ]]; then
 			check "$name, $mode, valgrind" run "$mode" valgrind --quiet --error-exitcode=99 \
-				--leak-check=full --show-leak-kinds=definite,indirect \
-				--errors-for-leak-kinds=definite,indirect "$WORK/test"
+				--leak-check=full --show-leak-kinds=definite,indirect,possible \
+				--errors-for-leak-kinds=definite,indirect,possible "$WORK/test"
 		fi
 		if [[ $CHECKS = *sanitizers* && ($mode = standalone || $mode = linked) ]]; then
 			link "$mode" "$WORK/test" -fsanitize=address "$source"
