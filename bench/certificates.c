@@ -1,5 +1,5 @@
 /* Times name checks and chain verification through OpenSSL's API, on whichever library it is
- * linked with. It runs in a folder laid out as the web suite, and prints "row<TAB>nanoseconds". */
+ * linked with. It runs in a folder laid out as the web suite, and prints "row<TAB>figure". */
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -146,14 +146,15 @@ static double now(void)
 typedef struct {
     void (*operation)(const Site *);
     int sites;
-    long passes;
+    long passes, started;
 } Batch;
 
+/* Threads draw on one count of passes, so that neither waits for a slower core. */
 static void *run_batch(void *argument)
 {
-    const Batch *batch = argument;
+    Batch *batch = argument;
 
-    for (long pass = 0; pass < batch->passes; pass++)
+    while (__atomic_fetch_add(&batch->started, 1, __ATOMIC_RELAXED) < batch->passes)
         for (int i = 0; i < batch->sites; i++)
             batch->operation(&sites[i]);
     return NULL;
@@ -164,6 +165,7 @@ static double time_batch(Batch *batch, int threads)
     pthread_t other;
     double start = now();
 
+    batch->started = 0;
     REQUIRE(threads == 1 || pthread_create(&other, NULL, run_batch, batch) == 0);
     run_batch(batch);
     REQUIRE(threads == 1 || pthread_join(other, NULL) == 0);
@@ -171,20 +173,43 @@ static double time_batch(Batch *batch, int threads)
 }
 
 /* The best of several batches, which leaves out the time that other processes took. */
-static void measure(const char *row, void (*operation)(const Site *), int site_limit, int threads)
+static void measure(const char *row, void (*operation)(const Site *), int site_limit)
 {
-    Batch batch = { operation, site_limit, 1 };
-    double best, least = threads == 1 ? 1e6 : 2e7;
+    Batch batch = { operation, site_limit, 1, 0 };
+    double best;
 
     run_batch(&batch);
-    while ((best = time_batch(&batch, threads)) < least)
+    while ((best = time_batch(&batch, 1)) < 1e6)
         batch.passes *= 2;
     for (double end = now() + 2e8; now() < end;) {
-        double next = time_batch(&batch, threads);
+        double next = time_batch(&batch, 1);
 
         best = next < best ? next : best;
     }
-    printf("%s\t%.1f\n", row, best / batch.passes / batch.sites / threads);
+    printf("%s\t%.1f\n", row, best / batch.passes / batch.sites);
+}
+
+static int ascending(const void *a, const void *b)
+{
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+/* How much faster two threads are than one: the median over pairs of batches that run back to back. */
+static void measure_scaling(void (*operation)(const Site *))
+{
+    Batch batch = { operation, site_count, 2, 0 };
+    double gains[15];
+    size_t count = sizeof(gains) / sizeof(gains[0]);
+
+    while (time_batch(&batch, 1) < 2e7)
+        batch.passes *= 2;
+    for (size_t i = 0; i < count; i++) {
+        double alone = time_batch(&batch, 1);
+
+        gains[i] = alone / time_batch(&batch, 2);
+    }
+    qsort(gains, count, sizeof(gains[0]), ascending);
+    printf("scaling\t%.2f\n", gains[count / 2]);
 }
 
 int main(int argc, char **argv)
@@ -192,12 +217,12 @@ int main(int argc, char **argv)
     REQUIRE(argc == 2);
     bundle = argv[1];
     load_sites();
-    measure("X509_check_host, hit", host_hit, site_count, 1);
-    measure("X509_check_host, miss", host_miss, site_count, 1);
-    measure("parse, check and free", parse_and_check, site_count, 1);
-    measure("verify, new store", verify_new_store, site_count, 1);
-    measure("verify, kept store", verify_kept_store, site_count, 1);
-    measure("load the CA bundle", load_bundle, 1, 1);
-    measure("verify, kept store, two threads", verify_kept_store, site_count, 2);
+    measure("X509_check_host, hit", host_hit, site_count);
+    measure("X509_check_host, miss", host_miss, site_count);
+    measure("parse, check and free", parse_and_check, site_count);
+    measure("verify, new store", verify_new_store, site_count);
+    measure("verify, kept store", verify_kept_store, site_count);
+    measure("load the CA bundle", load_bundle, 1);
+    measure_scaling(verify_kept_store);
     return 0;
 }

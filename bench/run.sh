@@ -34,7 +34,7 @@ mkdir "$WORK/rustls-webpki" && cp "$WEBPKI" "$WORK/rustls-webpki/certificates"
 columns+=(rustls-webpki)
 
 cd "$sites"
-for _ in $(seq "${ROUNDS:-3}"); do
+for _ in $(seq "${ROUNDS:-9}"); do
 	for column in "${columns[@]}"; do
 		preload=
 		[ "$column" != preloaded ] || preload=$LIBRARY
@@ -49,6 +49,7 @@ awk -F'\t' '
 	function shown(ns) {
 		return ns < 1e3 ? sprintf("%.0f ns", ns) : ns < 1e6 ? sprintf("%.3g µs", ns / 1e3) : sprintf("%.3g ms", ns / 1e6)
 	}
+	$2 == "scaling" { next }
 	!($1 in seen_column) { seen_column[$1]; column[++columns] = $1 }
 	!($2 in seen_row) { seen_row[$2]; row[++rows] = $2 }
 	!(($1, $2) in best) || $3 < best[$1, $2] { best[$1, $2] = $3 }
@@ -64,9 +65,14 @@ awk -F'\t' '
 			}
 			print line
 		}
-		kept = "verify, kept store"
-		printf "\nTwo threads on one store: %.2fx of one\n", best["standalone", kept] / best["standalone", kept ", two threads"]
 	}' "$WORK/times"
+
+echo
+for column in standalone OpenSSL; do
+	grep "^$column"$'\tscaling' "$WORK/times" | cut -f3 | sort -n | awk -v name="$column" '
+		{ gain[NR] = $1 }
+		END { printf "Two threads on one store, %s: %sx of one (%s to %s)\n", name, gain[int((NR + 1) / 2)], gain[1], gain[NR] }'
+done
 
 compile -O2 "$ROOT/bench/startup.c" -o "$WORK/startup"
 strip -o "$WORK/stripped" "$LIBRARY"
