@@ -105,6 +105,45 @@ static void damage_text(unsigned char *bytes, size_t *length)
     *length += strlen(insert);
 }
 
+static size_t load(const char *name, unsigned char *bytes)
+{
+    FILE *file = fopen(fixture(name), "rb");
+
+    REQUIRE(file != NULL);
+    size_t length = fread(bytes, 1, 4096, file);
+    fclose(file);
+    return length;
+}
+
+/* Returns whether OpenSSL read it. */
+static int compare(const char *name, Kind kind, const unsigned char *bytes, size_t length)
+{
+    static char expected[sizeof(summary)];
+    int read = summarize(OPENSSL, kind, bytes, length);
+
+    strcpy(expected, summary);
+    summarize(STANDALONE, kind, bytes, length);
+    if (!CHECK_STR(summary, expected))
+        show_bytes(name, bytes, length);
+    return read;
+}
+
+/* Base64 decoders disagree on what is white space. Four of a byte keep the groups aligned. */
+static void every_byte_within_base64(void)
+{
+    static unsigned char bytes[8192];
+
+    for (int byte = 0; byte < 256; byte++) {
+        for (size_t count = 1; count <= 4; count++) {
+            size_t length = load("legacy.pem", bytes), at = strlen("-----BEGIN CERTIFICATE-----\n") + 32;
+
+            memmove(bytes + at + count, bytes + at, length - at);
+            memset(bytes + at, byte, count);
+            compare("legacy.pem", PEM, bytes, length + count);
+        }
+    }
+}
+
 int main(void)
 {
     static const struct { const char *file; Kind kind; } SEEDS[] = {
@@ -113,22 +152,16 @@ int main(void)
     };
     long accepted = 0, refused = 0;
 
+    if (LAST_SIDE == STANDALONE)
+        every_byte_within_base64();
     EACH_ROUND(LAST_SIDE == STANDALONE ? 40000 : 0) {
         static unsigned char bytes[8192];
-        static char expected[sizeof(summary)];
         unsigned seed = below(COUNT(SEEDS));
-        FILE *file = fopen(fixture(SEEDS[seed].file), "rb");
+        size_t length = load(SEEDS[seed].file, bytes);
 
-        REQUIRE(file != NULL);
-        size_t length = fread(bytes, 1, 4096, file);
-        fclose(file);
         for (unsigned count = 1 + ONE_IN(4); count > 0; count--)
             (SEEDS[seed].kind == PEM ? damage_text : mutate)(bytes, &length);
-        (summarize(OPENSSL, SEEDS[seed].kind, bytes, length) ? &accepted : &refused)[0]++;
-        strcpy(expected, summary);
-        summarize(STANDALONE, SEEDS[seed].kind, bytes, length);
-        if (!CHECK_STR(summary, expected))
-            show_bytes(SEEDS[seed].file, bytes, length);
+        (compare(SEEDS[seed].file, SEEDS[seed].kind, bytes, length) ? &accepted : &refused)[0]++;
     }
     printf("%ld inputs read, %ld refused\n", accepted, refused);
     CHECK(LAST_SIDE != STANDALONE || getenv("ROUNDS") != NULL || (accepted > 5000 && refused > 5000));

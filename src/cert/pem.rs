@@ -152,7 +152,8 @@ fn decode_base64(mut text: Vec<u8>) -> Result<Vec<u8>, Error> {
     }
     // OpenSSL takes a dash as the end of the data.
     text.truncate(memchr::memchr(b'-', &text).unwrap_or(text.len()));
-    if text.is_empty() || !text.len().is_multiple_of(4) {
+    // The forgiving decoder would also skip form feeds, which OpenSSL refuses.
+    if text.is_empty() || !text.len().is_multiple_of(4) || memchr::memchr(b'\x0c', &text).is_some() {
         return Err(Error::BadBase64);
     }
     let length = base64_simd::forgiving_decode_inplace(&mut text).map_err(|_| Error::BadBase64)?.len();
