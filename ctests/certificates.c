@@ -3,12 +3,10 @@
 
 static char *slurp(const char *name, size_t *length)
 {
-    FILE *file = fopen(fixture(name), "rb");
     char *bytes = (char *)calloc(1, 16384);
 
-    REQUIRE(file != NULL && bytes != NULL);
-    *length = fread(bytes, 1, 16383, file);
-    fclose(file);
+    REQUIRE(bytes != NULL);
+    *length = read_fixture(name, bytes, 16383);
     return bytes;
 }
 

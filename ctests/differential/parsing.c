@@ -105,16 +105,6 @@ static void damage_text(unsigned char *bytes, size_t *length)
     *length += strlen(insert);
 }
 
-static size_t load(const char *name, unsigned char *bytes)
-{
-    FILE *file = fopen(fixture(name), "rb");
-
-    REQUIRE(file != NULL);
-    size_t length = fread(bytes, 1, 4096, file);
-    fclose(file);
-    return length;
-}
-
 /* Returns whether OpenSSL read it. */
 static int compare(const char *name, Kind kind, const unsigned char *bytes, size_t length)
 {
@@ -132,14 +122,13 @@ static int compare(const char *name, Kind kind, const unsigned char *bytes, size
 static void every_byte_within_base64(void)
 {
     static unsigned char bytes[8192];
+    size_t length = read_fixture("legacy.pem", bytes, 4096), at = strlen("-----BEGIN CERTIFICATE-----\n") + 32;
 
-    for (int byte = 0; byte < 256; byte++) {
-        for (size_t count = 1; count <= 4; count++) {
-            size_t length = load("legacy.pem", bytes), at = strlen("-----BEGIN CERTIFICATE-----\n") + 32;
-
-            memmove(bytes + at + count, bytes + at, length - at);
+    for (size_t count = 1; count <= 4; count++) {
+        memmove(bytes + at + 1, bytes + at, length++ - at);
+        for (int byte = 0; byte < 256; byte++) {
             memset(bytes + at, byte, count);
-            compare("legacy.pem", PEM, bytes, length + count);
+            compare("legacy.pem", PEM, bytes, length);
         }
     }
 }
@@ -157,7 +146,7 @@ int main(void)
     EACH_ROUND(LAST_SIDE == STANDALONE ? 40000 : 0) {
         static unsigned char bytes[8192];
         unsigned seed = below(COUNT(SEEDS));
-        size_t length = load(SEEDS[seed].file, bytes);
+        size_t length = read_fixture(SEEDS[seed].file, bytes, 4096);
 
         for (unsigned count = 1 + ONE_IN(4); count > 0; count--)
             (SEEDS[seed].kind == PEM ? damage_text : mutate)(bytes, &length);

@@ -74,6 +74,18 @@ static inline const char *fixture(const char *name)
     return path;
 }
 
+/* Returns the length of a generated file, all of which must fit. */
+static inline size_t read_fixture(const char *name, void *bytes, size_t capacity)
+{
+    FILE *file = fopen(fixture(name), "rb");
+
+    REQUIRE(file != NULL);
+    size_t length = fread(bytes, 1, capacity, file);
+    REQUIRE(feof(file));
+    fclose(file);
+    return length;
+}
+
 static inline X509 *load_certificate(const char *name)
 {
     BIO *file = BIO_new_file(fixture(name), "r");

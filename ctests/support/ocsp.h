@@ -17,11 +17,7 @@ static inline Bytes ocsp_file(const char *name, const char *suffix)
     Bytes bytes;
 
     snprintf(path, sizeof(path), "ocsp/%s.%s", name, suffix);
-    FILE *file = fopen(fixture(path), "rb");
-    REQUIRE(file != NULL);
-    bytes.size = fread(bytes.data, 1, sizeof(bytes.data), file);
-    REQUIRE(feof(file));
-    fclose(file);
+    bytes.size = read_fixture(path, bytes.data, sizeof(bytes.data));
     return bytes;
 }
 
