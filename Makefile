@@ -41,7 +41,7 @@ test-differential: all fixtures
 	ctests/differential/run.sh $(ONLY)
 
 test-programs: all fixtures
-	ctests/programs/run.sh $(ONLY)
+	ctests/scripts.sh $(ONLY)
 
 test-abi: all tools
 	ctests/abi/run.sh
@@ -51,7 +51,7 @@ test-no-tls: fixtures
 	cargo build --lib --no-default-features --target-dir $(dir $(OUT))no-tls
 	ln -sf libx509check.so $(dir $(OUT))no-tls/debug/libx509check.so.1
 	ln -sfn ../fixtures $(dir $(OUT))no-tls/fixtures
-	OUT=$(dir $(OUT))no-tls/debug CHECKS= ctests/run.sh names certificates chains stores
+	OUT=$(dir $(OUT))no-tls/debug CHECKS= ctests/run.sh x509/names x509/certificates x509/chains x509/stores
 
 test-hosts: all fixtures
 	ctests/hosts.sh 3.5 4.1

@@ -10,7 +10,7 @@ for version; do
 	export OPENSSL_PREFIX
 	"$OPENSSL_PREFIX/bin/openssl" version
 	differential/run.sh names chains
-	programs/run.sh api settings clients modes
+	./scripts.sh hosted
 	# The system's OpenSSL may lack DHE, so 3.5 proves these expectations. 4.1 picks its DH groups otherwise.
-	[ "$version" != 3.5 ] || MODES="openssl preloaded" CHECKS='' ./run.sh tls_ciphers tls_dh
+	[ "$version" != 3.5 ] || MODES="openssl preloaded" CHECKS='' ./run.sh tls/ciphers tls/dh
 done

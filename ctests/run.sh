@@ -3,15 +3,12 @@
 # linked ahead of OpenSSL, and standalone. All four share one object file, compiled with
 # OpenSSL's headers. Then it runs them under the memory checkers that CHECKS names.
 #
-# usage: run.sh [NAME...]
+# usage: run.sh [FOLDER | FOLDER/NAME]...
 . "$(dirname "$0")/support/common.sh"
 
 CHECKS=${CHECKS-valgrind sanitizers}
 MODES=${MODES-openssl preloaded linked standalone}
-names=("$@")
-if [ $# = 0 ]; then
-	mapfile -t names < <(basename -s .c "$ROOT"/ctests/*.c)
-fi
+mapfile -t names < <(c_tests "$@")
 
 # link MODE PROGRAM ARGUMENTS...
 link() {

@@ -133,12 +133,12 @@ proof_headers() {
 	local packages=$prefix/lib/pkgconfig
 	check "make install, for the C tests" project install PREFIX="$prefix"
 	cp -r "$ROOT/ctests" .
-	for source in ctests/*.c; do
-		name=$(basename "$source" .c)
-		local options=(-D_GNU_SOURCE -pthread "-Wl,-rpath,$prefix/lib" "$source")
-		check "$name.c builds as C99" with_our_headers "${CC:-cc}" -std=c99 "${options[@]}" -o "test-$name"
-		check "$name.c passes with our headers" env TEST_MODE=standalone timeout 600 "./test-$name"
-		check "$name.c builds as C++" with_our_headers "${CXX:-c++}" -x c++ "${options[@]}" -o "test-$name"
+	for name in $(c_tests); do
+		source=ctests/$name.c
+		local options=(-Ictests -D_GNU_SOURCE -pthread "-Wl,-rpath,$prefix/lib" "$source")
+		check "$name.c builds as C99" with_our_headers "${CC:-cc}" -std=c99 "${options[@]}" -o test
+		check "$name.c passes with our headers" env TEST_MODE=standalone timeout 600 ./test
+		check "$name.c builds as C++" with_our_headers "${CXX:-c++}" -x c++ "${options[@]}" -o test
 	done
 }
 

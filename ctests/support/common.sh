@@ -8,7 +8,9 @@ OUT=${OUT:-$ROOT/target/release}
 export LIBRARY=$OUT/libx509check.so.1
 FIXTURES=$(dirname "$OUT")/fixtures
 export FIXTURES
-unset X509CHECK_POLICY X509CHECK_REQUIRE_NAME X509CHECK_AUDIT X509CHECK_LOG
+for setting in "${!X509CHECK_@}"; do
+	[ "$setting" = X509CHECK_CACHE ] || unset "$setting"
+done
 unset http_proxy https_proxy HTTP_PROXY HTTPS_PROXY all_proxy ALL_PROXY
 
 WORK=$(mktemp -d)
@@ -32,6 +34,19 @@ fi
 compile() {
 	"${CC:-cc}" -Wall -Wextra -Werror -g -D_GNU_SOURCE -DOPENSSL_SUPPRESS_DEPRECATED -pthread \
 		"${HOST_HEADERS[@]}" -I"$ROOT/include" -I"$ROOT/ctests" "$@"
+}
+
+# c_tests [FOLDER | FOLDER/NAME]...: the C tests that run in every mode, each as FOLDER/NAME.
+c_tests() {
+	local name
+	[ $# -gt 0 ] || set -- crypto x509 ocsp tls
+	for name; do
+		if [ -d "$ROOT/ctests/$name" ]; then
+			basename -s .c "$ROOT/ctests/$name"/*.c | sed "s|^|$name/|"
+		else
+			echo "$name"
+		fi
+	done
 }
 
 passed=0

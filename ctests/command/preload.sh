@@ -1,9 +1,9 @@
 #!/usr/bin/env bash
 # x509check doctor and x509check run, on programs that are linked in different ways.
 . "$(dirname "$0")/../support/common.sh"
-. "$(dirname "$0")/command/support.sh"
+. "$(dirname "$0")/support.sh"
 
-source=$ROOT/ctests/programs/command/probe.c
+source=$ROOT/ctests/command/probe.c
 cn_only=("$FIXTURES/cn-only.pem" www.example.com)
 cd "$WORK"
 

@@ -2,7 +2,7 @@
 # Our own API answers alike standalone and beside OpenSSL.
 . "$(dirname "$0")/../support/common.sh"
 
-source=$ROOT/ctests/programs/api.c
+source=$ROOT/ctests/hosted/api.c
 lists=()
 [[ $(openssl version) = "OpenSSL 3"* ]] || lists=(-DWITH_IDENTITY_LISTS)
 compile "${lists[@]}" "$source" -Wl,--no-as-needed "${OURS[@]}" "${HOST[@]}" -o "$WORK/linked"

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # x509check verify: chains, names, times and CRLs.
 . "$(dirname "$0")/../support/common.sh"
-. "$(dirname "$0")/command/support.sh"
+. "$(dirname "$0")/support.sh"
 
 chain=(../server-chain.pem --ca root.pem)
 while IFS='|' read -r status pattern arguments; do

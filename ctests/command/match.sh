@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # x509check match, the files that it reads, and its output.
 . "$(dirname "$0")/../support/common.sh"
-. "$(dirname "$0")/command/support.sh"
+. "$(dirname "$0")/support.sh"
 
 while IFS='|' read -r status pattern arguments; do
 	read -ra words <<<"$arguments"

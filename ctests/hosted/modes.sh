@@ -3,7 +3,7 @@
 . "$(dirname "$0")/../support/common.sh"
 
 cd "$WORK"
-here=$ROOT/ctests/programs
+here=$ROOT/ctests/hosted
 plugin() { compile -shared -fPIC "$here/plugin.c" "${@:2}" -o "$1.so"; }
 plugin host "${HOST[@]}"
 plugin both -Wl,--no-as-needed "${OURS[@]}" "${HOST[@]}"

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # x509check verify with saved OCSP responses, and with a responder on loopback.
 . "$(dirname "$0")/../support/common.sh"
-. "$(dirname "$0")/command/support.sh"
+. "$(dirname "$0")/support.sh"
 
 verify=(verify ../server-chain.pem --ca root.pem)
 while IFS='|' read -r status word code pattern file; do

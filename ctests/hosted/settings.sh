@@ -2,7 +2,7 @@
 # The X509CHECK_* settings, in each mode.
 . "$(dirname "$0")/../support/common.sh"
 
-compile -c "$ROOT/ctests/programs/ask.c" -o "$WORK/ask.o"
+compile -c "$ROOT/ctests/hosted/ask.c" -o "$WORK/ask.o"
 compile "$WORK/ask.o" "${HOST[@]}" -o "$WORK/preloaded"
 compile "$WORK/ask.o" -Wl,--no-as-needed "${OURS[@]}" "${HOST[@]}" -o "$WORK/linked"
 modes=(preloaded linked)
