@@ -1,6 +1,6 @@
 //! The table of exports, read from the sources.
 //!
-//! Every `pub extern "C" fn` under `src/ffi` is an export, and its folder says of which kind.
+//! Every `pub extern "C-unwind" fn` under `src/ffi` is an export, and its folder says of which kind.
 //! The symbol versions, the forwarding stubs, the headers and the API page all come from here.
 
 use std::fs;
@@ -67,7 +67,7 @@ pub fn exports(sources: &[Source]) -> Vec<Export> {
             _ => continue,
         };
         // The last form declares a variadic function that is written in C.
-        for start in ["\npub extern \"C\" fn ", "\npub unsafe extern \"C\" fn ", "\n    pub unsafe fn "] {
+        for start in ["\npub extern \"C-unwind\" fn ", "\npub unsafe extern \"C-unwind\" fn ", "\n    pub unsafe fn "] {
             for (at, _) in source.text.match_indices(start) {
                 let rest = &source.text[at + start.len()..];
                 let (name, signature) =

@@ -4,13 +4,27 @@
 //! `x509check` command, the tests and the fuzz targets, and may change.
 
 #[forbid(unsafe_code)]
+pub mod bio;
+#[forbid(unsafe_code)]
 pub mod cert;
+#[forbid(unsafe_code)]
+pub mod errors;
+#[forbid(unsafe_code)]
+pub mod explain;
 #[allow(unsafe_code)]
 mod ffi;
 #[forbid(unsafe_code)]
 pub mod identity;
 #[forbid(unsafe_code)]
 pub mod ocsp;
+#[forbid(unsafe_code)]
+pub mod pkcs12;
+#[forbid(unsafe_code)]
+pub mod preload;
+#[forbid(unsafe_code)]
+pub mod primitives;
+#[forbid(unsafe_code)]
+pub mod print;
 #[cfg(feature = "tls")]
 #[forbid(unsafe_code)]
 pub mod tls;

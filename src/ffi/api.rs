@@ -90,7 +90,7 @@ impl x509check_result {
 /// X509CHECK_POLICY in the environment can narrow `policy`, never widen it.
 /// Free the result with x509check_result_free. It is NULL only if `kind` or `policy` is
 /// unknown, and every function below reads NULL as "no match".
-pub unsafe extern "C" fn x509check_match(
+pub unsafe extern "C-unwind" fn x509check_match(
     der: *const c_uchar,
     der_len: size_t,
     kind: c_int,
@@ -124,55 +124,58 @@ pub unsafe extern "C" fn x509check_match(
 }
 
 /// Frees a result and every string that was read from it.
-pub extern "C" fn x509check_result_free(result: Option<Box<x509check_result>>) {
+pub extern "C-unwind" fn x509check_result_free(result: Option<Box<x509check_result>>) {
     drop(result);
 }
 
 /// The certificate's name that matched, or NULL if none did.
 /// Like every string here, it is UTF-8 with unprintable characters escaped.
-pub extern "C" fn x509check_result_matched(result: Option<&x509check_result>) -> *const c_char {
+pub extern "C-unwind" fn x509check_result_matched(result: Option<&x509check_result>) -> *const c_char {
     result.and_then(|result| result.verdict.as_ref().ok()).map_or(ptr::null(), |name| name.as_ptr())
 }
 
 /// X509CHECK_REASON_NONE for a match, else the most telling reason.
-pub extern "C" fn x509check_result_reason(result: Option<&x509check_result>) -> c_int {
+pub extern "C-unwind" fn x509check_result_reason(result: Option<&x509check_result>) -> c_int {
     let reason = result.map_or(Some(Mismatch::MalformedReference), |result| result.verdict.as_ref().err().copied());
     reason.map_or(X509CHECK_REASON_NONE, Mismatch::number)
 }
 
 /// One sentence on the whole result. Never NULL.
-pub extern "C" fn x509check_result_sentence(result: Option<&x509check_result>) -> *const c_char {
+pub extern "C-unwind" fn x509check_result_sentence(result: Option<&x509check_result>) -> *const c_char {
     result.map_or(c"the kind or the policy is unknown", |result| &result.sentence).as_ptr()
 }
 
 /// How many names the certificate presents.
-pub extern "C" fn x509check_result_count(result: Option<&x509check_result>) -> size_t {
+pub extern "C-unwind" fn x509check_result_count(result: Option<&x509check_result>) -> size_t {
     result.map_or(0, |result| result.findings.len())
 }
 
 /// A presented name with its kind, such as "DNS:*.example.com"; NULL past the last.
-pub extern "C" fn x509check_presented_name(result: Option<&x509check_result>, index: size_t) -> *const c_char {
+pub extern "C-unwind" fn x509check_presented_name(result: Option<&x509check_result>, index: size_t) -> *const c_char {
     contain(None, || result?.texts(index)).map_or(ptr::null(), |[name, _]| name.as_ptr())
 }
 
 /// Why that name does not match; X509CHECK_REASON_NONE if it does, and -1 past the last.
-pub extern "C" fn x509check_presented_reason(result: Option<&x509check_result>, index: size_t) -> c_int {
+pub extern "C-unwind" fn x509check_presented_reason(result: Option<&x509check_result>, index: size_t) -> c_int {
     let finding = result.and_then(|result| result.findings.get(index));
     finding.map_or(-1, |(finding, _)| finding.outcome.err().map_or(X509CHECK_REASON_NONE, Mismatch::number))
 }
 
 /// The same as a sentence; NULL past the last.
-pub extern "C" fn x509check_presented_sentence(result: Option<&x509check_result>, index: size_t) -> *const c_char {
+pub extern "C-unwind" fn x509check_presented_sentence(
+    result: Option<&x509check_result>,
+    index: size_t,
+) -> *const c_char {
     contain(None, || result?.texts(index)).map_or(ptr::null(), |[_, sentence]| sentence.as_ptr())
 }
 
 /// The stable name of a reason, as the log writes it; NULL if there is no such reason.
-pub extern "C" fn x509check_reason_name(reason: c_int) -> *const c_char {
+pub extern "C-unwind" fn x509check_reason_name(reason: c_int) -> *const c_char {
     let name = Mismatch::ALL.iter().find(|known| known.number() == reason).map(|known| known.rule());
     name.or((reason == X509CHECK_REASON_NONE).then_some(c"none")).map_or(ptr::null(), CStr::as_ptr)
 }
 
 /// The library's version, such as "0.1.0".
-pub extern "C" fn x509check_version() -> *const c_char {
+pub extern "C-unwind" fn x509check_version() -> *const c_char {
     concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
 }

@@ -4,7 +4,7 @@ use std::ffi::{CStr, CString, c_char, c_int};
 use std::mem::MaybeUninit;
 use std::sync::OnceLock;
 
-use super::pointer::keeping_errno;
+use super::pointer::{keeping_errno, uncancelled};
 use crate::identity::settings::{LogTarget, Settings};
 
 unsafe extern "C" {
@@ -42,16 +42,18 @@ pub fn warn(message: &str) {
 fn write_line(target: &LogTarget, line: &[u8]) {
     const FLAGS: c_int =
         libc::O_WRONLY | libc::O_APPEND | libc::O_CREAT | libc::O_CLOEXEC | libc::O_NOCTTY | libc::O_NONBLOCK;
-    keeping_errno(|| match target {
-        LogTarget::Stderr => write_without_signals(libc::STDERR_FILENO, line),
-        // SAFETY: `path` is a C string, and the descriptor that is closed is our own.
-        LogTarget::File(path) => unsafe {
-            let fd = libc::open(path.as_ptr(), FLAGS, 0o640);
-            if fd >= 0 {
-                write_without_signals(fd, line);
-                libc::close(fd);
-            }
-        },
+    keeping_errno(|| {
+        uncancelled(|| match target {
+            LogTarget::Stderr => write_without_signals(libc::STDERR_FILENO, line),
+            // SAFETY: `path` is a C string, and the descriptor that is closed is our own.
+            LogTarget::File(path) => unsafe {
+                let fd = libc::open(path.as_ptr(), FLAGS, 0o640);
+                if fd >= 0 {
+                    write_without_signals(fd, line);
+                    libc::close(fd);
+                }
+            },
+        })
     });
 }
 

@@ -225,3 +225,21 @@ pub fn keeping_errno<T>(body: impl FnOnce() -> T) -> T {
         result
     }
 }
+
+/// Runs `body` with cancellation deferred. The standard library calls libc's cancellation points as
+/// functions that never unwind, so a cancellation inside its I/O would abort the process.
+pub fn uncancelled<T>(body: impl FnOnce() -> T) -> T {
+    const PTHREAD_CANCEL_DISABLE: std::ffi::c_int = 1;
+    unsafe extern "C" {
+        safe fn pthread_setcancelstate(state: std::ffi::c_int, previous: &mut std::ffi::c_int) -> std::ffi::c_int;
+    }
+    struct Restore(std::ffi::c_int);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            pthread_setcancelstate(self.0, &mut 0);
+        }
+    }
+    let mut previous = Restore(0);
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &mut previous.0);
+    body()
+}

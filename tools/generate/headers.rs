@@ -59,7 +59,7 @@ pub fn all(root: &Path, sources: &[Source], exports: &[Export]) -> Result<Vec<(S
         } else {
             format!("include/x509check/openssl/generated_{area}.h")
         };
-        files.push((path, render(config, &name_stacks(&rust))?));
+        files.push((path, render(config, &name_stacks(&rust).replace("C-unwind", "C"))?));
     }
     Ok(files)
 }

@@ -21,7 +21,7 @@ macro_rules! host_or_pass_on {
             Some(Binding { host: Some(host), .. }) => host,
             // SAFETY: the function has had this signature in every release.
             unknown => unsafe {
-                let original = unknown.and_then(|binding| binding.original::<unsafe extern "C" fn($($type),*) -> c_int>($name));
+                let original = unknown.and_then(|binding| binding.original::<unsafe extern "C-unwind" fn($($type),*) -> c_int>($name));
                 return original.map_or(INTERNAL_ERROR, |original| original($($argument),*));
             },
         }
@@ -54,7 +54,7 @@ unsafe fn run(
     })
 }
 
-pub unsafe extern "C" fn X509_check_host(
+pub unsafe extern "C-unwind" fn X509_check_host(
     x509: Opaque,
     name: *const c_char,
     length: usize,
@@ -71,7 +71,7 @@ pub unsafe extern "C" fn X509_check_host(
     }
 }
 
-pub unsafe extern "C" fn X509_check_email(
+pub unsafe extern "C-unwind" fn X509_check_email(
     x509: Opaque,
     mailbox: *const c_char,
     length: usize,
@@ -86,7 +86,7 @@ pub unsafe extern "C" fn X509_check_email(
     }
 }
 
-pub unsafe extern "C" fn X509_check_ip(
+pub unsafe extern "C-unwind" fn X509_check_ip(
     x509: Opaque,
     address: *const c_uchar,
     length: usize,
@@ -103,7 +103,7 @@ pub unsafe extern "C" fn X509_check_ip(
     }
 }
 
-pub unsafe extern "C" fn X509_check_ip_asc(x509: Opaque, text: Text, flags: c_uint, caller: Caller) -> c_int {
+pub unsafe extern "C-unwind" fn X509_check_ip_asc(x509: Opaque, text: Text, flags: c_uint, caller: Caller) -> c_int {
     let host = host_or_pass_on!(caller, c"X509_check_ip_asc"(x509: Opaque, text: Text, flags: c_uint));
     let address = contain(None, || address_to_check(settings(), Mode::Hosted, text.bytes(), host.ip_grammar));
     // SAFETY: the caller passes a certificate.
@@ -111,8 +111,8 @@ pub unsafe extern "C" fn X509_check_ip_asc(x509: Opaque, text: Text, flags: c_ui
 }
 
 /// The host keeps only the parsed address, so a policy's rule on the text must apply here.
-pub unsafe extern "C" fn X509_VERIFY_PARAM_set1_ip_asc(param: Opaque, text: Text, caller: Caller) -> c_int {
-    type Setter = unsafe extern "C" fn(Opaque, *const c_char) -> c_int;
+pub unsafe extern "C-unwind" fn X509_VERIFY_PARAM_set1_ip_asc(param: Opaque, text: Text, caller: Caller) -> c_int {
+    type Setter = unsafe extern "C-unwind" fn(Opaque, *const c_char) -> c_int;
     // SAFETY: this is the function's signature, and the caller passes the host's parameters.
     contain(0, || unsafe {
         let Some(binding) = Binding::of(caller) else { return 0 };
@@ -129,8 +129,8 @@ pub unsafe extern "C" fn X509_VERIFY_PARAM_set1_ip_asc(param: Opaque, text: Text
 }
 
 /// Python reads an address with this, and takes what is not one for a host name.
-pub unsafe extern "C" fn a2i_IPADDRESS(text: Text, caller: Caller) -> Opaque {
-    type Parser = unsafe extern "C" fn(*const c_char) -> Opaque;
+pub unsafe extern "C-unwind" fn a2i_IPADDRESS(text: Text, caller: Caller) -> Opaque {
+    type Parser = unsafe extern "C-unwind" fn(*const c_char) -> Opaque;
     contain(None, || {
         let binding = Binding::of(caller)?;
         if let Some((host, text)) = binding.host.as_ref().zip(text.bytes())

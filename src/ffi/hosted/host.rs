@@ -12,7 +12,7 @@ use crate::identity::{CheckFlags, MailForm, Rules};
 
 /// Any object of the host's.
 pub type Opaque = *mut c_void;
-pub type VerifyCallback = Option<unsafe extern "C" fn(c_int, Opaque) -> c_int>;
+pub type VerifyCallback = Option<unsafe extern "C-unwind" fn(c_int, Opaque) -> c_int>;
 
 /// The return address of a call, which the export's stub passes along.
 #[derive(Clone, Copy)]
@@ -23,7 +23,7 @@ pub struct Caller(usize);
 macro_rules! functions {
     ($table:ident { $(fn $name:ident($($parameter:ty),*) $(-> $result:ty)?;)* }) => {
         pub struct $table {
-            $(pub $name: unsafe extern "C" fn($($parameter),*) $(-> $result)?,)*
+            $(pub $name: unsafe extern "C-unwind" fn($($parameter),*) $(-> $result)?,)*
         }
 
         impl $table {
@@ -32,7 +32,7 @@ macro_rules! functions {
                     let name = std::ffi::CStr::from_bytes_with_nul(concat!(stringify!($name), "\0").as_bytes()).ok()?;
                     // SAFETY: this is the function's signature in OpenSSL 3 and 4.
                     unsafe {
-                        std::mem::transmute::<std::ptr::NonNull<std::ffi::c_void>, unsafe extern "C" fn($($parameter),*) $(-> $result)?>(scope.symbol(name)?)
+                        std::mem::transmute::<std::ptr::NonNull<std::ffi::c_void>, unsafe extern "C-unwind" fn($($parameter),*) $(-> $result)?>(scope.symbol(name)?)
                     }
                 },)*})
             }

@@ -39,12 +39,12 @@ pub fn is_inside_host_verification() -> bool {
     HOOKS.with(|hooks| hooks.borrow().last().is_some_and(|hook| !hook.in_callback))
 }
 
-pub unsafe extern "C" fn X509_verify_cert(context: Opaque, caller: Caller) -> c_int {
+pub unsafe extern "C-unwind" fn X509_verify_cert(context: Opaque, caller: Caller) -> c_int {
     // SAFETY: the caller passes NULL or a context of its own OpenSSL.
     contain(-1, || unsafe { verify(c"X509_verify_cert", context, caller) })
 }
 
-pub unsafe extern "C" fn X509_STORE_CTX_verify(context: Opaque, caller: Caller) -> c_int {
+pub unsafe extern "C-unwind" fn X509_STORE_CTX_verify(context: Opaque, caller: Caller) -> c_int {
     // SAFETY: the caller passes NULL or a context of its own OpenSSL.
     contain(-1, || unsafe { verify(c"X509_STORE_CTX_verify", context, caller) })
 }
@@ -55,7 +55,7 @@ unsafe fn verify(name: &CStr, context: Opaque, caller: Caller) -> c_int {
     let Some(binding) = Binding::of(caller) else { return -1 };
     // SAFETY: both functions have this signature, and every call gets the caller's context.
     unsafe {
-        let Some(original) = binding.original::<unsafe extern "C" fn(Opaque) -> c_int>(name) else { return -1 };
+        let Some(original) = binding.original::<unsafe extern "C-unwind" fn(Opaque) -> c_int>(name) else { return -1 };
         let Some(host) = binding.host.as_ref().filter(|_| !context.is_null()) else { return original(context) };
         let crypto = &host.crypto;
         let is_ours =
@@ -93,14 +93,14 @@ unsafe fn verify(name: &CStr, context: Opaque, caller: Caller) -> c_int {
     }
 }
 
-type Relay = unsafe extern "C" fn(c_int, Opaque) -> c_int;
+type Relay = unsafe extern "C-unwind" fn(c_int, Opaque) -> c_int;
 
 /// Whether the host finds this error only after it has checked the names.
 fn follows_names(error: VerifyError) -> bool {
     matches!(error.0, 3..=16 | 21 | 23 | 32 | 33 | 35 | 36 | 39 | 42..=49 | 51..=54 | 56..=61 | 72)
 }
 
-unsafe extern "C" fn relay(ok: c_int, context: Opaque) -> c_int {
+unsafe extern "C-unwind" fn relay(ok: c_int, context: Opaque) -> c_int {
     // SAFETY: the host calls this with a live context on which, or on whose parent, we set it.
     contain(0, || unsafe {
         let Some(host) = with_hook(context, |hook| hook.host) else {

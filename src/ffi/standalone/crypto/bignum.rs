@@ -19,7 +19,7 @@ fn text(number: Option<&BIGNUM>, digits: impl FnOnce(&[u8]) -> Result<String, Fa
     })
 }
 
-pub extern "C" fn ASN1_INTEGER_to_BN(integer: Option<&ASN1_INTEGER>, reuse: Option<&mut BIGNUM>) -> *mut BIGNUM {
+pub extern "C-unwind" fn ASN1_INTEGER_to_BN(integer: Option<&ASN1_INTEGER>, reuse: Option<&mut BIGNUM>) -> *mut BIGNUM {
     guard(null_mut(), || {
         let number = BIGNUM(integer.need()?.clone());
         let Some(place) = reuse else { return Ok(boxed(number)) };
@@ -28,17 +28,17 @@ pub extern "C" fn ASN1_INTEGER_to_BN(integer: Option<&ASN1_INTEGER>, reuse: Opti
     })
 }
 
-pub extern "C" fn BN_bn2hex(number: Option<&BIGNUM>) -> *mut c_char {
+pub extern "C-unwind" fn BN_bn2hex(number: Option<&BIGNUM>) -> *mut c_char {
     text(number, |bytes| Ok(super::integer::hex(bytes)))
 }
 
-pub extern "C" fn BN_bn2dec(number: Option<&BIGNUM>) -> *mut c_char {
+pub extern "C-unwind" fn BN_bn2dec(number: Option<&BIGNUM>) -> *mut c_char {
     text(number, |bytes| match bytes.len() {
         ..=MAX_DECIMAL_BYTES => Ok(BoxedUint::from_be_slice_vartime(bytes).to_string_radix_vartime(10)),
         _ => Err(ASN1_R_TOO_LARGE.into()),
     })
 }
 
-pub extern "C" fn BN_free(number: Option<Box<BIGNUM>>) {
+pub extern "C-unwind" fn BN_free(number: Option<Box<BIGNUM>>) {
     drop(number);
 }

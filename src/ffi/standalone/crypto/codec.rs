@@ -9,7 +9,7 @@ use crate::cert::pem::{self, Block};
 use crate::ffi::standalone::prelude::*;
 
 /// C's `pem_password_cb *`.
-pub type PasswordCallback = Option<unsafe extern "C" fn(*mut c_char, c_int, c_int, *mut c_void) -> c_int>;
+pub type PasswordCallback = Option<unsafe extern "C-unwind" fn(*mut c_char, c_int, c_int, *mut c_void) -> c_int>;
 
 /// Runs the BIO form of a function on a C stream.
 ///

@@ -29,37 +29,37 @@ pub unsafe fn digest_into(
     })
 }
 
-pub extern "C" fn EVP_sha1() -> *const EVP_MD {
+pub extern "C-unwind" fn EVP_sha1() -> *const EVP_MD {
     &HANDLES[Hash::Sha1 as usize]
 }
 
-pub extern "C" fn EVP_sha224() -> *const EVP_MD {
+pub extern "C-unwind" fn EVP_sha224() -> *const EVP_MD {
     &HANDLES[Hash::Sha224 as usize]
 }
 
-pub extern "C" fn EVP_sha256() -> *const EVP_MD {
+pub extern "C-unwind" fn EVP_sha256() -> *const EVP_MD {
     &HANDLES[Hash::Sha256 as usize]
 }
 
-pub extern "C" fn EVP_sha384() -> *const EVP_MD {
+pub extern "C-unwind" fn EVP_sha384() -> *const EVP_MD {
     &HANDLES[Hash::Sha384 as usize]
 }
 
-pub extern "C" fn EVP_sha512() -> *const EVP_MD {
+pub extern "C-unwind" fn EVP_sha512() -> *const EVP_MD {
     &HANDLES[Hash::Sha512 as usize]
 }
 
-pub extern "C" fn EVP_get_digestbyname(name: Text) -> *const EVP_MD {
+pub extern "C-unwind" fn EVP_get_digestbyname(name: Text) -> *const EVP_MD {
     let is_named = |handle: &&EVP_MD| {
         name.bytes().is_some_and(|name| name.eq_ignore_ascii_case(format!("{:?}", handle.0).as_bytes()))
     };
     HANDLES.iter().find(is_named).map_or(null(), std::ptr::from_ref)
 }
 
-pub extern "C" fn EVP_MD_get_size(hash: Option<&EVP_MD>) -> c_int {
+pub extern "C-unwind" fn EVP_MD_get_size(hash: Option<&EVP_MD>) -> c_int {
     hash.map_or(-1, |hash| hash.0.output_len() as c_int)
 }
 
-pub extern "C" fn EVP_MD_get_type(hash: Option<&EVP_MD>) -> c_int {
+pub extern "C-unwind" fn EVP_MD_get_type(hash: Option<&EVP_MD>) -> c_int {
     hash.map_or(0, |hash| nid_of(hash.0.oid()))
 }

@@ -80,19 +80,19 @@ fn describe(
     code
 }
 
-pub extern "C" fn ERR_get_error() -> c_ulong {
+pub extern "C-unwind" fn ERR_get_error() -> c_ulong {
     access(Access::Take).0
 }
 
-pub extern "C" fn ERR_peek_error() -> c_ulong {
+pub extern "C-unwind" fn ERR_peek_error() -> c_ulong {
     access(Access::PeekFirst).0
 }
 
-pub extern "C" fn ERR_peek_last_error() -> c_ulong {
+pub extern "C-unwind" fn ERR_peek_last_error() -> c_ulong {
     access(Access::PeekLast).0
 }
 
-pub extern "C" fn ERR_get_error_all(
+pub extern "C-unwind" fn ERR_get_error_all(
     file: Out<*const c_char>,
     line: Out<c_int>,
     function: Out<*const c_char>,
@@ -102,7 +102,7 @@ pub extern "C" fn ERR_get_error_all(
     describe(Access::Take, [file, function], line, data, flags)
 }
 
-pub extern "C" fn ERR_peek_error_all(
+pub extern "C-unwind" fn ERR_peek_error_all(
     file: Out<*const c_char>,
     line: Out<c_int>,
     function: Out<*const c_char>,
@@ -112,7 +112,7 @@ pub extern "C" fn ERR_peek_error_all(
     describe(Access::PeekFirst, [file, function], line, data, flags)
 }
 
-pub extern "C" fn ERR_peek_last_error_all(
+pub extern "C-unwind" fn ERR_peek_last_error_all(
     file: Out<*const c_char>,
     line: Out<c_int>,
     function: Out<*const c_char>,
@@ -122,7 +122,7 @@ pub extern "C" fn ERR_peek_last_error_all(
     describe(Access::PeekLast, [file, function], line, data, flags)
 }
 
-pub extern "C" fn ERR_get_error_line_data(
+pub extern "C-unwind" fn ERR_get_error_line_data(
     file: Out<*const c_char>,
     line: Out<c_int>,
     data: Out<*const c_char>,
@@ -131,23 +131,23 @@ pub extern "C" fn ERR_get_error_line_data(
     describe(Access::Take, [file, Out::NONE], line, data, flags)
 }
 
-pub extern "C" fn ERR_peek_error_data(data: Out<*const c_char>, flags: Out<c_int>) -> c_ulong {
+pub extern "C-unwind" fn ERR_peek_error_data(data: Out<*const c_char>, flags: Out<c_int>) -> c_ulong {
     describe(Access::PeekFirst, [Out::NONE, Out::NONE], Out::NONE, data, flags)
 }
 
-pub extern "C" fn ERR_peek_last_error_data(data: Out<*const c_char>, flags: Out<c_int>) -> c_ulong {
+pub extern "C-unwind" fn ERR_peek_last_error_data(data: Out<*const c_char>, flags: Out<c_int>) -> c_ulong {
     describe(Access::PeekLast, [Out::NONE, Out::NONE], Out::NONE, data, flags)
 }
 
-pub extern "C" fn ERR_clear_error() {
+pub extern "C-unwind" fn ERR_clear_error() {
     with_queue(|queue| queue.entries.clear());
 }
 
-pub extern "C" fn ERR_set_mark() -> c_int {
+pub extern "C-unwind" fn ERR_set_mark() -> c_int {
     with_queue(|queue| queue.entries.back_mut().map(|entry| entry.1 += 1).is_some().into())
 }
 
-pub extern "C" fn ERR_pop_to_mark() -> c_int {
+pub extern "C-unwind" fn ERR_pop_to_mark() -> c_int {
     with_queue(|queue| {
         let keep = queue.entries.iter().rposition(|entry| entry.1 > 0).map_or(0, |marked| marked + 1);
         queue.entries.truncate(keep);
@@ -155,6 +155,6 @@ pub extern "C" fn ERR_pop_to_mark() -> c_int {
     })
 }
 
-pub extern "C" fn ERR_clear_last_mark() -> c_int {
+pub extern "C-unwind" fn ERR_clear_last_mark() -> c_int {
     with_queue(|queue| queue.entries.iter_mut().rfind(|entry| entry.1 > 0).map(|entry| entry.1 -= 1).is_some().into())
 }

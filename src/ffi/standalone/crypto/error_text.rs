@@ -76,20 +76,20 @@ fn drain(mut print: impl FnMut(&CStr) -> bool) {
     }
 }
 
-pub extern "C" fn ERR_lib_error_string(code: c_ulong) -> *const c_char {
+pub extern "C-unwind" fn ERR_lib_error_string(code: c_ulong) -> *const c_char {
     library_text(code).map_or(null(), CStr::as_ptr)
 }
 
-pub extern "C" fn ERR_reason_error_string(code: c_ulong) -> *const c_char {
+pub extern "C-unwind" fn ERR_reason_error_string(code: c_ulong) -> *const c_char {
     reason_text(code).map_or(null(), CStr::as_ptr)
 }
 
 /// OpenSSL 3 has no function codes either.
-pub extern "C" fn ERR_func_error_string(_code: c_ulong) -> *const c_char {
+pub extern "C-unwind" fn ERR_func_error_string(_code: c_ulong) -> *const c_char {
     null()
 }
 
-pub unsafe extern "C" fn ERR_error_string_n(code: c_ulong, out: *mut c_char, size: size_t) {
+pub unsafe extern "C-unwind" fn ERR_error_string_n(code: c_ulong, out: *mut c_char, size: size_t) {
     // SAFETY: the caller passes a buffer of that size.
     let Some(out) = (unsafe { buffer(out, size) }) else { return };
     let (library, number) = library_and_reason(code);
@@ -99,7 +99,7 @@ pub unsafe extern "C" fn ERR_error_string_n(code: c_ulong, out: *mut c_char, siz
     copy_text(text.as_bytes(), out);
 }
 
-pub unsafe extern "C" fn ERR_error_string(code: c_ulong, out: *mut c_char) -> *mut c_char {
+pub unsafe extern "C-unwind" fn ERR_error_string(code: c_ulong, out: *mut c_char) -> *mut c_char {
     const SIZE: usize = 256;
     thread_local!(static BUFFER: UnsafeCell<[c_char; SIZE]> = const { UnsafeCell::new([0; SIZE]) });
     let out = if out.is_null() { BUFFER.with(UnsafeCell::get).cast() } else { out };
@@ -108,19 +108,19 @@ pub unsafe extern "C" fn ERR_error_string(code: c_ulong, out: *mut c_char) -> *m
     out
 }
 
-pub unsafe extern "C" fn ERR_print_errors_cb(
-    print: Option<unsafe extern "C" fn(*const c_char, size_t, *mut c_void) -> c_int>,
+pub unsafe extern "C-unwind" fn ERR_print_errors_cb(
+    print: Option<unsafe extern "C-unwind" fn(*const c_char, size_t, *mut c_void) -> c_int>,
     argument: *mut c_void,
 ) {
     // SAFETY: the caller passes a callback and the argument that it expects.
     drain(|line| print.is_some_and(|print| unsafe { print(line.as_ptr(), line.count_bytes(), argument) } > 0));
 }
 
-pub extern "C" fn ERR_print_errors(bio: Ptr<BIO>) {
+pub extern "C-unwind" fn ERR_print_errors(bio: Ptr<BIO>) {
     drain(|line| bio.get().is_some_and(|bio| bio.write_all(line.to_bytes()).is_ok()));
 }
 
-pub unsafe extern "C" fn ERR_print_errors_fp(file: *mut FILE) {
+pub unsafe extern "C-unwind" fn ERR_print_errors_fp(file: *mut FILE) {
     // SAFETY: the caller passes an open stream.
     drain(|line| !file.is_null() && unsafe { libc::fputs(line.as_ptr(), file) } >= 0);
 }

@@ -13,7 +13,8 @@ pub const CRYPTO_EX_INDEX_X509_STORE_CTX: c_int = 5;
 /// Indices are handed out one by one, so a larger one is a mistake and must not allocate.
 const MAX_INDEX: usize = 1 << 16;
 
-type Notify = Option<unsafe extern "C" fn(*mut c_void, *mut c_void, *mut CRYPTO_EX_DATA, c_int, c_long, *mut c_void)>;
+type Notify =
+    Option<unsafe extern "C-unwind" fn(*mut c_void, *mut c_void, *mut CRYPTO_EX_DATA, c_int, c_long, *mut c_void)>;
 
 #[derive(Clone, Copy)]
 struct Registration {
@@ -90,13 +91,15 @@ pub fn new_index(class: c_int, number: c_long, argument: *mut c_void, on_new: No
     index
 }
 
-pub unsafe extern "C" fn CRYPTO_get_ex_new_index(
+pub unsafe extern "C-unwind" fn CRYPTO_get_ex_new_index(
     class: c_int,
     number: c_long,
     argument: *mut c_void,
-    on_new: Option<unsafe extern "C" fn(*mut c_void, *mut c_void, *mut CRYPTO_EX_DATA, c_int, c_long, *mut c_void)>,
+    on_new: Option<
+        unsafe extern "C-unwind" fn(*mut c_void, *mut c_void, *mut CRYPTO_EX_DATA, c_int, c_long, *mut c_void),
+    >,
     _on_duplicate: Option<
-        unsafe extern "C" fn(
+        unsafe extern "C-unwind" fn(
             *mut CRYPTO_EX_DATA,
             *const CRYPTO_EX_DATA,
             *mut *mut c_void,
@@ -105,7 +108,9 @@ pub unsafe extern "C" fn CRYPTO_get_ex_new_index(
             *mut c_void,
         ) -> c_int,
     >,
-    on_free: Option<unsafe extern "C" fn(*mut c_void, *mut c_void, *mut CRYPTO_EX_DATA, c_int, c_long, *mut c_void)>,
+    on_free: Option<
+        unsafe extern "C-unwind" fn(*mut c_void, *mut c_void, *mut CRYPTO_EX_DATA, c_int, c_long, *mut c_void),
+    >,
 ) -> c_int {
     guard(-1, || match class {
         CRYPTO_EX_INDEX_SSL
@@ -117,10 +122,10 @@ pub unsafe extern "C" fn CRYPTO_get_ex_new_index(
     })
 }
 
-pub extern "C" fn CRYPTO_set_ex_data(slots: Ptr<CRYPTO_EX_DATA>, index: c_int, value: *mut c_void) -> c_int {
+pub extern "C-unwind" fn CRYPTO_set_ex_data(slots: Ptr<CRYPTO_EX_DATA>, index: c_int, value: *mut c_void) -> c_int {
     slots.get().map_or(0, |slots| slots.set(index, value))
 }
 
-pub extern "C" fn CRYPTO_get_ex_data(slots: Option<&CRYPTO_EX_DATA>, index: c_int) -> *mut c_void {
+pub extern "C-unwind" fn CRYPTO_get_ex_data(slots: Option<&CRYPTO_EX_DATA>, index: c_int) -> *mut c_void {
     slots.map_or(null_mut(), |slots| slots.get(index))
 }

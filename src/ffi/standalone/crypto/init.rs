@@ -9,22 +9,22 @@ pub const OPENSSL_VERSION: c_int = 0;
 pub const OPENSSL_VERSION_NUMBER: c_long = 0x3000_0000;
 
 /// Everything is set up on first use, and no configuration file is read.
-pub extern "C" fn OPENSSL_init_crypto(_options: u64, _settings: Option<&OPENSSL_INIT_SETTINGS>) -> c_int {
+pub extern "C-unwind" fn OPENSSL_init_crypto(_options: u64, _settings: Option<&OPENSSL_INIT_SETTINGS>) -> c_int {
     1
 }
 
 /// There is no global state that would have to be released before exit.
-pub extern "C" fn OPENSSL_cleanup() {}
+pub extern "C-unwind" fn OPENSSL_cleanup() {}
 
-pub extern "C" fn OPENSSL_thread_stop() {
+pub extern "C-unwind" fn OPENSSL_thread_stop() {
     super::error_queue::ERR_clear_error();
 }
 
-pub extern "C" fn OpenSSL_version_num() -> c_ulong {
+pub extern "C-unwind" fn OpenSSL_version_num() -> c_ulong {
     OPENSSL_VERSION_NUMBER as c_ulong
 }
 
-pub extern "C" fn OpenSSL_version(item: c_int) -> *const c_char {
+pub extern "C-unwind" fn OpenSSL_version(item: c_int) -> *const c_char {
     let version = concat!("libx509check ", env!("CARGO_PKG_VERSION"), " (OpenSSL 3.0 API)\0");
     if item == OPENSSL_VERSION { version.as_ptr().cast() } else { c"not available".as_ptr() }
 }

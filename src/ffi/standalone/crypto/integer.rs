@@ -55,27 +55,27 @@ impl ASN1_INTEGER {
     }
 }
 
-pub extern "C" fn ASN1_INTEGER_free(integer: Option<Box<ASN1_INTEGER>>) {
+pub extern "C-unwind" fn ASN1_INTEGER_free(integer: Option<Box<ASN1_INTEGER>>) {
     drop(integer);
 }
 
-pub extern "C" fn ASN1_INTEGER_dup(integer: Option<&ASN1_INTEGER>) -> *mut ASN1_INTEGER {
+pub extern "C-unwind" fn ASN1_INTEGER_dup(integer: Option<&ASN1_INTEGER>) -> *mut ASN1_INTEGER {
     super::string::ASN1_STRING_dup(integer)
 }
 
-pub extern "C" fn ASN1_INTEGER_get(integer: Option<&ASN1_INTEGER>) -> c_long {
+pub extern "C-unwind" fn ASN1_INTEGER_get(integer: Option<&ASN1_INTEGER>) -> c_long {
     guard(-1, || integer.map_or(Ok(0), ASN1_INTEGER::to_i64))
 }
 
-pub extern "C" fn ASN1_INTEGER_get_int64(mut out: Out<i64>, integer: Option<&ASN1_INTEGER>) -> c_int {
+pub extern "C-unwind" fn ASN1_INTEGER_get_int64(mut out: Out<i64>, integer: Option<&ASN1_INTEGER>) -> c_int {
     guard(0, || integer.need()?.to_i64().map(|value| out.set(value)).map(|()| 1))
 }
 
-pub extern "C" fn ASN1_INTEGER_cmp(left: Option<&ASN1_INTEGER>, right: Option<&ASN1_INTEGER>) -> c_int {
+pub extern "C-unwind" fn ASN1_INTEGER_cmp(left: Option<&ASN1_INTEGER>, right: Option<&ASN1_INTEGER>) -> c_int {
     guard(-2, || Ok(Integer(&left.need()?.twos_complement()).cmp(&Integer(&right.need()?.twos_complement())) as c_int))
 }
 
-pub extern "C" fn i2a_ASN1_INTEGER(bio: Ptr<BIO>, integer: Option<&ASN1_INTEGER>) -> c_int {
+pub extern "C-unwind" fn i2a_ASN1_INTEGER(bio: Ptr<BIO>, integer: Option<&ASN1_INTEGER>) -> c_int {
     let Some(integer) = integer else { return 0 };
 
     let digits = if integer.bytes().is_empty() { &[0] } else { integer.bytes() };

@@ -16,27 +16,32 @@ pub fn copy_for_caller<T>(bytes: &[u8]) -> *mut T {
     }
 }
 
-pub extern "C" fn CRYPTO_malloc(size: size_t, _file: Text, _line: c_int) -> *mut c_void {
+pub extern "C-unwind" fn CRYPTO_malloc(size: size_t, _file: Text, _line: c_int) -> *mut c_void {
     // SAFETY: always safe to call.
     unsafe { libc::malloc(size) }
 }
 
-pub extern "C" fn CRYPTO_zalloc(size: size_t, _file: Text, _line: c_int) -> *mut c_void {
+pub extern "C-unwind" fn CRYPTO_zalloc(size: size_t, _file: Text, _line: c_int) -> *mut c_void {
     // SAFETY: always safe to call.
     unsafe { libc::calloc(1, size) }
 }
 
-pub unsafe extern "C" fn CRYPTO_realloc(block: *mut c_void, size: size_t, _file: Text, _line: c_int) -> *mut c_void {
+pub unsafe extern "C-unwind" fn CRYPTO_realloc(
+    block: *mut c_void,
+    size: size_t,
+    _file: Text,
+    _line: c_int,
+) -> *mut c_void {
     // SAFETY: the caller passes NULL or a block from these functions.
     unsafe { libc::realloc(block, size) }
 }
 
-pub unsafe extern "C" fn CRYPTO_free(block: *mut c_void, _file: Text, _line: c_int) {
+pub unsafe extern "C-unwind" fn CRYPTO_free(block: *mut c_void, _file: Text, _line: c_int) {
     // SAFETY: the caller passes NULL or a block from these functions.
     unsafe { libc::free(block) }
 }
 
-pub unsafe extern "C" fn CRYPTO_clear_free(block: *mut c_void, size: size_t, _file: Text, _line: c_int) {
+pub unsafe extern "C-unwind" fn CRYPTO_clear_free(block: *mut c_void, size: size_t, _file: Text, _line: c_int) {
     // SAFETY: the caller passes NULL or a block of that size from these functions.
     unsafe {
         OPENSSL_cleanse(block, size);
@@ -44,23 +49,33 @@ pub unsafe extern "C" fn CRYPTO_clear_free(block: *mut c_void, size: size_t, _fi
     }
 }
 
-pub unsafe extern "C" fn OPENSSL_cleanse(block: *mut c_void, size: size_t) {
+pub unsafe extern "C-unwind" fn OPENSSL_cleanse(block: *mut c_void, size: size_t) {
     if !block.is_null() {
         // SAFETY: the caller passes writable memory of that size.
         unsafe { libc::explicit_bzero(block, size) }
     }
 }
 
-pub extern "C" fn CRYPTO_strdup(text: Text, _file: Text, _line: c_int) -> *mut c_char {
+pub extern "C-unwind" fn CRYPTO_strdup(text: Text, _file: Text, _line: c_int) -> *mut c_char {
     text.bytes().map_or(null_mut(), copy_for_caller)
 }
 
-pub unsafe extern "C" fn CRYPTO_strndup(text: *const c_char, limit: size_t, _file: Text, _line: c_int) -> *mut c_char {
+pub unsafe extern "C-unwind" fn CRYPTO_strndup(
+    text: *const c_char,
+    limit: size_t,
+    _file: Text,
+    _line: c_int,
+) -> *mut c_char {
     // SAFETY: the caller passes a C string, or at least `limit` bytes.
     if text.is_null() { null_mut() } else { unsafe { libc::strndup(text, limit) } }
 }
 
-pub unsafe extern "C" fn CRYPTO_memdup(data: *const c_void, size: size_t, _file: Text, _line: c_int) -> *mut c_void {
+pub unsafe extern "C-unwind" fn CRYPTO_memdup(
+    data: *const c_void,
+    size: size_t,
+    _file: Text,
+    _line: c_int,
+) -> *mut c_void {
     // SAFETY: the caller passes readable memory of that size.
     unsafe { bytes(data, size) }.map_or(null_mut(), copy_for_caller)
 }

@@ -53,30 +53,30 @@ fn from_digits(text: Text) -> Option<Vec<u8>> {
     oid::from_digits(text.get()?.to_str().ok()?)
 }
 
-pub extern "C" fn OBJ_txt2obj(text: Text, digits_only: c_int) -> *mut ASN1_OBJECT {
+pub extern "C-unwind" fn OBJ_txt2obj(text: Text, digits_only: c_int) -> *mut ASN1_OBJECT {
     guard(null_mut(), || match by_any_name(text).filter(|_| digits_only == 0) {
         Some(known) => Ok(OBJ_nid2obj(known.nid)),
         None => Ok(boxed(ASN1_OBJECT::new(&from_digits(text).ok_or(OBJ_R_UNKNOWN_OBJECT_NAME)?))),
     })
 }
 
-pub extern "C" fn OBJ_txt2nid(text: Text) -> c_int {
+pub extern "C-unwind" fn OBJ_txt2nid(text: Text) -> c_int {
     by_any_name(text).or_else(|| oid::known(&from_digits(text)?)).map_or(NID_undef, |known| known.nid)
 }
 
-pub extern "C" fn OBJ_sn2nid(name: Text) -> c_int {
+pub extern "C-unwind" fn OBJ_sn2nid(name: Text) -> c_int {
     by_name(name, |known| known.short_name).map_or(NID_undef, |known| known.nid)
 }
 
-pub extern "C" fn OBJ_ln2nid(name: Text) -> c_int {
+pub extern "C-unwind" fn OBJ_ln2nid(name: Text) -> c_int {
     by_name(name, |known| known.long_name).map_or(NID_undef, |known| known.nid)
 }
 
-pub extern "C" fn OBJ_obj2nid(object: Option<&ASN1_OBJECT>) -> c_int {
+pub extern "C-unwind" fn OBJ_obj2nid(object: Option<&ASN1_OBJECT>) -> c_int {
     object.map_or(NID_undef, |object| nid_of(object.oid()))
 }
 
-pub extern "C" fn OBJ_nid2obj(nid: c_int) -> *mut ASN1_OBJECT {
+pub extern "C-unwind" fn OBJ_nid2obj(nid: c_int) -> *mut ASN1_OBJECT {
     guard(null_mut(), || Ok(lend(&BUILT_IN[KNOWN.iter().position(|known| known.nid == nid).ok_or(OBJ_R_UNKNOWN_NID)?])))
 }
 
@@ -87,15 +87,15 @@ fn name_of(nid: c_int, undefined: &'static CStr, pick: fn(&KnownOid) -> &CStr) -
     )
 }
 
-pub extern "C" fn OBJ_nid2sn(nid: c_int) -> *const c_char {
+pub extern "C-unwind" fn OBJ_nid2sn(nid: c_int) -> *const c_char {
     name_of(nid, c"UNDEF", |known| known.short_name)
 }
 
-pub extern "C" fn OBJ_nid2ln(nid: c_int) -> *const c_char {
+pub extern "C-unwind" fn OBJ_nid2ln(nid: c_int) -> *const c_char {
     name_of(nid, c"undefined", |known| known.long_name)
 }
 
-pub unsafe extern "C" fn OBJ_obj2txt(
+pub unsafe extern "C-unwind" fn OBJ_obj2txt(
     out: *mut c_char,
     size: c_int,
     object: Option<&ASN1_OBJECT>,
@@ -115,24 +115,24 @@ pub unsafe extern "C" fn OBJ_obj2txt(
     })
 }
 
-pub extern "C" fn OBJ_cmp(left: Option<&ASN1_OBJECT>, right: Option<&ASN1_OBJECT>) -> c_int {
+pub extern "C-unwind" fn OBJ_cmp(left: Option<&ASN1_OBJECT>, right: Option<&ASN1_OBJECT>) -> c_int {
     let [left, right] = [left, right].map(|object| object.map(|object| (object.oid().len(), object.oid())));
     left.cmp(&right) as c_int
 }
 
-pub extern "C" fn OBJ_dup(object: Option<&ASN1_OBJECT>) -> *mut ASN1_OBJECT {
+pub extern "C-unwind" fn OBJ_dup(object: Option<&ASN1_OBJECT>) -> *mut ASN1_OBJECT {
     object.map_or(null_mut(), |object| boxed(ASN1_OBJECT::new(object.oid())))
 }
 
-pub extern "C" fn OBJ_length(object: Option<&ASN1_OBJECT>) -> size_t {
+pub extern "C-unwind" fn OBJ_length(object: Option<&ASN1_OBJECT>) -> size_t {
     object.map_or(0, |object| object.oid().len())
 }
 
-pub extern "C" fn OBJ_get0_data(object: Option<&ASN1_OBJECT>) -> *const c_uchar {
+pub extern "C-unwind" fn OBJ_get0_data(object: Option<&ASN1_OBJECT>) -> *const c_uchar {
     object.map_or(null(), |object| object.oid().as_ptr())
 }
 
-pub unsafe extern "C" fn ASN1_OBJECT_free(object: *mut ASN1_OBJECT) {
+pub unsafe extern "C-unwind" fn ASN1_OBJECT_free(object: *mut ASN1_OBJECT) {
     // SAFETY: the caller gives the object up.
     drop(unsafe { ASN1_OBJECT::adopt(object) });
 }

@@ -4,7 +4,7 @@ use super::bio::{BIO, BIO_write};
 use crate::ffi::standalone::prelude::*;
 
 #[allow(improper_ctypes, reason = "C only passes the BIO along")]
-unsafe extern "C" {
+unsafe extern "C-unwind" {
     #[link_name = "x509check_BIO_printf"]
     pub unsafe fn BIO_printf(bio: *mut BIO, format: *const c_char, ...) -> c_int;
     #[link_name = "x509check_BIO_snprintf"]

@@ -5,9 +5,9 @@ use std::marker::PhantomData;
 
 use crate::ffi::standalone::prelude::*;
 
-pub type OPENSSL_sk_compfunc = Option<unsafe extern "C" fn(*const c_void, *const c_void) -> c_int>;
-pub type OPENSSL_sk_freefunc = Option<unsafe extern "C" fn(*mut c_void)>;
-pub type OPENSSL_sk_copyfunc = Option<unsafe extern "C" fn(*const c_void) -> *mut c_void>;
+pub type OPENSSL_sk_compfunc = Option<unsafe extern "C-unwind" fn(*const c_void, *const c_void) -> c_int>;
+pub type OPENSSL_sk_freefunc = Option<unsafe extern "C-unwind" fn(*mut c_void)>;
+pub type OPENSSL_sk_copyfunc = Option<unsafe extern "C-unwind" fn(*const c_void) -> *mut c_void>;
 
 /// Every item is NULL or points to a live `T`: that is C's promise for a stack that it passes.
 #[repr(C)]
@@ -115,39 +115,39 @@ impl OPENSSL_STACK {
     }
 }
 
-pub extern "C" fn OPENSSL_sk_new(compare: OPENSSL_sk_compfunc) -> *mut OPENSSL_STACK {
+pub extern "C-unwind" fn OPENSSL_sk_new(compare: OPENSSL_sk_compfunc) -> *mut OPENSSL_STACK {
     boxed(Stack { compare, ..Stack::new([]) })
 }
 
-pub extern "C" fn OPENSSL_sk_new_null() -> *mut OPENSSL_STACK {
+pub extern "C-unwind" fn OPENSSL_sk_new_null() -> *mut OPENSSL_STACK {
     OPENSSL_sk_new(None)
 }
 
-pub extern "C" fn OPENSSL_sk_new_reserve(compare: OPENSSL_sk_compfunc, count: c_int) -> *mut OPENSSL_STACK {
+pub extern "C-unwind" fn OPENSSL_sk_new_reserve(compare: OPENSSL_sk_compfunc, count: c_int) -> *mut OPENSSL_STACK {
     let mut stack = Stack { compare, ..Stack::new([]) };
     if OPENSSL_sk_reserve(Some(&mut stack), count) == 1 { boxed(stack) } else { null_mut() }
 }
 
-pub extern "C" fn OPENSSL_sk_reserve(stack: Option<&mut OPENSSL_STACK>, count: c_int) -> c_int {
+pub extern "C-unwind" fn OPENSSL_sk_reserve(stack: Option<&mut OPENSSL_STACK>, count: c_int) -> c_int {
     stack.is_some_and(|stack| stack.items.try_reserve(count.max(0) as usize).is_ok()).into()
 }
 
-pub extern "C" fn OPENSSL_sk_free(stack: Option<Box<OPENSSL_STACK>>) {
+pub extern "C-unwind" fn OPENSSL_sk_free(stack: Option<Box<OPENSSL_STACK>>) {
     drop(stack);
 }
 
-pub unsafe extern "C" fn OPENSSL_sk_pop_free(stack: Option<Box<OPENSSL_STACK>>, free: OPENSSL_sk_freefunc) {
+pub unsafe extern "C-unwind" fn OPENSSL_sk_pop_free(stack: Option<Box<OPENSSL_STACK>>, free: OPENSSL_sk_freefunc) {
     if let Some((stack, free)) = stack.zip(free) {
         // SAFETY: the caller passes the function that frees these items.
         stack.iter().for_each(|item| unsafe { free(item.raw()) });
     }
 }
 
-pub extern "C" fn OPENSSL_sk_dup(stack: Option<&OPENSSL_STACK>) -> *mut OPENSSL_STACK {
+pub extern "C-unwind" fn OPENSSL_sk_dup(stack: Option<&OPENSSL_STACK>) -> *mut OPENSSL_STACK {
     boxed(stack.map_or(Stack::new([]), |stack| Stack { items: stack.items.clone(), ..*stack }))
 }
 
-pub unsafe extern "C" fn OPENSSL_sk_deep_copy(
+pub unsafe extern "C-unwind" fn OPENSSL_sk_deep_copy(
     stack: Option<&OPENSSL_STACK>,
     copy: OPENSSL_sk_copyfunc,
     free: OPENSSL_sk_freefunc,
@@ -168,57 +168,65 @@ pub unsafe extern "C" fn OPENSSL_sk_deep_copy(
     Box::into_raw(result)
 }
 
-pub extern "C" fn OPENSSL_sk_num(stack: Option<&OPENSSL_STACK>) -> c_int {
+pub extern "C-unwind" fn OPENSSL_sk_num(stack: Option<&OPENSSL_STACK>) -> c_int {
     stack.map_or(-1, |stack| stack.items.len() as c_int)
 }
 
-pub extern "C" fn OPENSSL_sk_value(stack: Option<&OPENSSL_STACK>, index: c_int) -> *mut c_void {
+pub extern "C-unwind" fn OPENSSL_sk_value(stack: Option<&OPENSSL_STACK>, index: c_int) -> *mut c_void {
     stack.and_then(|stack| Some(stack.items[stack.index(index)?])).unwrap_or_default()
 }
 
-pub extern "C" fn OPENSSL_sk_set(stack: Option<&mut OPENSSL_STACK>, index: c_int, item: *const c_void) -> *mut c_void {
+pub extern "C-unwind" fn OPENSSL_sk_set(
+    stack: Option<&mut OPENSSL_STACK>,
+    index: c_int,
+    item: *const c_void,
+) -> *mut c_void {
     let Some((index, stack)) = stack.and_then(|stack| Some((stack.index(index)?, stack))) else { return null_mut() };
     stack.items[index] = item.cast_mut();
     stack.sorted = false;
     item.cast_mut()
 }
 
-pub extern "C" fn OPENSSL_sk_insert(stack: Option<&mut OPENSSL_STACK>, item: *const c_void, index: c_int) -> c_int {
+pub extern "C-unwind" fn OPENSSL_sk_insert(
+    stack: Option<&mut OPENSSL_STACK>,
+    item: *const c_void,
+    index: c_int,
+) -> c_int {
     stack.map_or(0, |stack| stack.insert(index.try_into().unwrap_or(usize::MAX), item))
 }
 
-pub extern "C" fn OPENSSL_sk_push(stack: Option<&mut OPENSSL_STACK>, item: *const c_void) -> c_int {
+pub extern "C-unwind" fn OPENSSL_sk_push(stack: Option<&mut OPENSSL_STACK>, item: *const c_void) -> c_int {
     OPENSSL_sk_insert(stack, item, -1)
 }
 
-pub extern "C" fn OPENSSL_sk_unshift(stack: Option<&mut OPENSSL_STACK>, item: *const c_void) -> c_int {
+pub extern "C-unwind" fn OPENSSL_sk_unshift(stack: Option<&mut OPENSSL_STACK>, item: *const c_void) -> c_int {
     OPENSSL_sk_insert(stack, item, 0)
 }
 
-pub extern "C" fn OPENSSL_sk_delete(stack: Option<&mut OPENSSL_STACK>, index: c_int) -> *mut c_void {
+pub extern "C-unwind" fn OPENSSL_sk_delete(stack: Option<&mut OPENSSL_STACK>, index: c_int) -> *mut c_void {
     stack.and_then(|stack| stack.index(index).map(|index| stack.items.remove(index))).unwrap_or_default()
 }
 
-pub extern "C" fn OPENSSL_sk_delete_ptr(stack: Option<&mut OPENSSL_STACK>, item: *const c_void) -> *mut c_void {
+pub extern "C-unwind" fn OPENSSL_sk_delete_ptr(stack: Option<&mut OPENSSL_STACK>, item: *const c_void) -> *mut c_void {
     let position = stack.as_ref().and_then(|stack| stack.items.iter().position(|found| found.cast_const() == item));
     OPENSSL_sk_delete(stack, position.map_or(-1, |index| index as c_int))
 }
 
-pub extern "C" fn OPENSSL_sk_shift(stack: Option<&mut OPENSSL_STACK>) -> *mut c_void {
+pub extern "C-unwind" fn OPENSSL_sk_shift(stack: Option<&mut OPENSSL_STACK>) -> *mut c_void {
     OPENSSL_sk_delete(stack, 0)
 }
 
-pub extern "C" fn OPENSSL_sk_pop(stack: Option<&mut OPENSSL_STACK>) -> *mut c_void {
+pub extern "C-unwind" fn OPENSSL_sk_pop(stack: Option<&mut OPENSSL_STACK>) -> *mut c_void {
     stack.and_then(|stack| stack.items.pop()).unwrap_or_default()
 }
 
-pub extern "C" fn OPENSSL_sk_zero(stack: Option<&mut OPENSSL_STACK>) {
+pub extern "C-unwind" fn OPENSSL_sk_zero(stack: Option<&mut OPENSSL_STACK>) {
     if let Some(stack) = stack {
         stack.items.clear();
     }
 }
 
-pub extern "C" fn OPENSSL_sk_set_cmp_func(
+pub extern "C-unwind" fn OPENSSL_sk_set_cmp_func(
     stack: Option<&mut OPENSSL_STACK>,
     compare: OPENSSL_sk_compfunc,
 ) -> OPENSSL_sk_compfunc {
@@ -227,14 +235,14 @@ pub extern "C" fn OPENSSL_sk_set_cmp_func(
     std::mem::replace(&mut stack.compare, compare)
 }
 
-pub unsafe extern "C" fn OPENSSL_sk_sort(stack: Option<&mut OPENSSL_STACK>) {
+pub unsafe extern "C-unwind" fn OPENSSL_sk_sort(stack: Option<&mut OPENSSL_STACK>) {
     let Some(Stack { items, compare: compare @ Some(_), sorted: sorted @ false, .. }) = stack else { return };
     // SAFETY: the caller set a comparison function for these items. One that is no order may panic.
     contain((), || items.sort_by(|left, right| unsafe { Stack::order(*compare, left, right) }));
     *sorted = true;
 }
 
-pub extern "C" fn OPENSSL_sk_is_sorted(stack: Option<&OPENSSL_STACK>) -> c_int {
+pub extern "C-unwind" fn OPENSSL_sk_is_sorted(stack: Option<&OPENSSL_STACK>) -> c_int {
     stack.is_none_or(|stack| stack.sorted).into()
 }
 
@@ -256,7 +264,7 @@ unsafe fn locate(stack: Option<&mut OPENSSL_STACK>, item: *const c_void) -> Opti
     }
 }
 
-pub unsafe extern "C" fn OPENSSL_sk_find_all(
+pub unsafe extern "C-unwind" fn OPENSSL_sk_find_all(
     stack: Option<&mut OPENSSL_STACK>,
     item: *const c_void,
     mut count: Out<c_int>,
@@ -267,12 +275,12 @@ pub unsafe extern "C" fn OPENSSL_sk_find_all(
     found.map_or(-1, |found| found.0 as c_int)
 }
 
-pub unsafe extern "C" fn OPENSSL_sk_find(stack: Option<&mut OPENSSL_STACK>, item: *const c_void) -> c_int {
+pub unsafe extern "C-unwind" fn OPENSSL_sk_find(stack: Option<&mut OPENSSL_STACK>, item: *const c_void) -> c_int {
     // SAFETY: the caller passes an item of the stack's type.
     unsafe { OPENSSL_sk_find_all(stack, item, Out::NONE) }
 }
 
-pub unsafe extern "C" fn OPENSSL_sk_find_ex(stack: Option<&mut OPENSSL_STACK>, item: *const c_void) -> c_int {
+pub unsafe extern "C-unwind" fn OPENSSL_sk_find_ex(stack: Option<&mut OPENSSL_STACK>, item: *const c_void) -> c_int {
     // SAFETY: the caller passes an item of the stack's type.
     unsafe { locate(stack, item) }.map_or(-1, |found| found.0 as c_int)
 }

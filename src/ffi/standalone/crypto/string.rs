@@ -49,40 +49,40 @@ impl Drop for ASN1_STRING {
     }
 }
 
-pub extern "C" fn ASN1_STRING_free(string: Option<Box<ASN1_STRING>>) {
+pub extern "C-unwind" fn ASN1_STRING_free(string: Option<Box<ASN1_STRING>>) {
     drop(string);
 }
 
-pub extern "C" fn ASN1_OCTET_STRING_free(string: Option<Box<ASN1_OCTET_STRING>>) {
+pub extern "C-unwind" fn ASN1_OCTET_STRING_free(string: Option<Box<ASN1_OCTET_STRING>>) {
     drop(string);
 }
 
-pub extern "C" fn ASN1_STRING_dup(string: Option<&ASN1_STRING>) -> *mut ASN1_STRING {
+pub extern "C-unwind" fn ASN1_STRING_dup(string: Option<&ASN1_STRING>) -> *mut ASN1_STRING {
     guard(null_mut(), || Ok(string.cloned().map_or(null_mut(), boxed)))
 }
 
-pub extern "C" fn ASN1_STRING_length(string: Option<&ASN1_STRING>) -> c_int {
+pub extern "C-unwind" fn ASN1_STRING_length(string: Option<&ASN1_STRING>) -> c_int {
     string.map_or(0, |string| string.length)
 }
 
-pub extern "C" fn ASN1_STRING_type(string: Option<&ASN1_STRING>) -> c_int {
+pub extern "C-unwind" fn ASN1_STRING_type(string: Option<&ASN1_STRING>) -> c_int {
     string.map_or(-1, |string| string.kind)
 }
 
-pub extern "C" fn ASN1_STRING_get0_data(string: Option<&ASN1_STRING>) -> *const c_uchar {
+pub extern "C-unwind" fn ASN1_STRING_get0_data(string: Option<&ASN1_STRING>) -> *const c_uchar {
     string.map_or(null(), |string| string.data)
 }
 
-pub extern "C" fn ASN1_STRING_data(string: Ptr<ASN1_STRING>) -> *mut c_uchar {
+pub extern "C-unwind" fn ASN1_STRING_data(string: Ptr<ASN1_STRING>) -> *mut c_uchar {
     ASN1_STRING_get0_data(string.get()).cast_mut()
 }
 
-pub extern "C" fn ASN1_STRING_cmp(left: Option<&ASN1_STRING>, right: Option<&ASN1_STRING>) -> c_int {
+pub extern "C-unwind" fn ASN1_STRING_cmp(left: Option<&ASN1_STRING>, right: Option<&ASN1_STRING>) -> c_int {
     let [left, right] = [left, right].map(|string| string.map(|string| (string.length, string.bytes(), string.kind)));
     left.cmp(&right) as c_int
 }
 
-pub extern "C" fn ASN1_STRING_to_UTF8(mut out: Out<*mut c_uchar>, string: Option<&ASN1_STRING>) -> c_int {
+pub extern "C-unwind" fn ASN1_STRING_to_UTF8(mut out: Out<*mut c_uchar>, string: Option<&ASN1_STRING>) -> c_int {
     guard(-1, || {
         let string = string.filter(|_| out.is_wanted()).need()?;
         let text = u8::try_from(string.kind).ok().and_then(|tag| to_utf8(tag, string.bytes()));
@@ -93,7 +93,7 @@ pub extern "C" fn ASN1_STRING_to_UTF8(mut out: Out<*mut c_uchar>, string: Option
     })
 }
 
-pub extern "C" fn ASN1_STRING_print(bio: Ptr<BIO>, string: Option<&ASN1_STRING>) -> c_int {
+pub extern "C-unwind" fn ASN1_STRING_print(bio: Ptr<BIO>, string: Option<&ASN1_STRING>) -> c_int {
     let shown = |byte: &u8| if matches!(byte, b' '..=b'~' | b'\n' | b'\r') { *byte } else { b'.' };
     guard(0, || bio.need()?.write_all(&string.need()?.bytes().iter().map(shown).collect::<Vec<_>>()).map(|()| 1))
 }

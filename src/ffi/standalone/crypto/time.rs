@@ -24,15 +24,15 @@ fn seconds_or_now(time: Option<&ASN1_TIME>) -> Option<i64> {
     time.map_or_else(|| Some(now()), |time| time.time().seconds())
 }
 
-pub extern "C" fn ASN1_TIME_free(time: Option<Box<ASN1_TIME>>) {
+pub extern "C-unwind" fn ASN1_TIME_free(time: Option<Box<ASN1_TIME>>) {
     drop(time);
 }
 
-pub extern "C" fn ASN1_TIME_check(time: Option<&ASN1_TIME>) -> c_int {
+pub extern "C-unwind" fn ASN1_TIME_check(time: Option<&ASN1_TIME>) -> c_int {
     time.is_some_and(|time| time.time().seconds().is_some()).into()
 }
 
-pub extern "C" fn ASN1_TIME_to_tm(time: Option<&ASN1_TIME>, mut out: Out<tm>) -> c_int {
+pub extern "C-unwind" fn ASN1_TIME_to_tm(time: Option<&ASN1_TIME>, mut out: Out<tm>) -> c_int {
     let Some(seconds) = seconds_or_now(time) else { return 0 };
     let (date, days) = (Date::from_seconds(seconds), seconds.div_euclid(SECONDS_PER_DAY));
     out.set(tm {
@@ -52,7 +52,7 @@ pub extern "C" fn ASN1_TIME_to_tm(time: Option<&ASN1_TIME>, mut out: Out<tm>) ->
     1
 }
 
-pub extern "C" fn ASN1_TIME_diff(
+pub extern "C-unwind" fn ASN1_TIME_diff(
     mut days: Out<c_int>,
     mut seconds: Out<c_int>,
     from: Option<&ASN1_TIME>,
@@ -64,25 +64,25 @@ pub extern "C" fn ASN1_TIME_diff(
     1
 }
 
-pub extern "C" fn ASN1_TIME_compare(left: Option<&ASN1_TIME>, right: Option<&ASN1_TIME>) -> c_int {
+pub extern "C-unwind" fn ASN1_TIME_compare(left: Option<&ASN1_TIME>, right: Option<&ASN1_TIME>) -> c_int {
     seconds_or_now(right).map_or(-2, |right| ASN1_TIME_cmp_time_t(left, right))
 }
 
-pub extern "C" fn ASN1_TIME_cmp_time_t(time: Option<&ASN1_TIME>, other: time_t) -> c_int {
+pub extern "C-unwind" fn ASN1_TIME_cmp_time_t(time: Option<&ASN1_TIME>, other: time_t) -> c_int {
     seconds_or_now(time).map_or(-2, |seconds| seconds.cmp(&other) as c_int)
 }
 
 /// -1 if `time` is not later than the other, 1 if it is, and 0 if it is malformed.
-pub extern "C" fn X509_cmp_time(time: Option<&ASN1_TIME>, other: Ptr<time_t>) -> c_int {
+pub extern "C-unwind" fn X509_cmp_time(time: Option<&ASN1_TIME>, other: Ptr<time_t>) -> c_int {
     let seconds = time.and_then(|time| time.time().strict_seconds());
     seconds.map_or(0, |seconds| if seconds > other.get().copied().unwrap_or_else(now) { 1 } else { -1 })
 }
 
-pub extern "C" fn X509_cmp_current_time(time: Option<&ASN1_TIME>) -> c_int {
+pub extern "C-unwind" fn X509_cmp_current_time(time: Option<&ASN1_TIME>) -> c_int {
     X509_cmp_time(time, Ptr::NULL)
 }
 
-pub extern "C" fn ASN1_TIME_print(bio: Ptr<BIO>, time: Option<&ASN1_TIME>) -> c_int {
+pub extern "C-unwind" fn ASN1_TIME_print(bio: Ptr<BIO>, time: Option<&ASN1_TIME>) -> c_int {
     const MONTHS: [&str; 12] = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
     guard(0, || {
         let (bio, time) = (bio.need()?, time.need()?.time());

@@ -41,17 +41,17 @@ impl ASN1_ITEM {
     }
 }
 
-pub extern "C" fn OCSP_REQUEST_it() -> *const ASN1_ITEM {
+pub extern "C-unwind" fn OCSP_REQUEST_it() -> *const ASN1_ITEM {
     &ASN1_ITEM::Request
 }
 
-pub extern "C" fn OCSP_RESPONSE_it() -> *const ASN1_ITEM {
+pub extern "C-unwind" fn OCSP_RESPONSE_it() -> *const ASN1_ITEM {
     &ASN1_ITEM::Response
 }
 
-pub unsafe extern "C" fn ASN1_d2i_bio(
-    _create: Option<unsafe extern "C" fn() -> *mut c_void>,
-    parse: Option<unsafe extern "C" fn(*mut *mut c_void, *mut *const c_uchar, c_long) -> *mut c_void>,
+pub unsafe extern "C-unwind" fn ASN1_d2i_bio(
+    _create: Option<unsafe extern "C-unwind" fn() -> *mut c_void>,
+    parse: Option<unsafe extern "C-unwind" fn(*mut *mut c_void, *mut *const c_uchar, c_long) -> *mut c_void>,
     bio: Ptr<BIO>,
     reuse: *mut *mut c_void,
 ) -> *mut c_void {
@@ -62,8 +62,8 @@ pub unsafe extern "C" fn ASN1_d2i_bio(
     })
 }
 
-pub unsafe extern "C" fn ASN1_i2d_bio(
-    encode: Option<unsafe extern "C" fn(*const c_void, *mut *mut c_uchar) -> c_int>,
+pub unsafe extern "C-unwind" fn ASN1_i2d_bio(
+    encode: Option<unsafe extern "C-unwind" fn(*const c_void, *mut *mut c_uchar) -> c_int>,
     bio: Ptr<BIO>,
     object: *const c_void,
 ) -> c_int {
@@ -78,10 +78,10 @@ pub unsafe extern "C" fn ASN1_i2d_bio(
     })
 }
 
-pub extern "C" fn ASN1_GENERALIZEDTIME_free(time: Option<Box<ASN1_GENERALIZEDTIME>>) {
+pub extern "C-unwind" fn ASN1_GENERALIZEDTIME_free(time: Option<Box<ASN1_GENERALIZEDTIME>>) {
     drop(time);
 }
 
-pub extern "C" fn ASN1_GENERALIZEDTIME_print(bio: Ptr<BIO>, time: Option<&ASN1_GENERALIZEDTIME>) -> c_int {
+pub extern "C-unwind" fn ASN1_GENERALIZEDTIME_print(bio: Ptr<BIO>, time: Option<&ASN1_GENERALIZEDTIME>) -> c_int {
     time.filter(|time| time.time().tag == der::GENERALIZED_TIME).map_or(0, |time| ASN1_TIME_print(bio, Some(time)))
 }

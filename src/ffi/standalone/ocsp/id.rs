@@ -46,7 +46,7 @@ impl OCSP_CERTID {
     }
 }
 
-pub extern "C" fn OCSP_cert_to_id(
+pub extern "C-unwind" fn OCSP_cert_to_id(
     hash: Option<&EVP_MD>,
     subject: Option<&X509>,
     issuer: Option<&X509>,
@@ -58,15 +58,15 @@ pub extern "C" fn OCSP_cert_to_id(
     })
 }
 
-pub extern "C" fn OCSP_CERTID_dup(id: Option<&OCSP_CERTID>) -> *mut OCSP_CERTID {
+pub extern "C-unwind" fn OCSP_CERTID_dup(id: Option<&OCSP_CERTID>) -> *mut OCSP_CERTID {
     guard(null_mut(), || Ok(id.map_or(null_mut(), |original| hand_over(OCSP_CERTID::new(original.id.clone())))))
 }
 
-pub extern "C" fn OCSP_CERTID_free(id: Released<OCSP_CERTID>) {
+pub extern "C-unwind" fn OCSP_CERTID_free(id: Released<OCSP_CERTID>) {
     drop(id);
 }
 
-pub unsafe extern "C" fn d2i_OCSP_CERTID(
+pub unsafe extern "C-unwind" fn d2i_OCSP_CERTID(
     reuse: Option<&mut *mut OCSP_CERTID>,
     input: Option<&mut *const c_uchar>,
     length: c_long,
@@ -75,21 +75,21 @@ pub unsafe extern "C" fn d2i_OCSP_CERTID(
     guard(null_mut(), || unsafe { Ok(deliver(OCSP_CERTID::new(decode(input, length, CertId::parse_prefix)?), reuse)) })
 }
 
-pub unsafe extern "C" fn i2d_OCSP_CERTID(id: Option<&OCSP_CERTID>, out: Option<&mut *mut c_uchar>) -> c_int {
+pub unsafe extern "C-unwind" fn i2d_OCSP_CERTID(id: Option<&OCSP_CERTID>, out: Option<&mut *mut c_uchar>) -> c_int {
     // SAFETY: the caller passes room for the encoding, or asks for new memory.
     guard(-1, || unsafe { encode(id.need()?.id.der(), out) })
 }
 
 /// NULL equals nothing.
-pub extern "C" fn OCSP_id_cmp(left: Option<&OCSP_CERTID>, right: Option<&OCSP_CERTID>) -> c_int {
+pub extern "C-unwind" fn OCSP_id_cmp(left: Option<&OCSP_CERTID>, right: Option<&OCSP_CERTID>) -> c_int {
     guard(-1, || Ok(left.need()?.id.compare(&right.need()?.id) as c_int))
 }
 
-pub extern "C" fn OCSP_id_issuer_cmp(left: Option<&OCSP_CERTID>, right: Option<&OCSP_CERTID>) -> c_int {
+pub extern "C-unwind" fn OCSP_id_issuer_cmp(left: Option<&OCSP_CERTID>, right: Option<&OCSP_CERTID>) -> c_int {
     guard(-1, || Ok(left.need()?.id.compare_issuer(&right.need()?.id) as c_int))
 }
 
-pub extern "C" fn OCSP_id_get0_info(
+pub extern "C-unwind" fn OCSP_id_get0_info(
     mut name_hash: Out<*mut ASN1_OCTET_STRING>,
     mut algorithm: Out<*mut ASN1_OBJECT>,
     mut key_hash: Out<*mut ASN1_OCTET_STRING>,

@@ -33,15 +33,15 @@ impl OCSP_REQUEST {
     }
 }
 
-pub extern "C" fn OCSP_REQUEST_new() -> *mut OCSP_REQUEST {
+pub extern "C-unwind" fn OCSP_REQUEST_new() -> *mut OCSP_REQUEST {
     hand_over(OCSP_REQUEST::new(Request::default()))
 }
 
-pub extern "C" fn OCSP_REQUEST_free(request: Released<OCSP_REQUEST>) {
+pub extern "C-unwind" fn OCSP_REQUEST_free(request: Released<OCSP_REQUEST>) {
     drop(request);
 }
 
-pub unsafe extern "C" fn d2i_OCSP_REQUEST(
+pub unsafe extern "C-unwind" fn d2i_OCSP_REQUEST(
     reuse: Option<&mut *mut OCSP_REQUEST>,
     input: Option<&mut *const c_uchar>,
     length: c_long,
@@ -52,13 +52,19 @@ pub unsafe extern "C" fn d2i_OCSP_REQUEST(
     })
 }
 
-pub unsafe extern "C" fn i2d_OCSP_REQUEST(request: Option<&OCSP_REQUEST>, out: Option<&mut *mut c_uchar>) -> c_int {
+pub unsafe extern "C-unwind" fn i2d_OCSP_REQUEST(
+    request: Option<&OCSP_REQUEST>,
+    out: Option<&mut *mut c_uchar>,
+) -> c_int {
     // SAFETY: the caller passes room for the encoding, or asks for new memory.
     guard(-1, || unsafe { encode(&request.need()?.read(Request::to_der), out) })
 }
 
 /// On failure the id stays the caller's.
-pub unsafe extern "C" fn OCSP_request_add0_id(request: Ptr<OCSP_REQUEST>, id: Ptr<OCSP_CERTID>) -> *mut OCSP_ONEREQ {
+pub unsafe extern "C-unwind" fn OCSP_request_add0_id(
+    request: Ptr<OCSP_REQUEST>,
+    id: Ptr<OCSP_CERTID>,
+) -> *mut OCSP_ONEREQ {
     guard(null_mut(), || {
         let mut contents = lock(&request.need()?.0);
         // SAFETY: the caller gives the id up.
@@ -69,7 +75,7 @@ pub unsafe extern "C" fn OCSP_request_add0_id(request: Ptr<OCSP_REQUEST>, id: Pt
     })
 }
 
-pub unsafe extern "C" fn OCSP_request_add1_nonce(
+pub unsafe extern "C-unwind" fn OCSP_request_add1_nonce(
     request: Ptr<OCSP_REQUEST>,
     value: *mut c_uchar,
     length: c_int,
@@ -87,19 +93,19 @@ pub unsafe extern "C" fn OCSP_request_add1_nonce(
     })
 }
 
-pub extern "C" fn OCSP_request_is_signed(request: Ptr<OCSP_REQUEST>) -> c_int {
+pub extern "C-unwind" fn OCSP_request_is_signed(request: Ptr<OCSP_REQUEST>) -> c_int {
     request.get().is_some_and(|request| request.read(Request::is_signed)).into()
 }
 
-pub extern "C" fn OCSP_request_onereq_count(request: Ptr<OCSP_REQUEST>) -> c_int {
+pub extern "C-unwind" fn OCSP_request_onereq_count(request: Ptr<OCSP_REQUEST>) -> c_int {
     request.get().map_or(-1, |request| lock(&request.0).entries.len() as c_int)
 }
 
-pub extern "C" fn OCSP_request_onereq_get0(request: Ptr<OCSP_REQUEST>, index: c_int) -> *mut OCSP_ONEREQ {
+pub extern "C-unwind" fn OCSP_request_onereq_get0(request: Ptr<OCSP_REQUEST>, index: c_int) -> *mut OCSP_ONEREQ {
     let place = request.get().zip(usize::try_from(index).ok());
     place.map_or(null_mut(), |(request, index)| lend_arc(lock(&request.0).entries.get(index)))
 }
 
-pub extern "C" fn OCSP_onereq_get0_id(entry: Ptr<OCSP_ONEREQ>) -> *mut OCSP_CERTID {
+pub extern "C-unwind" fn OCSP_onereq_get0_id(entry: Ptr<OCSP_ONEREQ>) -> *mut OCSP_CERTID {
     lend_arc(entry.get().map(|entry| &entry.0))
 }

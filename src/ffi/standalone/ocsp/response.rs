@@ -49,15 +49,15 @@ impl OCSP_BASICRESP {
 }
 
 /// A blank response, for `d2i_OCSP_RESPONSE` to replace.
-pub extern "C" fn OCSP_RESPONSE_new() -> *mut OCSP_RESPONSE {
+pub extern "C-unwind" fn OCSP_RESPONSE_new() -> *mut OCSP_RESPONSE {
     hand_over(Response::default())
 }
 
-pub extern "C" fn OCSP_RESPONSE_free(response: Released<OCSP_RESPONSE>) {
+pub extern "C-unwind" fn OCSP_RESPONSE_free(response: Released<OCSP_RESPONSE>) {
     drop(response);
 }
 
-pub unsafe extern "C" fn d2i_OCSP_RESPONSE(
+pub unsafe extern "C-unwind" fn d2i_OCSP_RESPONSE(
     reuse: Option<&mut *mut OCSP_RESPONSE>,
     input: Option<&mut *const c_uchar>,
     length: c_long,
@@ -66,28 +66,31 @@ pub unsafe extern "C" fn d2i_OCSP_RESPONSE(
     guard(null_mut(), || unsafe { Ok(deliver(decode(input, length, Response::parse_prefix)?, reuse)) })
 }
 
-pub unsafe extern "C" fn i2d_OCSP_RESPONSE(response: Option<&OCSP_RESPONSE>, out: Option<&mut *mut c_uchar>) -> c_int {
+pub unsafe extern "C-unwind" fn i2d_OCSP_RESPONSE(
+    response: Option<&OCSP_RESPONSE>,
+    out: Option<&mut *mut c_uchar>,
+) -> c_int {
     // SAFETY: the caller passes room for the encoding, or asks for new memory.
     guard(-1, || unsafe { encode(response.need()?.der(), out) })
 }
 
-pub extern "C" fn OCSP_response_status(response: Ptr<OCSP_RESPONSE>) -> c_int {
+pub extern "C-unwind" fn OCSP_response_status(response: Ptr<OCSP_RESPONSE>) -> c_int {
     guard(-1, || Ok(response.need()?.status as c_int))
 }
 
-pub extern "C" fn OCSP_response_status_str(status: c_long) -> *const c_char {
+pub extern "C-unwind" fn OCSP_response_status_str(status: c_long) -> *const c_char {
     status_name(status).as_ptr()
 }
 
-pub extern "C" fn OCSP_response_get1_basic(response: Ptr<OCSP_RESPONSE>) -> *mut OCSP_BASICRESP {
+pub extern "C-unwind" fn OCSP_response_get1_basic(response: Ptr<OCSP_RESPONSE>) -> *mut OCSP_BASICRESP {
     guard(null_mut(), || Ok(hand_over(OCSP_BASICRESP::new(response.need()?.basic()?))))
 }
 
-pub extern "C" fn OCSP_BASICRESP_free(basic: Released<OCSP_BASICRESP>) {
+pub extern "C-unwind" fn OCSP_BASICRESP_free(basic: Released<OCSP_BASICRESP>) {
     drop(basic);
 }
 
-pub unsafe extern "C" fn d2i_OCSP_BASICRESP(
+pub unsafe extern "C-unwind" fn d2i_OCSP_BASICRESP(
     reuse: Option<&mut *mut OCSP_BASICRESP>,
     input: Option<&mut *const c_uchar>,
     length: c_long,
@@ -98,20 +101,23 @@ pub unsafe extern "C" fn d2i_OCSP_BASICRESP(
     })
 }
 
-pub unsafe extern "C" fn i2d_OCSP_BASICRESP(basic: Option<&OCSP_BASICRESP>, out: Option<&mut *mut c_uchar>) -> c_int {
+pub unsafe extern "C-unwind" fn i2d_OCSP_BASICRESP(
+    basic: Option<&OCSP_BASICRESP>,
+    out: Option<&mut *mut c_uchar>,
+) -> c_int {
     // SAFETY: the caller passes room for the encoding, or asks for new memory.
     guard(-1, || unsafe { encode(basic.need()?.answer.der(), out) })
 }
 
-pub extern "C" fn OCSP_resp_get0_produced_at(basic: Option<&OCSP_BASICRESP>) -> *const ASN1_GENERALIZEDTIME {
+pub extern "C-unwind" fn OCSP_resp_get0_produced_at(basic: Option<&OCSP_BASICRESP>) -> *const ASN1_GENERALIZEDTIME {
     basic.map_or(null(), |basic| &basic.produced_at)
 }
 
-pub extern "C" fn OCSP_resp_get0_certs(basic: Option<&OCSP_BASICRESP>) -> *const Stack<X509> {
+pub extern "C-unwind" fn OCSP_resp_get0_certs(basic: Option<&OCSP_BASICRESP>) -> *const Stack<X509> {
     basic.and_then(|basic| basic.certificates.as_ref()).map_or(null(), |certificates| certificates.lend())
 }
 
-pub extern "C" fn OCSP_resp_get0_id(
+pub extern "C-unwind" fn OCSP_resp_get0_id(
     basic: Option<&OCSP_BASICRESP>,
     mut key_hash: Out<*const ASN1_OCTET_STRING>,
     mut name: Out<*const X509_NAME>,

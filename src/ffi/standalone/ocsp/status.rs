@@ -39,28 +39,28 @@ impl OCSP_SINGLERESP {
     }
 }
 
-pub extern "C" fn OCSP_resp_count(basic: Ptr<OCSP_BASICRESP>) -> c_int {
+pub extern "C-unwind" fn OCSP_resp_count(basic: Ptr<OCSP_BASICRESP>) -> c_int {
     basic.get().map_or(-1, |basic| basic.singles.len() as c_int)
 }
 
-pub extern "C" fn OCSP_resp_get0(basic: Ptr<OCSP_BASICRESP>, index: c_int) -> *mut OCSP_SINGLERESP {
+pub extern "C-unwind" fn OCSP_resp_get0(basic: Ptr<OCSP_BASICRESP>, index: c_int) -> *mut OCSP_SINGLERESP {
     let place = basic.get().zip(usize::try_from(index).ok());
     place.and_then(|(basic, index)| basic.singles.get(index)).map_or(null_mut(), lend)
 }
 
-pub extern "C" fn OCSP_resp_find(basic: Ptr<OCSP_BASICRESP>, id: Ptr<OCSP_CERTID>, previous: c_int) -> c_int {
+pub extern "C-unwind" fn OCSP_resp_find(basic: Ptr<OCSP_BASICRESP>, id: Ptr<OCSP_CERTID>, previous: c_int) -> c_int {
     let Some((basic, wanted)) = basic.get().zip(id.get()) else { return -1 };
     let start = usize::try_from(previous).map_or(0, |previous| previous + 1);
     let found = basic.singles.iter().skip(start).position(|single| single.id.id.compare(&wanted.id).is_eq());
     found.map_or(-1, |offset| (start + offset) as c_int)
 }
 
-pub extern "C" fn OCSP_SINGLERESP_get0_id(single: Option<&OCSP_SINGLERESP>) -> *const OCSP_CERTID {
+pub extern "C-unwind" fn OCSP_SINGLERESP_get0_id(single: Option<&OCSP_SINGLERESP>) -> *const OCSP_CERTID {
     lend_arc(single.map(|single| &single.id))
 }
 
 /// As in OpenSSL, the reason and the time of revocation are left alone unless there was one.
-pub extern "C" fn OCSP_single_get0_status(
+pub extern "C-unwind" fn OCSP_single_get0_status(
     single: Ptr<OCSP_SINGLERESP>,
     mut reason: Out<c_int>,
     mut revoked_at: Out<*mut ASN1_GENERALIZEDTIME>,
@@ -77,7 +77,7 @@ pub extern "C" fn OCSP_single_get0_status(
     single.status
 }
 
-pub extern "C" fn OCSP_resp_find_status(
+pub extern "C-unwind" fn OCSP_resp_find_status(
     basic: Ptr<OCSP_BASICRESP>,
     id: Ptr<OCSP_CERTID>,
     mut status: Out<c_int>,
@@ -96,7 +96,7 @@ pub extern "C" fn OCSP_resp_find_status(
 }
 
 /// Every rule that the period breaks is queued.
-pub extern "C" fn OCSP_check_validity(
+pub extern "C-unwind" fn OCSP_check_validity(
     this_update: Ptr<ASN1_GENERALIZEDTIME>,
     next_update: Ptr<ASN1_GENERALIZEDTIME>,
     leeway: c_long,
@@ -109,7 +109,7 @@ pub extern "C" fn OCSP_check_validity(
     })
 }
 
-pub extern "C" fn OCSP_cert_status_str(status: c_long) -> *const c_char {
+pub extern "C-unwind" fn OCSP_cert_status_str(status: c_long) -> *const c_char {
     let name = match c_int::try_from(status) {
         Ok(V_OCSP_CERTSTATUS_GOOD) => c"good",
         Ok(V_OCSP_CERTSTATUS_REVOKED) => c"revoked",
@@ -120,6 +120,6 @@ pub extern "C" fn OCSP_cert_status_str(status: c_long) -> *const c_char {
 }
 
 /// OpenSSL 3.0 has no names for the last two reasons.
-pub extern "C" fn OCSP_crl_reason_str(reason: c_long) -> *const c_char {
+pub extern "C-unwind" fn OCSP_crl_reason_str(reason: c_long) -> *const c_char {
     if reason > OCSP_REVOKED_STATUS_REMOVEFROMCRL.into() { UNNAMED } else { reason_name(reason) }.as_ptr()
 }

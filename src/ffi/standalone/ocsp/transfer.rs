@@ -160,7 +160,7 @@ fn target(server: Option<&[u8]>, port: Option<&[u8]>, path: Option<&[u8]>) -> Re
     })
 }
 
-pub extern "C" fn OCSP_sendreq_new(
+pub extern "C-unwind" fn OCSP_sendreq_new(
     bio: Ptr<BIO>,
     path: Text,
     request: Option<&OCSP_REQUEST>,
@@ -169,22 +169,26 @@ pub extern "C" fn OCSP_sendreq_new(
     guard(null_mut(), || OSSL_HTTP_REQ_CTX::for_ocsp(bio, path, request, max_line).map(boxed))
 }
 
-pub extern "C" fn OCSP_sendreq_bio(bio: Ptr<BIO>, path: Text, request: Ptr<OCSP_REQUEST>) -> *mut OCSP_RESPONSE {
+pub extern "C-unwind" fn OCSP_sendreq_bio(bio: Ptr<BIO>, path: Text, request: Ptr<OCSP_REQUEST>) -> *mut OCSP_RESPONSE {
     guard(null_mut(), || {
         let mut context = OSSL_HTTP_REQ_CTX::for_ocsp(bio, path, Some(request.need()?), 0)?;
         Ok(hand_over(Response::parse(context.complete()?)?))
     })
 }
 
-pub extern "C" fn OSSL_HTTP_REQ_CTX_new(writer: Ptr<BIO>, reader: Ptr<BIO>, max_line: c_int) -> *mut OSSL_HTTP_REQ_CTX {
+pub extern "C-unwind" fn OSSL_HTTP_REQ_CTX_new(
+    writer: Ptr<BIO>,
+    reader: Ptr<BIO>,
+    max_line: c_int,
+) -> *mut OSSL_HTTP_REQ_CTX {
     guard(null_mut(), || OSSL_HTTP_REQ_CTX::new(writer, reader, max_line).map(boxed))
 }
 
-pub extern "C" fn OSSL_HTTP_REQ_CTX_free(context: Option<Box<OSSL_HTTP_REQ_CTX>>) {
+pub extern "C-unwind" fn OSSL_HTTP_REQ_CTX_free(context: Option<Box<OSSL_HTTP_REQ_CTX>>) {
     drop(context);
 }
 
-pub extern "C" fn OSSL_HTTP_REQ_CTX_set_request_line(
+pub extern "C-unwind" fn OSSL_HTTP_REQ_CTX_set_request_line(
     context: Option<&mut OSSL_HTTP_REQ_CTX>,
     is_post: c_int,
     server: Text,
@@ -199,7 +203,7 @@ pub extern "C" fn OSSL_HTTP_REQ_CTX_set_request_line(
     })
 }
 
-pub extern "C" fn OSSL_HTTP_REQ_CTX_add1_header(
+pub extern "C-unwind" fn OSSL_HTTP_REQ_CTX_add1_header(
     context: Option<&mut OSSL_HTTP_REQ_CTX>,
     name: Text,
     value: Text,
@@ -210,7 +214,7 @@ pub extern "C" fn OSSL_HTTP_REQ_CTX_add1_header(
     })
 }
 
-pub extern "C" fn OSSL_HTTP_REQ_CTX_set_expected(
+pub extern "C-unwind" fn OSSL_HTTP_REQ_CTX_set_expected(
     context: Option<&mut OSSL_HTTP_REQ_CTX>,
     content_type: Text,
     is_der: c_int,
@@ -230,14 +234,17 @@ pub extern "C" fn OSSL_HTTP_REQ_CTX_set_expected(
     })
 }
 
-pub extern "C" fn OSSL_HTTP_REQ_CTX_set_max_response_length(context: Option<&mut OSSL_HTTP_REQ_CTX>, length: c_ulong) {
+pub extern "C-unwind" fn OSSL_HTTP_REQ_CTX_set_max_response_length(
+    context: Option<&mut OSSL_HTTP_REQ_CTX>,
+    length: c_ulong,
+) {
     let max_body = if length == 0 { http::DEFAULT_MAX_BODY } else { length as usize };
     if let Some(context) = context {
         context.expect(|expected| expected.max_body = max_body);
     }
 }
 
-pub unsafe extern "C" fn OSSL_HTTP_REQ_CTX_set1_req(
+pub unsafe extern "C-unwind" fn OSSL_HTTP_REQ_CTX_set1_req(
     context: Option<&mut OSSL_HTTP_REQ_CTX>,
     content_type: Text,
     item: Option<&ASN1_ITEM>,
@@ -258,11 +265,11 @@ pub unsafe extern "C" fn OSSL_HTTP_REQ_CTX_set1_req(
     })
 }
 
-pub extern "C" fn OSSL_HTTP_REQ_CTX_nbio(context: Option<&mut OSSL_HTTP_REQ_CTX>) -> c_int {
+pub extern "C-unwind" fn OSSL_HTTP_REQ_CTX_nbio(context: Option<&mut OSSL_HTTP_REQ_CTX>) -> c_int {
     guard(0, || Ok(context.need()?.advance()?.map_or(-1, |_| 1)))
 }
 
-pub extern "C" fn OSSL_HTTP_REQ_CTX_nbio_d2i(
+pub extern "C-unwind" fn OSSL_HTTP_REQ_CTX_nbio_d2i(
     context: Option<&mut OSSL_HTTP_REQ_CTX>,
     mut out: Out<*mut ASN1_VALUE>,
     item: Option<&ASN1_ITEM>,
@@ -276,7 +283,7 @@ pub extern "C" fn OSSL_HTTP_REQ_CTX_nbio_d2i(
     })
 }
 
-pub extern "C" fn OSSL_HTTP_REQ_CTX_exchange(context: Option<&mut OSSL_HTTP_REQ_CTX>) -> *mut BIO {
+pub extern "C-unwind" fn OSSL_HTTP_REQ_CTX_exchange(context: Option<&mut OSSL_HTTP_REQ_CTX>) -> *mut BIO {
     guard(null_mut(), || {
         let context = context.need()?;
         context.complete()?;
@@ -285,7 +292,7 @@ pub extern "C" fn OSSL_HTTP_REQ_CTX_exchange(context: Option<&mut OSSL_HTTP_REQ_
 }
 
 /// The reply's body. The request is not kept in a BIO, so there is none before that.
-pub extern "C" fn OSSL_HTTP_REQ_CTX_get0_mem_bio(context: Option<&OSSL_HTTP_REQ_CTX>) -> *mut BIO {
+pub extern "C-unwind" fn OSSL_HTTP_REQ_CTX_get0_mem_bio(context: Option<&OSSL_HTTP_REQ_CTX>) -> *mut BIO {
     guard(null_mut(), || match &context.need()?.stage {
         Stage::Done { bio, .. } => Ok(lend_arc(Some(bio))),
         _ => Err(misuse("there is no reply yet")),

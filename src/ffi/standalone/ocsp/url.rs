@@ -21,14 +21,14 @@ fn copy_all<'a>(texts: impl Iterator<Item = &'a [u8]>) -> Result<Vec<*mut c_char
     Ok(copies)
 }
 
-pub extern "C" fn X509_get1_ocsp(certificate: Ptr<X509>) -> *mut Stack<OPENSSL_STRING> {
+pub extern "C-unwind" fn X509_get1_ocsp(certificate: Ptr<X509>) -> *mut Stack<OPENSSL_STRING> {
     guard(null_mut(), || {
         let urls = copy_all(responder_urls(certificate.need()?).iter().map(Vec::as_slice))?;
         Ok(if urls.is_empty() { null_mut() } else { boxed(Stack::new(urls)) })
     })
 }
 
-pub unsafe extern "C" fn X509_email_free(strings: Option<Box<Stack<OPENSSL_STRING>>>) {
+pub unsafe extern "C-unwind" fn X509_email_free(strings: Option<Box<Stack<OPENSSL_STRING>>>) {
     for string in strings.iter().flat_map(|strings| strings.iter()) {
         // SAFETY: the caller gives up the stack, whose strings came from `malloc`.
         unsafe { libc::free(string.raw().cast()) }
@@ -36,7 +36,7 @@ pub unsafe extern "C" fn X509_email_free(strings: Option<Box<Stack<OPENSSL_STRIN
 }
 
 /// Without a place for the query, that stays in the path.
-pub extern "C" fn OSSL_HTTP_parse_url(
+pub extern "C-unwind" fn OSSL_HTTP_parse_url(
     url: Text,
     mut is_https: Out<c_int>,
     user: Out<*mut c_char>,

@@ -85,7 +85,7 @@ fn verify(answer: &BasicResponse, given: &[Arc<X509>], store: Ptr<X509_STORE>, f
 }
 
 /// Every failure gives 0, because callers that test only for zero would take -1 for success.
-pub extern "C" fn OCSP_basic_verify(
+pub extern "C-unwind" fn OCSP_basic_verify(
     basic: Ptr<OCSP_BASICRESP>,
     certificates: Ptr<Stack<X509>>,
     store: Ptr<X509_STORE>,
@@ -98,7 +98,7 @@ pub extern "C" fn OCSP_basic_verify(
     })
 }
 
-pub extern "C" fn OCSP_resp_get0_signer(
+pub extern "C-unwind" fn OCSP_resp_get0_signer(
     basic: Ptr<OCSP_BASICRESP>,
     mut out: Out<*mut X509>,
     certificates: Ptr<Stack<X509>>,
@@ -112,7 +112,7 @@ pub extern "C" fn OCSP_resp_get0_signer(
     })
 }
 
-pub extern "C" fn OCSP_check_nonce(request: Ptr<OCSP_REQUEST>, basic: Ptr<OCSP_BASICRESP>) -> c_int {
+pub extern "C-unwind" fn OCSP_check_nonce(request: Ptr<OCSP_REQUEST>, basic: Ptr<OCSP_BASICRESP>) -> c_int {
     guard(0, || {
         Ok(match (request.need()?.read(Request::nonce), &basic.need()?.answer.nonce) {
             (Some(sent), Some(received)) => (sent == *received).into(),

@@ -6,7 +6,14 @@ use crate::tls::Failure;
 use crate::tls::hello::protocol_names;
 
 pub type SSL_CTX_alpn_select_cb_func = Option<
-    unsafe extern "C" fn(*mut SSL, *mut *const c_uchar, *mut c_uchar, *const c_uchar, c_uint, *mut c_void) -> c_int,
+    unsafe extern "C-unwind" fn(
+        *mut SSL,
+        *mut *const c_uchar,
+        *mut c_uchar,
+        *const c_uchar,
+        c_uint,
+        *mut c_void,
+    ) -> c_int,
 >;
 
 /// It leaves room in the ClientHello for the rest.
@@ -44,17 +51,21 @@ unsafe fn offer(owner: Ptr<impl Owner>, list: *const c_uchar, length: c_uint) ->
     })
 }
 
-pub unsafe extern "C" fn SSL_CTX_set_alpn_protos(context: Ptr<SSL_CTX>, list: *const c_uchar, length: c_uint) -> c_int {
+pub unsafe extern "C-unwind" fn SSL_CTX_set_alpn_protos(
+    context: Ptr<SSL_CTX>,
+    list: *const c_uchar,
+    length: c_uint,
+) -> c_int {
     // SAFETY: the caller passes a list of that length.
     unsafe { offer(context, list, length) }
 }
 
-pub unsafe extern "C" fn SSL_set_alpn_protos(ssl: Ptr<SSL>, list: *const c_uchar, length: c_uint) -> c_int {
+pub unsafe extern "C-unwind" fn SSL_set_alpn_protos(ssl: Ptr<SSL>, list: *const c_uchar, length: c_uint) -> c_int {
     // SAFETY: the caller passes a list of that length.
     unsafe { offer(ssl, list, length) }
 }
 
-pub extern "C" fn SSL_CTX_set_alpn_select_cb(
+pub extern "C-unwind" fn SSL_CTX_set_alpn_select_cb(
     context: Ptr<SSL_CTX>,
     callback: SSL_CTX_alpn_select_cb_func,
     argument: *mut c_void,
@@ -62,14 +73,18 @@ pub extern "C" fn SSL_CTX_set_alpn_select_cb(
     context.get().inspect(|context| context.resources().callbacks.protocol = (callback, argument));
 }
 
-pub extern "C" fn SSL_get0_alpn_selected(ssl: Option<&SSL>, mut name: Out<*const c_uchar>, mut length: Out<c_uint>) {
+pub extern "C-unwind" fn SSL_get0_alpn_selected(
+    ssl: Option<&SSL>,
+    mut name: Out<*const c_uchar>,
+    mut length: Out<c_uint>,
+) {
     let selected = state(ssl, |state| state.progress.protocol.as_ref().map(|name| (name.as_ptr(), name.len())));
     name.set(selected.unwrap_or_default().0);
     length.set(selected.unwrap_or_default().1 as c_uint);
 }
 
 /// Picks the first of the server's names that the client has, or else the client's first.
-pub unsafe extern "C" fn SSL_select_next_proto(
+pub unsafe extern "C-unwind" fn SSL_select_next_proto(
     mut name: Out<*mut c_uchar>,
     mut length: Out<c_uchar>,
     server: *const c_uchar,

@@ -45,33 +45,33 @@ fn add(owner: Ptr<impl Owner>, certificate: Ptr<X509>) -> c_int {
     })
 }
 
-pub extern "C" fn SSL_CTX_set_client_CA_list(context: Ptr<SSL_CTX>, names: Option<Box<Stack<X509_NAME>>>) {
+pub extern "C-unwind" fn SSL_CTX_set_client_CA_list(context: Ptr<SSL_CTX>, names: Option<Box<Stack<X509_NAME>>>) {
     replace(context, names);
 }
 
-pub extern "C" fn SSL_set_client_CA_list(ssl: Ptr<SSL>, names: Option<Box<Stack<X509_NAME>>>) {
+pub extern "C-unwind" fn SSL_set_client_CA_list(ssl: Ptr<SSL>, names: Option<Box<Stack<X509_NAME>>>) {
     replace(ssl, names);
 }
 
-pub extern "C" fn SSL_CTX_add_client_CA(context: Ptr<SSL_CTX>, certificate: Ptr<X509>) -> c_int {
+pub extern "C-unwind" fn SSL_CTX_add_client_CA(context: Ptr<SSL_CTX>, certificate: Ptr<X509>) -> c_int {
     add(context, certificate)
 }
 
-pub extern "C" fn SSL_add_client_CA(ssl: Ptr<SSL>, certificate: Ptr<X509>) -> c_int {
+pub extern "C-unwind" fn SSL_add_client_CA(ssl: Ptr<SSL>, certificate: Ptr<X509>) -> c_int {
     add(ssl, certificate)
 }
 
-pub extern "C" fn SSL_CTX_get_client_CA_list(context: Option<&SSL_CTX>) -> *mut Stack<X509_NAME> {
+pub extern "C-unwind" fn SSL_CTX_get_client_CA_list(context: Option<&SSL_CTX>) -> *mut Stack<X509_NAME> {
     list(context)
 }
 
 /// NULL on a client: the names that a server sent are not kept.
-pub extern "C" fn SSL_get_client_CA_list(ssl: Option<&SSL>) -> *mut Stack<X509_NAME> {
+pub extern "C-unwind" fn SSL_get_client_CA_list(ssl: Option<&SSL>) -> *mut Stack<X509_NAME> {
     let Some(ssl) = ssl.filter(|ssl| ssl.state().is_server) else { return null_mut() };
     Some(list(Some(ssl))).filter(|own| !own.is_null()).unwrap_or_else(|| list(Some(&*ssl.context())))
 }
 
-pub extern "C" fn SSL_load_client_CA_file(path: Text) -> *mut Stack<X509_NAME> {
+pub extern "C-unwind" fn SSL_load_client_CA_file(path: Text) -> *mut Stack<X509_NAME> {
     guard(null_mut(), || {
         let certificates = read_certificates(path)?;
         let mut seen = std::collections::HashSet::new();

@@ -52,70 +52,70 @@ fn parts(suite: &Suite) -> [(&'static str, c_int); 3] {
     [exchange, authentication, cipher]
 }
 
-pub extern "C" fn SSL_get_current_cipher(ssl: Option<&SSL>) -> *const SSL_CIPHER {
+pub extern "C-unwind" fn SSL_get_current_cipher(ssl: Option<&SSL>) -> *const SSL_CIPHER {
     state(ssl, |state| state.progress.suite.map_or(null_mut(), lend))
 }
 
-pub extern "C" fn SSL_get_pending_cipher(ssl: Option<&SSL>) -> *const SSL_CIPHER {
+pub extern "C-unwind" fn SSL_get_pending_cipher(ssl: Option<&SSL>) -> *const SSL_CIPHER {
     SSL_get_current_cipher(ssl)
 }
 
-pub unsafe extern "C" fn SSL_CIPHER_find(_ssl: Ptr<SSL>, id: *const c_uchar) -> *const SSL_CIPHER {
+pub unsafe extern "C-unwind" fn SSL_CIPHER_find(_ssl: Ptr<SSL>, id: *const c_uchar) -> *const SSL_CIPHER {
     // SAFETY: the caller passes two bytes.
     let id = unsafe { id.cast::<[u8; 2]>().as_ref() };
     id.and_then(|id| Suite::find(u16::from_be_bytes(*id))).map_or(null(), std::ptr::from_ref)
 }
 
-pub extern "C" fn SSL_CIPHER_get_name(cipher: Option<&SSL_CIPHER>) -> *const c_char {
+pub extern "C-unwind" fn SSL_CIPHER_get_name(cipher: Option<&SSL_CIPHER>) -> *const c_char {
     text(cipher, |suite| suite.name)
 }
 
-pub extern "C" fn SSL_CIPHER_standard_name(cipher: Option<&SSL_CIPHER>) -> *const c_char {
+pub extern "C-unwind" fn SSL_CIPHER_standard_name(cipher: Option<&SSL_CIPHER>) -> *const c_char {
     text(cipher, |suite| suite.standard_name)
 }
 
-pub extern "C" fn OPENSSL_cipher_name(standard_name: Text) -> *const c_char {
+pub extern "C-unwind" fn OPENSSL_cipher_name(standard_name: Text) -> *const c_char {
     SSL_CIPHER_get_name(Suite::all().find(|suite| Some(suite.standard_name) == standard_name.get()))
 }
 
-pub extern "C" fn SSL_CIPHER_get_version(cipher: Option<&SSL_CIPHER>) -> *const c_char {
+pub extern "C-unwind" fn SSL_CIPHER_get_version(cipher: Option<&SSL_CIPHER>) -> *const c_char {
     text(cipher, version_name)
 }
 
-pub extern "C" fn SSL_CIPHER_get_bits(cipher: Option<&SSL_CIPHER>, mut algorithm_bits: Out<c_int>) -> c_int {
+pub extern "C-unwind" fn SSL_CIPHER_get_bits(cipher: Option<&SSL_CIPHER>, mut algorithm_bits: Out<c_int>) -> c_int {
     cipher.map(|suite| suite.bits() as c_int).inspect(|bits| algorithm_bits.set(*bits)).unwrap_or(0)
 }
 
-pub extern "C" fn SSL_CIPHER_get_id(cipher: Option<&SSL_CIPHER>) -> u32 {
+pub extern "C-unwind" fn SSL_CIPHER_get_id(cipher: Option<&SSL_CIPHER>) -> u32 {
     cipher.map_or(0, |suite| 0x0300_0000 | u32::from(suite.id))
 }
 
-pub extern "C" fn SSL_CIPHER_get_protocol_id(cipher: Option<&SSL_CIPHER>) -> u16 {
+pub extern "C-unwind" fn SSL_CIPHER_get_protocol_id(cipher: Option<&SSL_CIPHER>) -> u16 {
     cipher.map_or(0, |suite| suite.id)
 }
 
-pub extern "C" fn SSL_CIPHER_get_kx_nid(cipher: Option<&SSL_CIPHER>) -> c_int {
+pub extern "C-unwind" fn SSL_CIPHER_get_kx_nid(cipher: Option<&SSL_CIPHER>) -> c_int {
     cipher.map_or(0, |suite| parts(suite)[0].1)
 }
 
-pub extern "C" fn SSL_CIPHER_get_auth_nid(cipher: Option<&SSL_CIPHER>) -> c_int {
+pub extern "C-unwind" fn SSL_CIPHER_get_auth_nid(cipher: Option<&SSL_CIPHER>) -> c_int {
     cipher.map_or(0, |suite| parts(suite)[1].1)
 }
 
-pub extern "C" fn SSL_CIPHER_get_cipher_nid(cipher: Option<&SSL_CIPHER>) -> c_int {
+pub extern "C-unwind" fn SSL_CIPHER_get_cipher_nid(cipher: Option<&SSL_CIPHER>) -> c_int {
     cipher.map_or(0, |suite| parts(suite)[2].1)
 }
 
 /// Always `NID_undef`: an AEAD suite has no MAC of its own.
-pub extern "C" fn SSL_CIPHER_get_digest_nid(_cipher: Option<&SSL_CIPHER>) -> c_int {
+pub extern "C-unwind" fn SSL_CIPHER_get_digest_nid(_cipher: Option<&SSL_CIPHER>) -> c_int {
     0
 }
 
-pub extern "C" fn SSL_CIPHER_is_aead(cipher: Option<&SSL_CIPHER>) -> c_int {
+pub extern "C-unwind" fn SSL_CIPHER_is_aead(cipher: Option<&SSL_CIPHER>) -> c_int {
     cipher.is_some_and(|suite| !suite.is_signal()).into()
 }
 
-pub extern "C" fn SSL_CIPHER_get_handshake_digest(cipher: Option<&SSL_CIPHER>) -> *const EVP_MD {
+pub extern "C-unwind" fn SSL_CIPHER_get_handshake_digest(cipher: Option<&SSL_CIPHER>) -> *const EVP_MD {
     match cipher.map(|suite| suite.cipher) {
         None | Some(Cipher::None) => null(),
         Some(Cipher::Aes256Gcm) => EVP_sha384(),
@@ -123,7 +123,7 @@ pub extern "C" fn SSL_CIPHER_get_handshake_digest(cipher: Option<&SSL_CIPHER>) -
     }
 }
 
-pub unsafe extern "C" fn SSL_CIPHER_description(
+pub unsafe extern "C-unwind" fn SSL_CIPHER_description(
     cipher: Option<&SSL_CIPHER>,
     out: *mut c_char,
     size: c_int,

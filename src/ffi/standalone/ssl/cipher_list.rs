@@ -40,46 +40,50 @@ fn configured(owner: Option<&impl Owner>) -> *mut Stack<SSL_CIPHER> {
     })
 }
 
-pub extern "C" fn SSL_CTX_set_cipher_list(context: Ptr<SSL_CTX>, text: Text) -> c_int {
+pub extern "C-unwind" fn SSL_CTX_set_cipher_list(context: Ptr<SSL_CTX>, text: Text) -> c_int {
     set_tls12(context, text)
 }
 
-pub extern "C" fn SSL_set_cipher_list(ssl: Ptr<SSL>, text: Text) -> c_int {
+pub extern "C-unwind" fn SSL_set_cipher_list(ssl: Ptr<SSL>, text: Text) -> c_int {
     set_tls12(ssl, text)
 }
 
-pub extern "C" fn SSL_CTX_set_ciphersuites(context: Ptr<SSL_CTX>, text: Text) -> c_int {
+pub extern "C-unwind" fn SSL_CTX_set_ciphersuites(context: Ptr<SSL_CTX>, text: Text) -> c_int {
     set_tls13(context, text)
 }
 
-pub extern "C" fn SSL_set_ciphersuites(ssl: Ptr<SSL>, text: Text) -> c_int {
+pub extern "C-unwind" fn SSL_set_ciphersuites(ssl: Ptr<SSL>, text: Text) -> c_int {
     set_tls13(ssl, text)
 }
 
-pub extern "C" fn SSL_CTX_get_ciphers(context: Option<&SSL_CTX>) -> *mut Stack<SSL_CIPHER> {
+pub extern "C-unwind" fn SSL_CTX_get_ciphers(context: Option<&SSL_CTX>) -> *mut Stack<SSL_CIPHER> {
     configured(context)
 }
 
-pub extern "C" fn SSL_get_ciphers(ssl: Option<&SSL>) -> *mut Stack<SSL_CIPHER> {
+pub extern "C-unwind" fn SSL_get_ciphers(ssl: Option<&SSL>) -> *mut Stack<SSL_CIPHER> {
     configured(ssl)
 }
 
-pub extern "C" fn SSL_get_cipher_list(ssl: Option<&SSL>, index: c_int) -> *const c_char {
+pub extern "C-unwind" fn SSL_get_cipher_list(ssl: Option<&SSL>, index: c_int) -> *const c_char {
     get(ssl, |settings| settings.config.suites().nth(index.try_into().ok()?))
         .map_or(null(), |suite| suite.name.as_ptr())
 }
 
-pub extern "C" fn SSL_get1_supported_ciphers(ssl: Ptr<SSL>) -> *mut Stack<SSL_CIPHER> {
+pub extern "C-unwind" fn SSL_get1_supported_ciphers(ssl: Ptr<SSL>) -> *mut Stack<SSL_CIPHER> {
     let suites: Vec<_> = get(ssl.get(), |settings| settings.config.offered_suites().collect());
     if suites.is_empty() { null_mut() } else { boxed(stack(suites.into_iter())) }
 }
 
-pub extern "C" fn SSL_get_client_ciphers(ssl: Option<&SSL>) -> *mut Stack<SSL_CIPHER> {
+pub extern "C-unwind" fn SSL_get_client_ciphers(ssl: Option<&SSL>) -> *mut Stack<SSL_CIPHER> {
     state(ssl, |state| state.progress.client_suites.as_deref_mut().map_or(null_mut(), std::ptr::from_mut))
 }
 
 /// In the client's order. A name that does not fit ends the list.
-pub unsafe extern "C" fn SSL_get_shared_ciphers(ssl: Option<&SSL>, out: *mut c_char, size: c_int) -> *mut c_char {
+pub unsafe extern "C-unwind" fn SSL_get_shared_ciphers(
+    ssl: Option<&SSL>,
+    out: *mut c_char,
+    size: c_int,
+) -> *mut c_char {
     // SAFETY: the caller passes a buffer of that size, and the stack lives as long as the connection.
     let (room, theirs) = unsafe { (buffer(out, size), SSL_get_client_ciphers(ssl).as_ref()) };
     let Some((room, theirs)) = room.filter(|room| room.len() >= 2).zip(theirs) else { return null_mut() };
@@ -96,7 +100,7 @@ pub unsafe extern "C" fn SSL_get_shared_ciphers(ssl: Option<&SSL>, out: *mut c_c
     out
 }
 
-pub unsafe extern "C" fn SSL_bytes_to_cipher_list(
+pub unsafe extern "C-unwind" fn SSL_bytes_to_cipher_list(
     _ssl: Ptr<SSL>,
     list: *const c_uchar,
     length: size_t,

@@ -133,7 +133,7 @@ pub fn state<T: Default>(ssl: Option<&SSL>, read: impl FnOnce(&mut State) -> T) 
     ssl.map(|ssl| read(&mut ssl.state())).unwrap_or_default()
 }
 
-pub extern "C" fn SSL_new(context: Ptr<SSL_CTX>) -> *mut SSL {
+pub extern "C-unwind" fn SSL_new(context: Ptr<SSL_CTX>) -> *mut SSL {
     guard(null_mut(), || {
         let context = context.arc().ok_or(SSL_R_NULL_SSL_CTX)?;
         let settings = Settings { info_callback: None, ..context.settings().clone() };
@@ -162,37 +162,37 @@ pub extern "C" fn SSL_new(context: Ptr<SSL_CTX>) -> *mut SSL {
     })
 }
 
-pub extern "C" fn SSL_up_ref(ssl: Ptr<SSL>) -> c_int {
+pub extern "C-unwind" fn SSL_up_ref(ssl: Ptr<SSL>) -> c_int {
     ssl.up_ref()
 }
 
-pub extern "C" fn SSL_free(ssl: Released<SSL>) {
+pub extern "C-unwind" fn SSL_free(ssl: Released<SSL>) {
     drop(ssl);
 }
 
 /// The settings, the role, the BIOs and the session stay.
-pub extern "C" fn SSL_clear(ssl: Ptr<SSL>) -> c_int {
+pub extern "C-unwind" fn SSL_clear(ssl: Ptr<SSL>) -> c_int {
     guard(0, || ssl.need()?.reset().map(|()| 1))
 }
 
-pub extern "C" fn SSL_set_connect_state(ssl: Ptr<SSL>) {
+pub extern "C-unwind" fn SSL_set_connect_state(ssl: Ptr<SSL>) {
     guard((), || ssl.need()?.set_role(false));
 }
 
-pub extern "C" fn SSL_set_accept_state(ssl: Ptr<SSL>) {
+pub extern "C-unwind" fn SSL_set_accept_state(ssl: Ptr<SSL>) {
     guard((), || ssl.need()?.set_role(true));
 }
 
-pub extern "C" fn SSL_is_server(ssl: Option<&SSL>) -> c_int {
+pub extern "C-unwind" fn SSL_is_server(ssl: Option<&SSL>) -> c_int {
     state(ssl, |state| state.is_server.into())
 }
 
-pub extern "C" fn SSL_get_SSL_CTX(ssl: Option<&SSL>) -> *mut SSL_CTX {
+pub extern "C-unwind" fn SSL_get_SSL_CTX(ssl: Option<&SSL>) -> *mut SSL_CTX {
     state(ssl, |state| lend_arc(Some(&state.context)))
 }
 
 /// As in OpenSSL, this brings the context's credentials, store and callbacks, and not its verify mode.
-pub extern "C" fn SSL_set_SSL_CTX(ssl: Ptr<SSL>, context: Ptr<SSL_CTX>) -> *mut SSL_CTX {
+pub extern "C-unwind" fn SSL_set_SSL_CTX(ssl: Ptr<SSL>, context: Ptr<SSL_CTX>) -> *mut SSL_CTX {
     guard(null_mut(), || {
         let ssl = ssl.need()?;
         let (old, new) = (ssl.context(), context.arc().unwrap_or_else(|| ssl.first_context.clone()));
@@ -215,10 +215,10 @@ pub extern "C" fn SSL_set_SSL_CTX(ssl: Ptr<SSL>, context: Ptr<SSL_CTX>) -> *mut 
     })
 }
 
-pub extern "C" fn SSL_set_ex_data(ssl: Ptr<SSL>, index: c_int, value: *mut c_void) -> c_int {
+pub extern "C-unwind" fn SSL_set_ex_data(ssl: Ptr<SSL>, index: c_int, value: *mut c_void) -> c_int {
     ssl.get().map_or(0, |ssl| ssl.ex_data.set(index, value))
 }
 
-pub extern "C" fn SSL_get_ex_data(ssl: Option<&SSL>, index: c_int) -> *mut c_void {
+pub extern "C-unwind" fn SSL_get_ex_data(ssl: Option<&SSL>, index: c_int) -> *mut c_void {
     ssl.map_or(null_mut(), |ssl| ssl.ex_data.get(index))
 }

@@ -20,7 +20,7 @@ pub struct SSL_METHOD {
     pub can_accept: bool,
 }
 
-pub type ServerNameCallback = Option<unsafe extern "C" fn(*mut SSL, *mut c_int, *mut c_void) -> c_int>;
+pub type ServerNameCallback = Option<unsafe extern "C-unwind" fn(*mut SSL, *mut c_int, *mut c_void) -> c_int>;
 
 /// Callbacks that a connection looks up when it needs them, each with its argument.
 #[derive(Clone, Copy, Default)]
@@ -81,23 +81,23 @@ impl Drop for SSL_CTX {
 }
 
 /// Everything is set up on first use, and no configuration file is read.
-pub extern "C" fn OPENSSL_init_ssl(_options: u64, _settings: Option<&OPENSSL_INIT_SETTINGS>) -> c_int {
+pub extern "C-unwind" fn OPENSSL_init_ssl(_options: u64, _settings: Option<&OPENSSL_INIT_SETTINGS>) -> c_int {
     1
 }
 
-pub extern "C" fn TLS_method() -> *const SSL_METHOD {
+pub extern "C-unwind" fn TLS_method() -> *const SSL_METHOD {
     &SSL_METHOD { can_connect: true, can_accept: true }
 }
 
-pub extern "C" fn TLS_client_method() -> *const SSL_METHOD {
+pub extern "C-unwind" fn TLS_client_method() -> *const SSL_METHOD {
     &SSL_METHOD { can_connect: true, can_accept: false }
 }
 
-pub extern "C" fn TLS_server_method() -> *const SSL_METHOD {
+pub extern "C-unwind" fn TLS_server_method() -> *const SSL_METHOD {
     &SSL_METHOD { can_connect: false, can_accept: true }
 }
 
-pub extern "C" fn SSL_CTX_new(method: Option<&SSL_METHOD>) -> *mut SSL_CTX {
+pub extern "C-unwind" fn SSL_CTX_new(method: Option<&SSL_METHOD>) -> *mut SSL_CTX {
     guard(null_mut(), || {
         let method = *method.ok_or(SSL_R_NULL_SSL_METHOD_PASSED)?;
         let resources = Resources {
@@ -119,18 +119,18 @@ pub extern "C" fn SSL_CTX_new(method: Option<&SSL_METHOD>) -> *mut SSL_CTX {
     })
 }
 
-pub extern "C" fn SSL_CTX_up_ref(context: Ptr<SSL_CTX>) -> c_int {
+pub extern "C-unwind" fn SSL_CTX_up_ref(context: Ptr<SSL_CTX>) -> c_int {
     context.up_ref()
 }
 
-pub extern "C" fn SSL_CTX_free(context: Released<SSL_CTX>) {
+pub extern "C-unwind" fn SSL_CTX_free(context: Released<SSL_CTX>) {
     drop(context);
 }
 
-pub extern "C" fn SSL_CTX_set_ex_data(context: Ptr<SSL_CTX>, index: c_int, value: *mut c_void) -> c_int {
+pub extern "C-unwind" fn SSL_CTX_set_ex_data(context: Ptr<SSL_CTX>, index: c_int, value: *mut c_void) -> c_int {
     context.get().map_or(0, |context| context.ex_data.set(index, value))
 }
 
-pub extern "C" fn SSL_CTX_get_ex_data(context: Option<&SSL_CTX>, index: c_int) -> *mut c_void {
+pub extern "C-unwind" fn SSL_CTX_get_ex_data(context: Option<&SSL_CTX>, index: c_int) -> *mut c_void {
     context.map_or(null_mut(), |context| context.ex_data.get(index))
 }

@@ -18,7 +18,7 @@ const MODES: c_long = SSL_MODE_ENABLE_PARTIAL_WRITE
     | SSL_MODE_RELEASE_BUFFERS
     | SSL_MODE_SEND_FALLBACK_SCSV;
 
-type AnyCallback = Option<unsafe extern "C" fn()>;
+type AnyCallback = Option<unsafe extern "C-unwind" fn()>;
 
 fn unknown(command: c_int) -> Fault {
     unsupported(format_args!("control {command}"))
@@ -123,7 +123,7 @@ unsafe fn give<T>(place: *mut c_void, value: T) -> Result<(), Fault> {
     Ok(())
 }
 
-pub unsafe extern "C" fn SSL_CTX_ctrl(
+pub unsafe extern "C-unwind" fn SSL_CTX_ctrl(
     context: Ptr<SSL_CTX>,
     command: c_int,
     number: c_long,
@@ -166,7 +166,12 @@ pub unsafe extern "C" fn SSL_CTX_ctrl(
     })
 }
 
-pub unsafe extern "C" fn SSL_ctrl(ssl: Ptr<SSL>, command: c_int, number: c_long, pointer: *mut c_void) -> c_long {
+pub unsafe extern "C-unwind" fn SSL_ctrl(
+    ssl: Ptr<SSL>,
+    command: c_int,
+    number: c_long,
+    pointer: *mut c_void,
+) -> c_long {
     guard(0, || {
         let ssl = ssl.need()?;
         let mut state = ssl.state();
@@ -215,10 +220,10 @@ unsafe fn set_callback(settings: &mut Settings, command: c_int, callback: AnyCal
     Ok(1)
 }
 
-pub unsafe extern "C" fn SSL_CTX_callback_ctrl(
+pub unsafe extern "C-unwind" fn SSL_CTX_callback_ctrl(
     context: Ptr<SSL_CTX>,
     command: c_int,
-    callback: Option<unsafe extern "C" fn()>,
+    callback: Option<unsafe extern "C-unwind" fn()>,
 ) -> c_long {
     // SAFETY: the caller passes a callback of the type that goes with the command.
     guard(0, || unsafe {
@@ -236,10 +241,10 @@ pub unsafe extern "C" fn SSL_CTX_callback_ctrl(
     })
 }
 
-pub unsafe extern "C" fn SSL_callback_ctrl(
+pub unsafe extern "C-unwind" fn SSL_callback_ctrl(
     ssl: Ptr<SSL>,
     command: c_int,
-    callback: Option<unsafe extern "C" fn()>,
+    callback: Option<unsafe extern "C-unwind" fn()>,
 ) -> c_long {
     // SAFETY: the caller passes a callback of the type that goes with the command.
     guard(0, || unsafe { set_callback(&mut ssl.need()?.settings(), command, callback) })

@@ -76,58 +76,58 @@ fn key_file(owner: Ptr<impl Owner>, path: Text, kind: c_int) -> c_int {
     })
 }
 
-pub extern "C" fn SSL_CTX_use_certificate_file(context: Ptr<SSL_CTX>, path: Text, kind: c_int) -> c_int {
+pub extern "C-unwind" fn SSL_CTX_use_certificate_file(context: Ptr<SSL_CTX>, path: Text, kind: c_int) -> c_int {
     certificate_file(context, path, kind)
 }
 
-pub extern "C" fn SSL_use_certificate_file(ssl: Ptr<SSL>, path: Text, kind: c_int) -> c_int {
+pub extern "C-unwind" fn SSL_use_certificate_file(ssl: Ptr<SSL>, path: Text, kind: c_int) -> c_int {
     certificate_file(ssl, path, kind)
 }
 
-pub extern "C" fn SSL_CTX_use_certificate_chain_file(context: Ptr<SSL_CTX>, path: Text) -> c_int {
+pub extern "C-unwind" fn SSL_CTX_use_certificate_chain_file(context: Ptr<SSL_CTX>, path: Text) -> c_int {
     chain_file(context, path)
 }
 
-pub extern "C" fn SSL_use_certificate_chain_file(ssl: Ptr<SSL>, path: Text) -> c_int {
+pub extern "C-unwind" fn SSL_use_certificate_chain_file(ssl: Ptr<SSL>, path: Text) -> c_int {
     chain_file(ssl, path)
 }
 
-pub extern "C" fn SSL_CTX_use_PrivateKey_file(context: Ptr<SSL_CTX>, path: Text, kind: c_int) -> c_int {
+pub extern "C-unwind" fn SSL_CTX_use_PrivateKey_file(context: Ptr<SSL_CTX>, path: Text, kind: c_int) -> c_int {
     key_file(context, path, kind)
 }
 
-pub extern "C" fn SSL_use_PrivateKey_file(ssl: Ptr<SSL>, path: Text, kind: c_int) -> c_int {
+pub extern "C-unwind" fn SSL_use_PrivateKey_file(ssl: Ptr<SSL>, path: Text, kind: c_int) -> c_int {
     key_file(ssl, path, kind)
 }
 
-pub extern "C" fn SSL_CTX_set_default_passwd_cb(context: Ptr<SSL_CTX>, callback: PasswordCallback) {
+pub extern "C-unwind" fn SSL_CTX_set_default_passwd_cb(context: Ptr<SSL_CTX>, callback: PasswordCallback) {
     set(context, |settings| settings.password.callback = callback);
 }
 
-pub extern "C" fn SSL_set_default_passwd_cb(ssl: Ptr<SSL>, callback: PasswordCallback) {
+pub extern "C-unwind" fn SSL_set_default_passwd_cb(ssl: Ptr<SSL>, callback: PasswordCallback) {
     set(ssl, |settings| settings.password.callback = callback);
 }
 
-pub unsafe extern "C" fn SSL_CTX_set_default_passwd_cb_userdata(context: Ptr<SSL_CTX>, argument: *mut c_void) {
+pub unsafe extern "C-unwind" fn SSL_CTX_set_default_passwd_cb_userdata(context: Ptr<SSL_CTX>, argument: *mut c_void) {
     set(context, |settings| settings.password.argument = argument);
 }
 
-pub unsafe extern "C" fn SSL_set_default_passwd_cb_userdata(ssl: Ptr<SSL>, argument: *mut c_void) {
+pub unsafe extern "C-unwind" fn SSL_set_default_passwd_cb_userdata(ssl: Ptr<SSL>, argument: *mut c_void) {
     set(ssl, |settings| settings.password.argument = argument);
 }
 
-pub extern "C" fn SSL_CTX_get_default_passwd_cb(context: Ptr<SSL_CTX>) -> PasswordCallback {
+pub extern "C-unwind" fn SSL_CTX_get_default_passwd_cb(context: Ptr<SSL_CTX>) -> PasswordCallback {
     get(context.get(), |settings| settings.password.callback)
 }
 
-pub extern "C" fn SSL_get_default_passwd_cb(ssl: Ptr<SSL>) -> PasswordCallback {
+pub extern "C-unwind" fn SSL_get_default_passwd_cb(ssl: Ptr<SSL>) -> PasswordCallback {
     get(ssl.get(), |settings| settings.password.callback)
 }
 
-pub extern "C" fn SSL_CTX_get_default_passwd_cb_userdata(context: Ptr<SSL_CTX>) -> *mut c_void {
+pub extern "C-unwind" fn SSL_CTX_get_default_passwd_cb_userdata(context: Ptr<SSL_CTX>) -> *mut c_void {
     get(context.get(), |settings| settings.password.argument)
 }
 
-pub extern "C" fn SSL_get_default_passwd_cb_userdata(ssl: Ptr<SSL>) -> *mut c_void {
+pub extern "C-unwind" fn SSL_get_default_passwd_cb_userdata(ssl: Ptr<SSL>) -> *mut c_void {
     get(ssl.get(), |settings| settings.password.argument)
 }

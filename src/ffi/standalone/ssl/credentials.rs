@@ -123,42 +123,42 @@ fn check_key(owner: Option<&impl Owner>) -> c_int {
     })
 }
 
-pub extern "C" fn SSL_CTX_use_certificate(context: Ptr<SSL_CTX>, certificate: Ptr<X509>) -> c_int {
+pub extern "C-unwind" fn SSL_CTX_use_certificate(context: Ptr<SSL_CTX>, certificate: Ptr<X509>) -> c_int {
     try_set(context, |settings| use_certificate(settings, certificate.arc().need()?, None))
 }
 
-pub extern "C" fn SSL_use_certificate(ssl: Ptr<SSL>, certificate: Ptr<X509>) -> c_int {
+pub extern "C-unwind" fn SSL_use_certificate(ssl: Ptr<SSL>, certificate: Ptr<X509>) -> c_int {
     try_set(ssl, |settings| use_certificate(settings, certificate.arc().need()?, None))
 }
 
-pub extern "C" fn SSL_CTX_use_PrivateKey(context: Ptr<SSL_CTX>, key: Ptr<EVP_PKEY>) -> c_int {
+pub extern "C-unwind" fn SSL_CTX_use_PrivateKey(context: Ptr<SSL_CTX>, key: Ptr<EVP_PKEY>) -> c_int {
     try_set(context, |settings| use_key(settings, key.arc().need()?))
 }
 
-pub extern "C" fn SSL_use_PrivateKey(ssl: Ptr<SSL>, key: Ptr<EVP_PKEY>) -> c_int {
+pub extern "C-unwind" fn SSL_use_PrivateKey(ssl: Ptr<SSL>, key: Ptr<EVP_PKEY>) -> c_int {
     try_set(ssl, |settings| use_key(settings, key.arc().need()?))
 }
 
-pub extern "C" fn SSL_CTX_check_private_key(context: Option<&SSL_CTX>) -> c_int {
+pub extern "C-unwind" fn SSL_CTX_check_private_key(context: Option<&SSL_CTX>) -> c_int {
     check_key(context)
 }
 
-pub extern "C" fn SSL_check_private_key(ssl: Option<&SSL>) -> c_int {
+pub extern "C-unwind" fn SSL_check_private_key(ssl: Option<&SSL>) -> c_int {
     check_key(ssl)
 }
 
-pub extern "C" fn SSL_CTX_get0_certificate(context: Option<&SSL_CTX>) -> *mut X509 {
+pub extern "C-unwind" fn SSL_CTX_get0_certificate(context: Option<&SSL_CTX>) -> *mut X509 {
     get(context, |settings| lend_arc(settings.credentials.slot().certificate.as_ref()))
 }
 
-pub extern "C" fn SSL_get_certificate(ssl: Option<&SSL>) -> *mut X509 {
+pub extern "C-unwind" fn SSL_get_certificate(ssl: Option<&SSL>) -> *mut X509 {
     get(ssl, |settings| lend_arc(settings.credentials.slot().certificate.as_ref()))
 }
 
-pub extern "C" fn SSL_CTX_get0_privatekey(context: Option<&SSL_CTX>) -> *mut EVP_PKEY {
+pub extern "C-unwind" fn SSL_CTX_get0_privatekey(context: Option<&SSL_CTX>) -> *mut EVP_PKEY {
     get(context, |settings| lend_arc(settings.credentials.slot().key.as_ref()))
 }
 
-pub extern "C" fn SSL_get_privatekey(ssl: Option<&SSL>) -> *mut EVP_PKEY {
+pub extern "C-unwind" fn SSL_get_privatekey(ssl: Option<&SSL>) -> *mut EVP_PKEY {
     get(ssl, |settings| lend_arc(settings.credentials.slot().key.as_ref()))
 }

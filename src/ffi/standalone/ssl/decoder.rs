@@ -85,7 +85,7 @@ fn is_wanted(block: &pem::Block) -> bool {
 }
 
 /// The structure is recognised from the input, so its name is not needed.
-pub unsafe extern "C" fn OSSL_DECODER_CTX_new_for_pkey(
+pub unsafe extern "C-unwind" fn OSSL_DECODER_CTX_new_for_pkey(
     result: *mut *mut EVP_PKEY,
     format: Text,
     _structure: Text,
@@ -98,12 +98,12 @@ pub unsafe extern "C" fn OSSL_DECODER_CTX_new_for_pkey(
     boxed(OSSL_DECODER_CTX { result, format, key_type, selection })
 }
 
-pub extern "C" fn OSSL_DECODER_CTX_free(decoder: Option<Box<OSSL_DECODER_CTX>>) {
+pub extern "C-unwind" fn OSSL_DECODER_CTX_free(decoder: Option<Box<OSSL_DECODER_CTX>>) {
     drop(decoder);
 }
 
 /// With no format given, it reads the BIO to its end.
-pub extern "C" fn OSSL_DECODER_from_bio(decoder: Ptr<OSSL_DECODER_CTX>, bio: Ptr<BIO>) -> c_int {
+pub extern "C-unwind" fn OSSL_DECODER_from_bio(decoder: Ptr<OSSL_DECODER_CTX>, bio: Ptr<BIO>) -> c_int {
     guard(0, || {
         let (decoder, bio) = (decoder.need()?, bio.need()?);
         match decoder.format.as_deref() {
@@ -121,12 +121,12 @@ pub extern "C" fn OSSL_DECODER_from_bio(decoder: Ptr<OSSL_DECODER_CTX>, bio: Ptr
     })
 }
 
-pub unsafe extern "C" fn OSSL_DECODER_from_fp(decoder: Ptr<OSSL_DECODER_CTX>, file: *mut FILE) -> c_int {
+pub unsafe extern "C-unwind" fn OSSL_DECODER_from_fp(decoder: Ptr<OSSL_DECODER_CTX>, file: *mut FILE) -> c_int {
     // SAFETY: the caller passes an open stream.
     unsafe { with_stream(file, |bio| OSSL_DECODER_from_bio(decoder, bio)) }
 }
 
-pub unsafe extern "C" fn OSSL_DECODER_from_data(
+pub unsafe extern "C-unwind" fn OSSL_DECODER_from_data(
     decoder: Ptr<OSSL_DECODER_CTX>,
     input: Option<&mut *const c_uchar>,
     length: Option<&mut size_t>,

@@ -13,7 +13,7 @@ pub struct DH(pub Parameters);
 // SAFETY: C gets groups only through `hand_over`.
 unsafe impl Counted for DH {}
 
-pub type DhCallback = Option<unsafe extern "C" fn(*mut SSL, c_int, c_int) -> *mut DH>;
+pub type DhCallback = Option<unsafe extern "C-unwind" fn(*mut SSL, c_int, c_int) -> *mut DH>;
 
 pub fn is_group(block: &Block) -> bool {
     matches!(&*block.label, "DH PARAMETERS" | "X9.42 DH PARAMETERS")
@@ -52,37 +52,40 @@ unsafe fn adopt_group(owner: Ptr<impl Owner>, key: Ptr<EVP_PKEY>) -> c_int {
     })
 }
 
-pub unsafe extern "C" fn SSL_CTX_set0_tmp_dh_pkey(context: Ptr<SSL_CTX>, key: Ptr<EVP_PKEY>) -> c_int {
+pub unsafe extern "C-unwind" fn SSL_CTX_set0_tmp_dh_pkey(context: Ptr<SSL_CTX>, key: Ptr<EVP_PKEY>) -> c_int {
     // SAFETY: that is the manual's rule.
     unsafe { adopt_group(context, key) }
 }
 
-pub unsafe extern "C" fn SSL_set0_tmp_dh_pkey(ssl: Ptr<SSL>, key: Ptr<EVP_PKEY>) -> c_int {
+pub unsafe extern "C-unwind" fn SSL_set0_tmp_dh_pkey(ssl: Ptr<SSL>, key: Ptr<EVP_PKEY>) -> c_int {
     // SAFETY: that is the manual's rule.
     unsafe { adopt_group(ssl, key) }
 }
 
-pub extern "C" fn SSL_CTX_set_tmp_dh_callback(
+pub extern "C-unwind" fn SSL_CTX_set_tmp_dh_callback(
     context: Ptr<SSL_CTX>,
-    callback: Option<unsafe extern "C" fn(*mut SSL, c_int, c_int) -> *mut DH>,
+    callback: Option<unsafe extern "C-unwind" fn(*mut SSL, c_int, c_int) -> *mut DH>,
 ) {
     set(context, |settings| settings.dh_callback = callback);
 }
 
-pub extern "C" fn SSL_set_tmp_dh_callback(
+pub extern "C-unwind" fn SSL_set_tmp_dh_callback(
     ssl: Ptr<SSL>,
-    callback: Option<unsafe extern "C" fn(*mut SSL, c_int, c_int) -> *mut DH>,
+    callback: Option<unsafe extern "C-unwind" fn(*mut SSL, c_int, c_int) -> *mut DH>,
 ) {
     set(ssl, |settings| settings.dh_callback = callback);
 }
 
 /// DH groups are the only parameters that it reads.
-pub unsafe extern "C" fn PEM_read_bio_Parameters(bio: Ptr<BIO>, reuse: Option<&mut *mut EVP_PKEY>) -> *mut EVP_PKEY {
+pub unsafe extern "C-unwind" fn PEM_read_bio_Parameters(
+    bio: Ptr<BIO>,
+    reuse: Option<&mut *mut EVP_PKEY>,
+) -> *mut EVP_PKEY {
     // SAFETY: the caller passes NULL or a key of its own to replace.
     guard(null_mut(), || read_group(bio.need()?).map(|group| unsafe { deliver(EVP_PKEY::Dh(group), reuse) }))
 }
 
-pub unsafe extern "C" fn PEM_read_bio_DHparams(
+pub unsafe extern "C-unwind" fn PEM_read_bio_DHparams(
     bio: Ptr<BIO>,
     reuse: Option<&mut *mut DH>,
     _callback: PasswordCallback,
@@ -92,7 +95,7 @@ pub unsafe extern "C" fn PEM_read_bio_DHparams(
     guard(null_mut(), || read_group(bio.need()?).map(|group| unsafe { deliver(DH(group), reuse) }))
 }
 
-pub unsafe extern "C" fn PEM_read_DHparams(
+pub unsafe extern "C-unwind" fn PEM_read_DHparams(
     file: *mut FILE,
     reuse: Option<&mut *mut DH>,
     callback: PasswordCallback,
@@ -102,7 +105,7 @@ pub unsafe extern "C" fn PEM_read_DHparams(
     unsafe { with_stream(file, |bio| PEM_read_bio_DHparams(bio, reuse, callback, argument)) }
 }
 
-pub unsafe extern "C" fn d2i_DHparams(
+pub unsafe extern "C-unwind" fn d2i_DHparams(
     reuse: Option<&mut *mut DH>,
     input: Option<&mut *const c_uchar>,
     length: c_long,
@@ -111,18 +114,18 @@ pub unsafe extern "C" fn d2i_DHparams(
     guard(null_mut(), || unsafe { Ok(deliver(DH(decode(input, length, Parameters::parse)?), reuse)) })
 }
 
-pub extern "C" fn DH_up_ref(group: Ptr<DH>) -> c_int {
+pub extern "C-unwind" fn DH_up_ref(group: Ptr<DH>) -> c_int {
     group.up_ref()
 }
 
-pub extern "C" fn DH_free(group: Released<DH>) {
+pub extern "C-unwind" fn DH_free(group: Released<DH>) {
     drop(group);
 }
 
-pub extern "C" fn DH_bits(group: Option<&DH>) -> c_int {
+pub extern "C-unwind" fn DH_bits(group: Option<&DH>) -> c_int {
     group.map_or(-1, |group| group.0.bits() as c_int)
 }
 
-pub extern "C" fn DH_size(group: Option<&DH>) -> c_int {
+pub extern "C-unwind" fn DH_size(group: Option<&DH>) -> c_int {
     group.map_or(-1, |group| group.0.bits().div_ceil(8) as c_int)
 }

@@ -14,7 +14,7 @@ fn edit(ssl: Ptr<SSL>, change: impl FnOnce(&mut Identities) -> bool) -> c_int {
 }
 
 /// It replaces the host names and, as in OpenSSL from 3.5, the address. An IP literal is an address.
-pub extern "C" fn SSL_set1_host(ssl: Ptr<SSL>, name: Text) -> c_int {
+pub extern "C-unwind" fn SSL_set1_host(ssl: Ptr<SSL>, name: Text) -> c_int {
     let name = name.bytes().unwrap_or_default();
     edit(ssl, |identities| {
         identities.addresses = address_to_store(name, Grammar::Loose).into_iter().collect();
@@ -23,7 +23,7 @@ pub extern "C" fn SSL_set1_host(ssl: Ptr<SSL>, name: Text) -> c_int {
 }
 
 /// There can be one address, and a certificate must then have both that and one of the names.
-pub extern "C" fn SSL_add1_host(ssl: Ptr<SSL>, name: Text) -> c_int {
+pub extern "C-unwind" fn SSL_add1_host(ssl: Ptr<SSL>, name: Text) -> c_int {
     let name = name.bytes().unwrap_or_default();
     edit(ssl, |identities| match address_to_store(name, Grammar::Loose) {
         Some(address) => identities.addresses.is_empty().then(|| identities.addresses.push(address)).is_some(),
@@ -46,11 +46,11 @@ fn set_dns_name(ssl: Ptr<SSL>, name: Text, replace: bool) -> c_int {
     })
 }
 
-pub extern "C" fn SSL_set1_dnsname(ssl: Ptr<SSL>, name: Text) -> c_int {
+pub extern "C-unwind" fn SSL_set1_dnsname(ssl: Ptr<SSL>, name: Text) -> c_int {
     set_dns_name(ssl, name, true)
 }
 
-pub extern "C" fn SSL_add1_dnsname(ssl: Ptr<SSL>, name: Text) -> c_int {
+pub extern "C-unwind" fn SSL_add1_dnsname(ssl: Ptr<SSL>, name: Text) -> c_int {
     set_dns_name(ssl, name, false)
 }
 
@@ -70,18 +70,18 @@ fn set_address(ssl: Ptr<SSL>, text: Text, replace: bool) -> c_int {
     })
 }
 
-pub extern "C" fn SSL_set1_ipaddr(ssl: Ptr<SSL>, text: Text) -> c_int {
+pub extern "C-unwind" fn SSL_set1_ipaddr(ssl: Ptr<SSL>, text: Text) -> c_int {
     set_address(ssl, text, true)
 }
 
-pub extern "C" fn SSL_add1_ipaddr(ssl: Ptr<SSL>, text: Text) -> c_int {
+pub extern "C-unwind" fn SSL_add1_ipaddr(ssl: Ptr<SSL>, text: Text) -> c_int {
     set_address(ssl, text, false)
 }
 
-pub extern "C" fn SSL_set_hostflags(ssl: Ptr<SSL>, flags: c_uint) {
+pub extern "C-unwind" fn SSL_set_hostflags(ssl: Ptr<SSL>, flags: c_uint) {
     X509_VERIFY_PARAM_set_hostflags(param(ssl.get()), flags);
 }
 
-pub extern "C" fn SSL_get0_peername(ssl: Ptr<SSL>) -> *const c_char {
+pub extern "C-unwind" fn SSL_get0_peername(ssl: Ptr<SSL>) -> *const c_char {
     X509_VERIFY_PARAM_get0_peername(param(ssl.get()).get())
 }

@@ -5,7 +5,7 @@ use super::prelude::*;
 use crate::tls::application::{Direction, Message};
 use crate::tls::suite::Version;
 
-pub type InfoCallback = Option<unsafe extern "C" fn(*const SSL, c_int, c_int)>;
+pub type InfoCallback = Option<unsafe extern "C-unwind" fn(*const SSL, c_int, c_int)>;
 
 pub fn report(ssl: &Arc<SSL>, place: c_int, value: c_int) {
     let own = ssl.settings().info_callback;
@@ -122,62 +122,64 @@ fn level_names(value: c_int) -> [&'static CStr; 2] {
     }
 }
 
-pub extern "C" fn SSL_CTX_set_info_callback(
+pub extern "C-unwind" fn SSL_CTX_set_info_callback(
     context: Ptr<SSL_CTX>,
-    callback: Option<unsafe extern "C" fn(*const SSL, c_int, c_int)>,
+    callback: Option<unsafe extern "C-unwind" fn(*const SSL, c_int, c_int)>,
 ) {
     set(context, |settings| settings.info_callback = callback);
 }
 
-pub extern "C" fn SSL_set_info_callback(
+pub extern "C-unwind" fn SSL_set_info_callback(
     ssl: Ptr<SSL>,
-    callback: Option<unsafe extern "C" fn(*const SSL, c_int, c_int)>,
+    callback: Option<unsafe extern "C-unwind" fn(*const SSL, c_int, c_int)>,
 ) {
     set(ssl, |settings| settings.info_callback = callback);
 }
 
-pub extern "C" fn SSL_CTX_get_info_callback(
+pub extern "C-unwind" fn SSL_CTX_get_info_callback(
     context: Ptr<SSL_CTX>,
-) -> Option<unsafe extern "C" fn(*const SSL, c_int, c_int)> {
+) -> Option<unsafe extern "C-unwind" fn(*const SSL, c_int, c_int)> {
     get(context.get(), |settings| settings.info_callback)
 }
 
-pub extern "C" fn SSL_get_info_callback(ssl: Option<&SSL>) -> Option<unsafe extern "C" fn(*const SSL, c_int, c_int)> {
+pub extern "C-unwind" fn SSL_get_info_callback(
+    ssl: Option<&SSL>,
+) -> Option<unsafe extern "C-unwind" fn(*const SSL, c_int, c_int)> {
     get(ssl, |settings| settings.info_callback)
 }
 
-pub extern "C" fn SSL_state_string(ssl: Option<&SSL>) -> *const c_char {
+pub extern "C-unwind" fn SSL_state_string(ssl: Option<&SSL>) -> *const c_char {
     state_names(ssl)[0].as_ptr()
 }
 
-pub extern "C" fn SSL_state_string_long(ssl: Option<&SSL>) -> *const c_char {
+pub extern "C-unwind" fn SSL_state_string_long(ssl: Option<&SSL>) -> *const c_char {
     state_names(ssl)[1].as_ptr()
 }
 
-pub extern "C" fn SSL_alert_type_string(value: c_int) -> *const c_char {
+pub extern "C-unwind" fn SSL_alert_type_string(value: c_int) -> *const c_char {
     level_names(value)[0].as_ptr()
 }
 
-pub extern "C" fn SSL_alert_type_string_long(value: c_int) -> *const c_char {
+pub extern "C-unwind" fn SSL_alert_type_string_long(value: c_int) -> *const c_char {
     level_names(value)[1].as_ptr()
 }
 
-pub extern "C" fn SSL_alert_desc_string(value: c_int) -> *const c_char {
+pub extern "C-unwind" fn SSL_alert_desc_string(value: c_int) -> *const c_char {
     alert_names(value)[0].as_ptr()
 }
 
-pub extern "C" fn SSL_alert_desc_string_long(value: c_int) -> *const c_char {
+pub extern "C-unwind" fn SSL_alert_desc_string_long(value: c_int) -> *const c_char {
     alert_names(value)[1].as_ptr()
 }
 
-pub extern "C" fn SSL_in_before(ssl: Option<&SSL>) -> c_int {
+pub extern "C-unwind" fn SSL_in_before(ssl: Option<&SSL>) -> c_int {
     state(ssl, |state| matches!(state.progress.stage, Stage::Before | Stage::Handshake(None)).into())
 }
 
-pub extern "C" fn SSL_in_init(ssl: Option<&SSL>) -> c_int {
+pub extern "C-unwind" fn SSL_in_init(ssl: Option<&SSL>) -> c_int {
     state(ssl, |state| (state.progress.stage != Stage::Established).into())
 }
 
-pub extern "C" fn SSL_is_init_finished(ssl: Option<&SSL>) -> c_int {
+pub extern "C-unwind" fn SSL_is_init_finished(ssl: Option<&SSL>) -> c_int {
     state(ssl, |state| (state.progress.stage == Stage::Established).into())
 }

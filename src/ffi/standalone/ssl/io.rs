@@ -15,7 +15,7 @@ fn result_ex(outcome: Outcome, mut count: Out<size_t>) -> c_int {
     outcome.is_ok().into()
 }
 
-pub extern "C" fn SSL_do_handshake(ssl: Ptr<SSL>) -> c_int {
+pub extern "C-unwind" fn SSL_do_handshake(ssl: Ptr<SSL>) -> c_int {
     if ssl.get().is_some_and(|ssl| !ssl.state().has_role) {
         return guard(-1, || Err(SSL_R_CONNECTION_TYPE_NOT_SET.into()));
     }
@@ -31,11 +31,11 @@ fn handshake_as(ssl: Ptr<SSL>, is_server: bool) -> c_int {
     SSL_do_handshake(ssl)
 }
 
-pub extern "C" fn SSL_connect(ssl: Ptr<SSL>) -> c_int {
+pub extern "C-unwind" fn SSL_connect(ssl: Ptr<SSL>) -> c_int {
     handshake_as(ssl, false)
 }
 
-pub extern "C" fn SSL_accept(ssl: Ptr<SSL>) -> c_int {
+pub extern "C-unwind" fn SSL_accept(ssl: Ptr<SSL>) -> c_int {
     handshake_as(ssl, true)
 }
 
@@ -59,22 +59,32 @@ unsafe fn read(ssl: Ptr<SSL>, out: *mut c_void, size: impl TryInto<isize>, peek:
     })
 }
 
-pub unsafe extern "C" fn SSL_read(ssl: Ptr<SSL>, out: *mut c_void, size: c_int) -> c_int {
+pub unsafe extern "C-unwind" fn SSL_read(ssl: Ptr<SSL>, out: *mut c_void, size: c_int) -> c_int {
     // SAFETY: the caller passes a buffer of that size.
     result(unsafe { read(ssl, out, size, false) })
 }
 
-pub unsafe extern "C" fn SSL_read_ex(ssl: Ptr<SSL>, out: *mut c_void, size: size_t, count: Out<size_t>) -> c_int {
+pub unsafe extern "C-unwind" fn SSL_read_ex(
+    ssl: Ptr<SSL>,
+    out: *mut c_void,
+    size: size_t,
+    count: Out<size_t>,
+) -> c_int {
     // SAFETY: the caller passes a buffer of that size.
     result_ex(unsafe { read(ssl, out, size, false) }, count)
 }
 
-pub unsafe extern "C" fn SSL_peek(ssl: Ptr<SSL>, out: *mut c_void, size: c_int) -> c_int {
+pub unsafe extern "C-unwind" fn SSL_peek(ssl: Ptr<SSL>, out: *mut c_void, size: c_int) -> c_int {
     // SAFETY: the caller passes a buffer of that size.
     result(unsafe { read(ssl, out, size, true) })
 }
 
-pub unsafe extern "C" fn SSL_peek_ex(ssl: Ptr<SSL>, out: *mut c_void, size: size_t, count: Out<size_t>) -> c_int {
+pub unsafe extern "C-unwind" fn SSL_peek_ex(
+    ssl: Ptr<SSL>,
+    out: *mut c_void,
+    size: size_t,
+    count: Out<size_t>,
+) -> c_int {
     // SAFETY: the caller passes a buffer of that size.
     result_ex(unsafe { read(ssl, out, size, true) }, count)
 }
@@ -103,18 +113,23 @@ unsafe fn write(ssl: Ptr<SSL>, start: *const c_void, size: impl TryInto<isize>) 
     })
 }
 
-pub unsafe extern "C" fn SSL_write(ssl: Ptr<SSL>, data: *const c_void, size: c_int) -> c_int {
+pub unsafe extern "C-unwind" fn SSL_write(ssl: Ptr<SSL>, data: *const c_void, size: c_int) -> c_int {
     // SAFETY: the caller passes data of that size.
     result(unsafe { write(ssl, data, size) })
 }
 
-pub unsafe extern "C" fn SSL_write_ex(ssl: Ptr<SSL>, data: *const c_void, size: size_t, count: Out<size_t>) -> c_int {
+pub unsafe extern "C-unwind" fn SSL_write_ex(
+    ssl: Ptr<SSL>,
+    data: *const c_void,
+    size: size_t,
+    count: Out<size_t>,
+) -> c_int {
     // SAFETY: the caller passes data of that size.
     result_ex(unsafe { write(ssl, data, size) }, count)
 }
 
 /// The first call that gets `close_notify` out gives 0, unless the peer's has come; later ones wait for that.
-pub extern "C" fn SSL_shutdown(ssl: Ptr<SSL>) -> c_int {
+pub extern "C-unwind" fn SSL_shutdown(ssl: Ptr<SSL>) -> c_int {
     const BOTH: c_int = SSL_SENT_SHUTDOWN | SSL_RECEIVED_SHUTDOWN;
     let outcome = operate(ssl, |operation| {
         let ssl = operation.ssl;
@@ -142,11 +157,11 @@ pub extern "C" fn SSL_shutdown(ssl: Ptr<SSL>) -> c_int {
     result(outcome)
 }
 
-pub extern "C" fn SSL_get_shutdown(ssl: Option<&SSL>) -> c_int {
+pub extern "C-unwind" fn SSL_get_shutdown(ssl: Option<&SSL>) -> c_int {
     state(ssl, |state| state.progress.shutdown)
 }
 
-pub extern "C" fn SSL_set_shutdown(ssl: Ptr<SSL>, flags: c_int) {
+pub extern "C-unwind" fn SSL_set_shutdown(ssl: Ptr<SSL>, flags: c_int) {
     state(ssl.get(), |state| state.progress.shutdown = flags & (SSL_SENT_SHUTDOWN | SSL_RECEIVED_SHUTDOWN));
 }
 
@@ -154,20 +169,20 @@ fn inspect<T: Default>(ssl: Option<&SSL>, read: impl FnOnce(&mut Connection) -> 
     ssl.and_then(|ssl| ssl.connection().ok()?.as_mut().map(read)).unwrap_or_default()
 }
 
-pub extern "C" fn SSL_pending(ssl: Option<&SSL>) -> c_int {
+pub extern "C-unwind" fn SSL_pending(ssl: Option<&SSL>) -> c_int {
     inspect(ssl, |connection| connection.pending() as c_int)
 }
 
-pub extern "C" fn SSL_has_pending(ssl: Option<&SSL>) -> c_int {
+pub extern "C-unwind" fn SSL_has_pending(ssl: Option<&SSL>) -> c_int {
     inspect(ssl, |connection| connection.pending() > 0 || connection.has_partial_record()).into()
 }
 
-pub extern "C" fn SSL_want(ssl: Option<&SSL>) -> c_int {
+pub extern "C-unwind" fn SSL_want(ssl: Option<&SSL>) -> c_int {
     state(ssl, |state| state.progress.want).unwrap_or(SSL_NOTHING)
 }
 
 /// As in OpenSSL, anything on the thread's error queue goes first.
-pub extern "C" fn SSL_get_error(ssl: Option<&SSL>, result: c_int) -> c_int {
+pub extern "C-unwind" fn SSL_get_error(ssl: Option<&SSL>, result: c_int) -> c_int {
     let is_closed =
         state(ssl, |state| state.progress.got_close_notify && state.progress.shutdown & SSL_RECEIVED_SHUTDOWN != 0);
     let is_connecting = || state(ssl, |state| BIO_test_flags(state.bios.write.as_deref(), BIO_FLAGS_IO_SPECIAL) != 0);

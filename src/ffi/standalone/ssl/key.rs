@@ -69,7 +69,7 @@ pub fn read_private_key(bio: &BIO, password: Password) -> Result<EVP_PKEY, Fault
     Ok(EVP_PKEY::Private(key?))
 }
 
-pub unsafe extern "C" fn PEM_read_bio_PrivateKey(
+pub unsafe extern "C-unwind" fn PEM_read_bio_PrivateKey(
     bio: Ptr<BIO>,
     reuse: Option<&mut *mut EVP_PKEY>,
     callback: PasswordCallback,
@@ -82,7 +82,7 @@ pub unsafe extern "C" fn PEM_read_bio_PrivateKey(
     })
 }
 
-pub unsafe extern "C" fn PEM_read_PrivateKey(
+pub unsafe extern "C-unwind" fn PEM_read_PrivateKey(
     file: *mut FILE,
     reuse: Option<&mut *mut EVP_PKEY>,
     callback: PasswordCallback,
@@ -92,7 +92,7 @@ pub unsafe extern "C" fn PEM_read_PrivateKey(
     unsafe { with_stream(file, |bio| PEM_read_bio_PrivateKey(bio, reuse, callback, argument)) }
 }
 
-pub unsafe extern "C" fn d2i_AutoPrivateKey(
+pub unsafe extern "C-unwind" fn d2i_AutoPrivateKey(
     reuse: Option<&mut *mut EVP_PKEY>,
     input: Option<&mut *const c_uchar>,
     length: c_long,
@@ -108,15 +108,15 @@ pub unsafe extern "C" fn d2i_AutoPrivateKey(
     })
 }
 
-pub extern "C" fn EVP_PKEY_up_ref(key: Ptr<EVP_PKEY>) -> c_int {
+pub extern "C-unwind" fn EVP_PKEY_up_ref(key: Ptr<EVP_PKEY>) -> c_int {
     key.up_ref()
 }
 
-pub extern "C" fn EVP_PKEY_free(key: Released<EVP_PKEY>) {
+pub extern "C-unwind" fn EVP_PKEY_free(key: Released<EVP_PKEY>) {
     drop(key);
 }
 
-pub extern "C" fn EVP_PKEY_get_id(key: Option<&EVP_PKEY>) -> c_int {
+pub extern "C-unwind" fn EVP_PKEY_get_id(key: Option<&EVP_PKEY>) -> c_int {
     key.map_or(0, |key| match key.private().map(PrivateKey::kind) {
         Some(KeyKind::Rsa) => EVP_PKEY_RSA,
         Some(KeyKind::Ecdsa) => EVP_PKEY_EC,
@@ -125,11 +125,11 @@ pub extern "C" fn EVP_PKEY_get_id(key: Option<&EVP_PKEY>) -> c_int {
     })
 }
 
-pub extern "C" fn EVP_PKEY_get_base_id(key: Option<&EVP_PKEY>) -> c_int {
+pub extern "C-unwind" fn EVP_PKEY_get_base_id(key: Option<&EVP_PKEY>) -> c_int {
     EVP_PKEY_get_id(key)
 }
 
-pub extern "C" fn EVP_PKEY_get_bits(key: Option<&EVP_PKEY>) -> c_int {
+pub extern "C-unwind" fn EVP_PKEY_get_bits(key: Option<&EVP_PKEY>) -> c_int {
     match key {
         Some(EVP_PKEY::Private(key)) => key.bits() as c_int,
         Some(EVP_PKEY::Dh(group)) => group.bits() as c_int,
@@ -137,6 +137,6 @@ pub extern "C" fn EVP_PKEY_get_bits(key: Option<&EVP_PKEY>) -> c_int {
     }
 }
 
-pub extern "C" fn X509_check_private_key(certificate: Option<&X509>, key: Option<&EVP_PKEY>) -> c_int {
+pub extern "C-unwind" fn X509_check_private_key(certificate: Option<&X509>, key: Option<&EVP_PKEY>) -> c_int {
     guard(0, || key.need()?.check_against(certificate.need()?).map(|()| 1))
 }

@@ -2,7 +2,7 @@
 
 use super::prelude::*;
 
-pub unsafe extern "C" fn RAND_bytes(out: *mut c_uchar, size: c_int) -> c_int {
+pub unsafe extern "C-unwind" fn RAND_bytes(out: *mut c_uchar, size: c_int) -> c_int {
     guard(0, || {
         // SAFETY: the caller passes a buffer of that size.
         let out = unsafe { buffer(out, size) }.or((size == 0).then_some(&mut []));
@@ -13,11 +13,11 @@ pub unsafe extern "C" fn RAND_bytes(out: *mut c_uchar, size: c_int) -> c_int {
 }
 
 /// Whether the generator works.
-pub extern "C" fn RAND_status() -> c_int {
+pub extern "C-unwind" fn RAND_status() -> c_int {
     aws_lc_rs::rand::fill(&mut [0]).is_ok().into()
 }
 
 /// Makes the generator seed itself now, if it has not yet.
-pub extern "C" fn RAND_poll() -> c_int {
+pub extern "C-unwind" fn RAND_poll() -> c_int {
     RAND_status()
 }

@@ -4,7 +4,7 @@ use super::prelude::*;
 use crate::ffi::standalone::crypto::memory::copy_for_caller;
 use crate::tls::Failure;
 
-pub type StatusCallback = Option<unsafe extern "C" fn(*mut SSL, *mut c_void) -> c_int>;
+pub type StatusCallback = Option<unsafe extern "C-unwind" fn(*mut SSL, *mut c_void) -> c_int>;
 
 /// An OCSP response in memory from `OPENSSL_malloc`.
 pub struct Staple {

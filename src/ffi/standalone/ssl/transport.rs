@@ -46,7 +46,7 @@ impl Transport for Bios {
 }
 
 /// It takes over one reference for each BIO that is new to the connection, as `SSL_set_bio(3)` sets out.
-pub unsafe extern "C" fn SSL_set_bio(ssl: Ptr<SSL>, read: Ptr<BIO>, write: Ptr<BIO>) {
+pub unsafe extern "C-unwind" fn SSL_set_bio(ssl: Ptr<SSL>, read: Ptr<BIO>, write: Ptr<BIO>) {
     let Some(ssl) = ssl.get() else { return };
     let old = std::mem::replace(&mut ssl.state().bios, Bios { read: read.arc(), write: write.arc() });
     let [old_read, old_write] = [&old.read, &old.write].map(|bio| lend_arc(bio.as_ref()));
@@ -63,19 +63,19 @@ pub unsafe extern "C" fn SSL_set_bio(ssl: Ptr<SSL>, read: Ptr<BIO>, write: Ptr<B
     }
 }
 
-pub extern "C" fn SSL_set0_rbio(ssl: Ptr<SSL>, bio: Released<BIO>) {
+pub extern "C-unwind" fn SSL_set0_rbio(ssl: Ptr<SSL>, bio: Released<BIO>) {
     state(ssl.get(), |state| state.bios.read = bio.take());
 }
 
-pub extern "C" fn SSL_set0_wbio(ssl: Ptr<SSL>, bio: Released<BIO>) {
+pub extern "C-unwind" fn SSL_set0_wbio(ssl: Ptr<SSL>, bio: Released<BIO>) {
     state(ssl.get(), |state| state.bios.write = bio.take());
 }
 
-pub extern "C" fn SSL_get_rbio(ssl: Option<&SSL>) -> *mut BIO {
+pub extern "C-unwind" fn SSL_get_rbio(ssl: Option<&SSL>) -> *mut BIO {
     state(ssl, |state| lend_arc(state.bios.read.as_ref()))
 }
 
-pub extern "C" fn SSL_get_wbio(ssl: Option<&SSL>) -> *mut BIO {
+pub extern "C-unwind" fn SSL_get_wbio(ssl: Option<&SSL>) -> *mut BIO {
     state(ssl, |state| lend_arc(state.bios.write.as_ref()))
 }
 
@@ -90,7 +90,7 @@ fn set_descriptor(ssl: Ptr<SSL>, fd: c_int, pick: fn(&mut Bios) -> [&mut Option<
     })
 }
 
-pub extern "C" fn SSL_set_fd(ssl: Ptr<SSL>, fd: c_int) -> c_int {
+pub extern "C-unwind" fn SSL_set_fd(ssl: Ptr<SSL>, fd: c_int) -> c_int {
     guard(0, || {
         let bio = Some(Arc::new(BIO::on_socket(fd)));
         ssl.need()?.state().bios = Bios { read: bio.clone(), write: bio };
@@ -98,22 +98,22 @@ pub extern "C" fn SSL_set_fd(ssl: Ptr<SSL>, fd: c_int) -> c_int {
     })
 }
 
-pub extern "C" fn SSL_set_rfd(ssl: Ptr<SSL>, fd: c_int) -> c_int {
+pub extern "C-unwind" fn SSL_set_rfd(ssl: Ptr<SSL>, fd: c_int) -> c_int {
     set_descriptor(ssl, fd, |bios| [&mut bios.read, &mut bios.write])
 }
 
-pub extern "C" fn SSL_set_wfd(ssl: Ptr<SSL>, fd: c_int) -> c_int {
+pub extern "C-unwind" fn SSL_set_wfd(ssl: Ptr<SSL>, fd: c_int) -> c_int {
     set_descriptor(ssl, fd, |bios| [&mut bios.write, &mut bios.read])
 }
 
-pub extern "C" fn SSL_get_fd(ssl: Option<&SSL>) -> c_int {
+pub extern "C-unwind" fn SSL_get_fd(ssl: Option<&SSL>) -> c_int {
     SSL_get_rfd(ssl)
 }
 
-pub extern "C" fn SSL_get_rfd(ssl: Option<&SSL>) -> c_int {
+pub extern "C-unwind" fn SSL_get_rfd(ssl: Option<&SSL>) -> c_int {
     descriptor(state(ssl, |state| state.bios.read.clone()).as_ref())
 }
 
-pub extern "C" fn SSL_get_wfd(ssl: Option<&SSL>) -> c_int {
+pub extern "C-unwind" fn SSL_get_wfd(ssl: Option<&SSL>) -> c_int {
     descriptor(state(ssl, |state| state.bios.write.clone()).as_ref())
 }

@@ -26,8 +26,8 @@ use crate::tls::session::{Peer, Scrutiny};
 use crate::tls::suite::Exchange;
 use crate::verify::VerifyError;
 
-pub type SSL_verify_cb = Option<unsafe extern "C" fn(c_int, *mut X509_STORE_CTX) -> c_int>;
-pub type ChainCallback = Option<unsafe extern "C" fn(*mut X509_STORE_CTX, *mut c_void) -> c_int>;
+pub type SSL_verify_cb = Option<unsafe extern "C-unwind" fn(c_int, *mut X509_STORE_CTX) -> c_int>;
+pub type ChainCallback = Option<unsafe extern "C-unwind" fn(*mut X509_STORE_CTX, *mut c_void) -> c_int>;
 
 const DIGITAL_SIGNATURE: u32 = 0x80;
 
@@ -158,13 +158,13 @@ pub fn judge(ssl: &Arc<SSL>, chain: &Chain) -> Verdict {
     Verdict::Accept(Peer { chain: chain.clone(), result: error, scrutiny })
 }
 
-pub extern "C" fn SSL_get_ex_data_X509_STORE_CTX_idx() -> c_int {
+pub extern "C-unwind" fn SSL_get_ex_data_X509_STORE_CTX_idx() -> c_int {
     static INDEX: LazyLock<c_int> =
         LazyLock::new(|| new_index(CRYPTO_EX_INDEX_X509_STORE_CTX, 0, null_mut(), None, None));
     *INDEX
 }
 
-pub extern "C" fn SSL_CTX_set_verify(context: Ptr<SSL_CTX>, mode: c_int, callback: SSL_verify_cb) {
+pub extern "C-unwind" fn SSL_CTX_set_verify(context: Ptr<SSL_CTX>, mode: c_int, callback: SSL_verify_cb) {
     set(context, |settings| {
         settings.config.verify_mode = VerifyMode::from_bits_retain(mode);
         settings.verify_callback = callback;
@@ -172,65 +172,65 @@ pub extern "C" fn SSL_CTX_set_verify(context: Ptr<SSL_CTX>, mode: c_int, callbac
 }
 
 /// NULL keeps the callback.
-pub extern "C" fn SSL_set_verify(ssl: Ptr<SSL>, mode: c_int, callback: SSL_verify_cb) {
+pub extern "C-unwind" fn SSL_set_verify(ssl: Ptr<SSL>, mode: c_int, callback: SSL_verify_cb) {
     set(ssl, |settings| {
         settings.config.verify_mode = VerifyMode::from_bits_retain(mode);
         settings.verify_callback = callback.or(settings.verify_callback);
     });
 }
 
-pub extern "C" fn SSL_CTX_get_verify_mode(context: Option<&SSL_CTX>) -> c_int {
+pub extern "C-unwind" fn SSL_CTX_get_verify_mode(context: Option<&SSL_CTX>) -> c_int {
     get(context, |settings| settings.config.verify_mode.bits())
 }
 
-pub extern "C" fn SSL_get_verify_mode(ssl: Option<&SSL>) -> c_int {
+pub extern "C-unwind" fn SSL_get_verify_mode(ssl: Option<&SSL>) -> c_int {
     get(ssl, |settings| settings.config.verify_mode.bits())
 }
 
-pub extern "C" fn SSL_CTX_get_verify_callback(context: Option<&SSL_CTX>) -> SSL_verify_cb {
+pub extern "C-unwind" fn SSL_CTX_get_verify_callback(context: Option<&SSL_CTX>) -> SSL_verify_cb {
     get(context, |settings| settings.verify_callback)
 }
 
-pub extern "C" fn SSL_get_verify_callback(ssl: Option<&SSL>) -> SSL_verify_cb {
+pub extern "C-unwind" fn SSL_get_verify_callback(ssl: Option<&SSL>) -> SSL_verify_cb {
     get(ssl, |settings| settings.verify_callback)
 }
 
-pub extern "C" fn SSL_CTX_set_verify_depth(context: Ptr<SSL_CTX>, depth: c_int) {
+pub extern "C-unwind" fn SSL_CTX_set_verify_depth(context: Ptr<SSL_CTX>, depth: c_int) {
     X509_VERIFY_PARAM_set_depth(param(context.get()), depth);
 }
 
-pub extern "C" fn SSL_set_verify_depth(ssl: Ptr<SSL>, depth: c_int) {
+pub extern "C-unwind" fn SSL_set_verify_depth(ssl: Ptr<SSL>, depth: c_int) {
     X509_VERIFY_PARAM_set_depth(param(ssl.get()), depth);
 }
 
-pub extern "C" fn SSL_CTX_get_verify_depth(context: Option<&SSL_CTX>) -> c_int {
+pub extern "C-unwind" fn SSL_CTX_get_verify_depth(context: Option<&SSL_CTX>) -> c_int {
     X509_VERIFY_PARAM_get_depth(param(context).get())
 }
 
-pub extern "C" fn SSL_get_verify_depth(ssl: Option<&SSL>) -> c_int {
+pub extern "C-unwind" fn SSL_get_verify_depth(ssl: Option<&SSL>) -> c_int {
     X509_VERIFY_PARAM_get_depth(param(ssl).get())
 }
 
-pub extern "C" fn SSL_CTX_set_cert_verify_callback(
+pub extern "C-unwind" fn SSL_CTX_set_cert_verify_callback(
     context: Ptr<SSL_CTX>,
-    callback: Option<unsafe extern "C" fn(*mut X509_STORE_CTX, *mut c_void) -> c_int>,
+    callback: Option<unsafe extern "C-unwind" fn(*mut X509_STORE_CTX, *mut c_void) -> c_int>,
     argument: *mut c_void,
 ) {
     context.get().inspect(|context| context.resources().callbacks.chain = (callback, argument));
 }
 
 /// Always fails. A server with `SSL_VERIFY_POST_HANDSHAKE` asks during the handshake instead.
-pub extern "C" fn SSL_verify_client_post_handshake(_ssl: Ptr<SSL>) -> c_int {
+pub extern "C-unwind" fn SSL_verify_client_post_handshake(_ssl: Ptr<SSL>) -> c_int {
     guard(0, || Err(unsupported("post-handshake authentication")))
 }
 
 /// Queues an error if `enable` is set: the extension is never offered.
-pub extern "C" fn SSL_CTX_set_post_handshake_auth(_context: Ptr<SSL_CTX>, enable: c_int) {
+pub extern "C-unwind" fn SSL_CTX_set_post_handshake_auth(_context: Ptr<SSL_CTX>, enable: c_int) {
     SSL_set_post_handshake_auth(Ptr::NULL, enable);
 }
 
 /// Queues an error if `enable` is set: the extension is never offered.
-pub extern "C" fn SSL_set_post_handshake_auth(ssl: Ptr<SSL>, enable: c_int) {
+pub extern "C-unwind" fn SSL_set_post_handshake_auth(ssl: Ptr<SSL>, enable: c_int) {
     if enable != 0 {
         SSL_verify_client_post_handshake(ssl);
     }

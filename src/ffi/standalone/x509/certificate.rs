@@ -42,36 +42,36 @@ fn validity(certificate: &X509) -> &[ASN1_TIME; 2] {
 }
 
 /// A blank certificate, for `d2i_X509` or `PEM_read_X509` to replace.
-pub extern "C" fn X509_new() -> *mut X509 {
+pub extern "C-unwind" fn X509_new() -> *mut X509 {
     hand_over(X509::default())
 }
 
-pub extern "C" fn X509_free(certificate: Released<X509>) {
+pub extern "C-unwind" fn X509_free(certificate: Released<X509>) {
     drop(certificate);
 }
 
-pub extern "C" fn X509_up_ref(certificate: Ptr<X509>) -> c_int {
+pub extern "C-unwind" fn X509_up_ref(certificate: Ptr<X509>) -> c_int {
     certificate.up_ref()
 }
 
 /// As in OpenSSL, the copy has no trust settings.
-pub extern "C" fn X509_dup(certificate: Option<&X509>) -> *mut X509 {
+pub extern "C-unwind" fn X509_dup(certificate: Option<&X509>) -> *mut X509 {
     guard(null_mut(), || certificate.map_or(Ok(null_mut()), |original| Ok(hand_over(X509::parse(original.der())?))))
 }
 
-pub extern "C" fn X509_chain_up_ref(chain: Ptr<Stack<X509>>) -> *mut Stack<X509> {
+pub extern "C-unwind" fn X509_chain_up_ref(chain: Ptr<Stack<X509>>) -> *mut Stack<X509> {
     Stack::handed_over(chain.get().map(Stack::to_arcs).unwrap_or_default())
 }
 
 /// OpenSSL orders certificates by their SHA-1 fingerprint.
-pub extern "C" fn X509_cmp(left: Option<&X509>, right: Option<&X509>) -> c_int {
+pub extern "C-unwind" fn X509_cmp(left: Option<&X509>, right: Option<&X509>) -> c_int {
     fn key(certificate: &X509) -> (Vec<u8>, &[u8]) {
         (crate::cert::algorithm::Hash::Sha1.digest(certificate.der()).as_ref().to_vec(), certificate.der())
     }
     if left == right { 0 } else { left.map(key).cmp(&right.map(key)) as c_int }
 }
 
-pub unsafe extern "C" fn X509_digest(
+pub unsafe extern "C-unwind" fn X509_digest(
     certificate: Option<&X509>,
     hash: Option<&EVP_MD>,
     out: *mut c_uchar,
@@ -81,7 +81,7 @@ pub unsafe extern "C" fn X509_digest(
     unsafe { digest_into(certificate.map(X509::der), hash, out, length) }
 }
 
-pub unsafe extern "C" fn X509_pubkey_digest(
+pub unsafe extern "C-unwind" fn X509_pubkey_digest(
     certificate: Option<&X509>,
     hash: Option<&EVP_MD>,
     out: *mut c_uchar,
@@ -91,50 +91,50 @@ pub unsafe extern "C" fn X509_pubkey_digest(
     unsafe { digest_into(certificate.and_then(X509::key_info).map(|info| info.key.bytes), hash, out, length) }
 }
 
-pub extern "C" fn X509_get_version(certificate: Option<&X509>) -> c_long {
+pub extern "C-unwind" fn X509_get_version(certificate: Option<&X509>) -> c_long {
     certificate.map_or(-1, X509::version)
 }
 
-pub extern "C" fn X509_get_signature_nid(certificate: Option<&X509>) -> c_int {
+pub extern "C-unwind" fn X509_get_signature_nid(certificate: Option<&X509>) -> c_int {
     certificate.and_then(X509::signed).map_or(0, |signed| nid_of(signed.algorithm.oid))
 }
 
-pub extern "C" fn X509_get_subject_name(certificate: Option<&X509>) -> *mut X509_NAME {
+pub extern "C-unwind" fn X509_get_subject_name(certificate: Option<&X509>) -> *mut X509_NAME {
     field(certificate, |x| lent(x).subject.get_or_init(|| X509_NAME::new(x.subject())))
 }
 
-pub extern "C" fn X509_get_issuer_name(certificate: Option<&X509>) -> *mut X509_NAME {
+pub extern "C-unwind" fn X509_get_issuer_name(certificate: Option<&X509>) -> *mut X509_NAME {
     field(certificate, |x| lent(x).issuer.get_or_init(|| X509_NAME::new(x.issuer())))
 }
 
-pub extern "C" fn X509_subject_name_hash(certificate: Ptr<X509>) -> c_ulong {
+pub extern "C-unwind" fn X509_subject_name_hash(certificate: Ptr<X509>) -> c_ulong {
     certificate.get().map_or(0, |x| x.canonical_subject().directory_hash().into())
 }
 
-pub extern "C" fn X509_issuer_name_hash(certificate: Ptr<X509>) -> c_ulong {
+pub extern "C-unwind" fn X509_issuer_name_hash(certificate: Ptr<X509>) -> c_ulong {
     certificate.get().map_or(0, |x| x.canonical_issuer().directory_hash().into())
 }
 
-pub extern "C" fn X509_get0_serialNumber(certificate: Option<&X509>) -> *const ASN1_INTEGER {
+pub extern "C-unwind" fn X509_get0_serialNumber(certificate: Option<&X509>) -> *const ASN1_INTEGER {
     field(certificate, |x| lent(x).serial.get_or_init(|| ASN1_INTEGER::from_integer(x.serial())))
 }
 
-pub extern "C" fn X509_get_serialNumber(certificate: Ptr<X509>) -> *mut ASN1_INTEGER {
+pub extern "C-unwind" fn X509_get_serialNumber(certificate: Ptr<X509>) -> *mut ASN1_INTEGER {
     X509_get0_serialNumber(certificate.get()).cast_mut()
 }
 
-pub extern "C" fn X509_getm_notBefore(certificate: Option<&X509>) -> *mut ASN1_TIME {
+pub extern "C-unwind" fn X509_getm_notBefore(certificate: Option<&X509>) -> *mut ASN1_TIME {
     field(certificate, |x| &validity(x)[0])
 }
 
-pub extern "C" fn X509_getm_notAfter(certificate: Option<&X509>) -> *mut ASN1_TIME {
+pub extern "C-unwind" fn X509_getm_notAfter(certificate: Option<&X509>) -> *mut ASN1_TIME {
     field(certificate, |x| &validity(x)[1])
 }
 
-pub extern "C" fn X509_get0_notBefore(certificate: Option<&X509>) -> *const ASN1_TIME {
+pub extern "C-unwind" fn X509_get0_notBefore(certificate: Option<&X509>) -> *const ASN1_TIME {
     X509_getm_notBefore(certificate)
 }
 
-pub extern "C" fn X509_get0_notAfter(certificate: Option<&X509>) -> *const ASN1_TIME {
+pub extern "C-unwind" fn X509_get0_notAfter(certificate: Option<&X509>) -> *const ASN1_TIME {
     X509_getm_notAfter(certificate)
 }

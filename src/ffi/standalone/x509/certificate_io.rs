@@ -12,7 +12,7 @@ fn with_trust(certificate: &X509) -> Vec<u8> {
     [certificate.der(), &certificate.read_trust(TrustSettings::to_der).unwrap_or_default()].concat()
 }
 
-pub unsafe extern "C" fn d2i_X509(
+pub unsafe extern "C-unwind" fn d2i_X509(
     reuse: Option<&mut *mut X509>,
     input: Option<&mut *const c_uchar>,
     length: c_long,
@@ -21,12 +21,12 @@ pub unsafe extern "C" fn d2i_X509(
     guard(null_mut(), || unsafe { Ok(deliver(decode(input, length, X509::parse_prefix)?, reuse)) })
 }
 
-pub unsafe extern "C" fn i2d_X509(object: Option<&X509>, out: Option<&mut *mut c_uchar>) -> c_int {
+pub unsafe extern "C-unwind" fn i2d_X509(object: Option<&X509>, out: Option<&mut *mut c_uchar>) -> c_int {
     // SAFETY: the caller passes room for the encoding, or asks for new memory.
     guard(-1, || unsafe { encode(object.need()?.der(), out) })
 }
 
-pub unsafe extern "C" fn PEM_read_bio_X509(
+pub unsafe extern "C-unwind" fn PEM_read_bio_X509(
     bio: Ptr<BIO>,
     reuse: Option<&mut *mut X509>,
     _password: PasswordCallback,
@@ -39,7 +39,7 @@ pub unsafe extern "C" fn PEM_read_bio_X509(
     })
 }
 
-pub unsafe extern "C" fn PEM_read_X509(
+pub unsafe extern "C-unwind" fn PEM_read_X509(
     file: *mut FILE,
     reuse: Option<&mut *mut X509>,
     password: PasswordCallback,
@@ -49,37 +49,37 @@ pub unsafe extern "C" fn PEM_read_X509(
     unsafe { with_stream(file, |bio| PEM_read_bio_X509(bio, reuse, password, argument)) }
 }
 
-pub extern "C" fn PEM_write_bio_X509(bio: Ptr<BIO>, object: Option<&X509>) -> c_int {
+pub extern "C-unwind" fn PEM_write_bio_X509(bio: Ptr<BIO>, object: Option<&X509>) -> c_int {
     guard(0, || write(bio.need()?, Some(pem::CERTIFICATE), object.need()?.der()))
 }
 
-pub unsafe extern "C" fn PEM_write_X509(file: *mut FILE, object: Option<&X509>) -> c_int {
+pub unsafe extern "C-unwind" fn PEM_write_X509(file: *mut FILE, object: Option<&X509>) -> c_int {
     // SAFETY: the caller passes an open stream.
     unsafe { with_stream(file, |bio| PEM_write_bio_X509(bio, object)) }
 }
 
-pub unsafe extern "C" fn d2i_X509_bio(bio: Ptr<BIO>, reuse: Option<&mut *mut X509>) -> *mut X509 {
+pub unsafe extern "C-unwind" fn d2i_X509_bio(bio: Ptr<BIO>, reuse: Option<&mut *mut X509>) -> *mut X509 {
     // SAFETY: the caller owns what `reuse` holds.
     guard(null_mut(), || unsafe {
         Ok(deliver(X509::parse_prefix(&read_element(bio.need()?, MAX_CERTIFICATE_BYTES)?)?.0, reuse))
     })
 }
 
-pub unsafe extern "C" fn d2i_X509_fp(file: *mut FILE, reuse: Option<&mut *mut X509>) -> *mut X509 {
+pub unsafe extern "C-unwind" fn d2i_X509_fp(file: *mut FILE, reuse: Option<&mut *mut X509>) -> *mut X509 {
     // SAFETY: the caller passes an open stream, and owns what `reuse` holds.
     unsafe { with_stream(file, |bio| d2i_X509_bio(bio, reuse)) }
 }
 
-pub extern "C" fn i2d_X509_bio(bio: Ptr<BIO>, object: Option<&X509>) -> c_int {
+pub extern "C-unwind" fn i2d_X509_bio(bio: Ptr<BIO>, object: Option<&X509>) -> c_int {
     guard(0, || write(bio.need()?, None, object.need()?.der()))
 }
 
-pub unsafe extern "C" fn i2d_X509_fp(file: *mut FILE, object: Option<&X509>) -> c_int {
+pub unsafe extern "C-unwind" fn i2d_X509_fp(file: *mut FILE, object: Option<&X509>) -> c_int {
     // SAFETY: the caller passes an open stream.
     unsafe { with_stream(file, |bio| i2d_X509_bio(bio, object)) }
 }
 
-pub unsafe extern "C" fn d2i_X509_AUX(
+pub unsafe extern "C-unwind" fn d2i_X509_AUX(
     reuse: Option<&mut *mut X509>,
     input: Option<&mut *const c_uchar>,
     length: c_long,
@@ -88,12 +88,12 @@ pub unsafe extern "C" fn d2i_X509_AUX(
     guard(null_mut(), || unsafe { Ok(deliver(decode(input, length, X509::parse_with_trust)?, reuse)) })
 }
 
-pub unsafe extern "C" fn i2d_X509_AUX(object: Option<&X509>, out: Option<&mut *mut c_uchar>) -> c_int {
+pub unsafe extern "C-unwind" fn i2d_X509_AUX(object: Option<&X509>, out: Option<&mut *mut c_uchar>) -> c_int {
     // SAFETY: the caller passes room for the encoding, or asks for new memory.
     guard(-1, || unsafe { encode(&with_trust(object.need()?), out) })
 }
 
-pub unsafe extern "C" fn PEM_read_bio_X509_AUX(
+pub unsafe extern "C-unwind" fn PEM_read_bio_X509_AUX(
     bio: Ptr<BIO>,
     reuse: Option<&mut *mut X509>,
     _password: PasswordCallback,
@@ -106,7 +106,7 @@ pub unsafe extern "C" fn PEM_read_bio_X509_AUX(
     })
 }
 
-pub unsafe extern "C" fn PEM_read_X509_AUX(
+pub unsafe extern "C-unwind" fn PEM_read_X509_AUX(
     file: *mut FILE,
     reuse: Option<&mut *mut X509>,
     password: PasswordCallback,
@@ -116,11 +116,11 @@ pub unsafe extern "C" fn PEM_read_X509_AUX(
     unsafe { with_stream(file, |bio| PEM_read_bio_X509_AUX(bio, reuse, password, argument)) }
 }
 
-pub extern "C" fn PEM_write_bio_X509_AUX(bio: Ptr<BIO>, object: Option<&X509>) -> c_int {
+pub extern "C-unwind" fn PEM_write_bio_X509_AUX(bio: Ptr<BIO>, object: Option<&X509>) -> c_int {
     guard(0, || write(bio.need()?, Some(pem::TRUSTED_CERTIFICATE), &with_trust(object.need()?)))
 }
 
-pub unsafe extern "C" fn PEM_write_X509_AUX(file: *mut FILE, object: Option<&X509>) -> c_int {
+pub unsafe extern "C-unwind" fn PEM_write_X509_AUX(file: *mut FILE, object: Option<&X509>) -> c_int {
     // SAFETY: the caller passes an open stream.
     unsafe { with_stream(file, |bio| PEM_write_bio_X509_AUX(bio, object)) }
 }

@@ -23,7 +23,7 @@ fn run(certificate: Ptr<X509>, reference: Option<Reference>, flags: c_uint, peer
     })
 }
 
-pub unsafe extern "C" fn X509_check_host(
+pub unsafe extern "C-unwind" fn X509_check_host(
     certificate: Ptr<X509>,
     name: *const c_char,
     length: size_t,
@@ -34,7 +34,7 @@ pub unsafe extern "C" fn X509_check_host(
     run(certificate, unsafe { counted_text(name, length) }.map(without_nul).map(Reference::Dns), flags, peername)
 }
 
-pub unsafe extern "C" fn X509_check_email(
+pub unsafe extern "C-unwind" fn X509_check_email(
     certificate: Ptr<X509>,
     mailbox: *const c_char,
     length: size_t,
@@ -44,7 +44,7 @@ pub unsafe extern "C" fn X509_check_email(
     run(certificate, unsafe { counted_text(mailbox, length) }.map(without_nul).map(Reference::Mail), flags, Out::NONE)
 }
 
-pub unsafe extern "C" fn X509_check_ip(
+pub unsafe extern "C-unwind" fn X509_check_ip(
     certificate: Ptr<X509>,
     address: *const c_uchar,
     length: size_t,
@@ -54,12 +54,12 @@ pub unsafe extern "C" fn X509_check_ip(
     run(certificate, unsafe { counted_text(address, length) }.map(Reference::Ip), flags, Out::NONE)
 }
 
-pub extern "C" fn X509_check_ip_asc(certificate: Ptr<X509>, text: Text, flags: c_uint) -> c_int {
+pub extern "C-unwind" fn X509_check_ip_asc(certificate: Ptr<X509>, text: Text, flags: c_uint) -> c_int {
     let address = contain(None, || address_to_check(settings(), Mode::Standalone, text.bytes(), Grammar::Loose));
     run(certificate, address.as_deref().map(Reference::Ip), flags, Out::NONE)
 }
 
-pub extern "C" fn a2i_IPADDRESS(text: Text) -> *mut ASN1_OCTET_STRING {
+pub extern "C-unwind" fn a2i_IPADDRESS(text: Text) -> *mut ASN1_OCTET_STRING {
     let address = || address_to_check(settings(), Mode::Standalone, text.bytes(), Grammar::Loose);
     guard(
         null_mut(),

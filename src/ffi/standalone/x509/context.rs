@@ -18,7 +18,7 @@ use crate::verify::params::InheritFlags;
 use crate::verify::purpose::Purpose;
 use crate::verify::trust::Trust;
 
-pub type X509_STORE_CTX_verify_cb = Option<unsafe extern "C" fn(c_int, *mut X509_STORE_CTX) -> c_int>;
+pub type X509_STORE_CTX_verify_cb = Option<unsafe extern "C-unwind" fn(c_int, *mut X509_STORE_CTX) -> c_int>;
 
 /// A pointer that the caller lent to a context, and keeps alive while that is in use.
 pub struct Loan<T>(Cell<*mut T>);
@@ -83,19 +83,19 @@ fn edit(context: Ptr<X509_STORE_CTX>, change: impl FnOnce(&mut Params)) -> c_int
     guard(0, || Ok(context.need()?.with_param(|param| set(param, change))))
 }
 
-pub extern "C" fn X509_STORE_CTX_new() -> *mut X509_STORE_CTX {
+pub extern "C-unwind" fn X509_STORE_CTX_new() -> *mut X509_STORE_CTX {
     boxed(X509_STORE_CTX::default())
 }
 
 /// There are no providers to choose between.
-pub extern "C" fn X509_STORE_CTX_new_ex(_library: Ptr<OSSL_LIB_CTX>, properties: Text) -> *mut X509_STORE_CTX {
+pub extern "C-unwind" fn X509_STORE_CTX_new_ex(_library: Ptr<OSSL_LIB_CTX>, properties: Text) -> *mut X509_STORE_CTX {
     guard(null_mut(), || match properties.bytes() {
         Some([_, ..]) => Err(ERR_R_UNSUPPORTED.with("property queries")),
         _ => Ok(X509_STORE_CTX_new()),
     })
 }
 
-pub unsafe extern "C" fn X509_STORE_CTX_free(context: Ptr<X509_STORE_CTX>) {
+pub unsafe extern "C-unwind" fn X509_STORE_CTX_free(context: Ptr<X509_STORE_CTX>) {
     // The application's callbacks may still use the context, so it is unboxed only after them.
     if context.get().inspect(|context| context.clean_up()).is_some() {
         // SAFETY: the caller gives the context up.
@@ -103,11 +103,11 @@ pub unsafe extern "C" fn X509_STORE_CTX_free(context: Ptr<X509_STORE_CTX>) {
     }
 }
 
-pub extern "C" fn X509_STORE_CTX_cleanup(context: Ptr<X509_STORE_CTX>) {
+pub extern "C-unwind" fn X509_STORE_CTX_cleanup(context: Ptr<X509_STORE_CTX>) {
     context.get().inspect(|context| context.clean_up());
 }
 
-pub unsafe extern "C" fn X509_STORE_CTX_init(
+pub unsafe extern "C-unwind" fn X509_STORE_CTX_init(
     context: Ptr<X509_STORE_CTX>,
     store: Ptr<X509_STORE>,
     leaf: Ptr<X509>,
@@ -139,55 +139,67 @@ pub unsafe extern "C" fn X509_STORE_CTX_init(
     })
 }
 
-pub extern "C" fn X509_STORE_CTX_get0_store(context: Option<&X509_STORE_CTX>) -> *mut X509_STORE {
+pub extern "C-unwind" fn X509_STORE_CTX_get0_store(context: Option<&X509_STORE_CTX>) -> *mut X509_STORE {
     context.map_or(null_mut(), |context| context.store.get().raw())
 }
 
-pub extern "C" fn X509_STORE_CTX_set_cert(context: Ptr<X509_STORE_CTX>, leaf: Ptr<X509>) {
+pub extern "C-unwind" fn X509_STORE_CTX_set_cert(context: Ptr<X509_STORE_CTX>, leaf: Ptr<X509>) {
     context.get().map(|context| context.leaf.replace(leaf.arc()));
 }
 
-pub extern "C" fn X509_STORE_CTX_get0_cert(context: Option<&X509_STORE_CTX>) -> *mut X509 {
+pub extern "C-unwind" fn X509_STORE_CTX_get0_cert(context: Option<&X509_STORE_CTX>) -> *mut X509 {
     context.map_or(null_mut(), |context| lend_arc(context.leaf.borrow().as_ref()))
 }
 
-pub unsafe extern "C" fn X509_STORE_CTX_set0_untrusted(context: Ptr<X509_STORE_CTX>, untrusted: Ptr<Stack<X509>>) {
+pub unsafe extern "C-unwind" fn X509_STORE_CTX_set0_untrusted(
+    context: Ptr<X509_STORE_CTX>,
+    untrusted: Ptr<Stack<X509>>,
+) {
     context.get().inspect(|context| context.untrusted.set(untrusted));
 }
 
-pub extern "C" fn X509_STORE_CTX_get0_untrusted(context: Option<&X509_STORE_CTX>) -> *mut Stack<X509> {
+pub extern "C-unwind" fn X509_STORE_CTX_get0_untrusted(context: Option<&X509_STORE_CTX>) -> *mut Stack<X509> {
     context.map_or(null_mut(), |context| context.untrusted.get().raw())
 }
 
-pub unsafe extern "C" fn X509_STORE_CTX_set0_trusted_stack(context: Ptr<X509_STORE_CTX>, trusted: Ptr<Stack<X509>>) {
+pub unsafe extern "C-unwind" fn X509_STORE_CTX_set0_trusted_stack(
+    context: Ptr<X509_STORE_CTX>,
+    trusted: Ptr<Stack<X509>>,
+) {
     context.get().inspect(|context| context.trusted.borrow_mut().get_or_insert_default().set(trusted));
 }
 
-pub unsafe extern "C" fn X509_STORE_CTX_set0_crls(context: Ptr<X509_STORE_CTX>, crls: Ptr<Stack<X509_CRL>>) {
+pub unsafe extern "C-unwind" fn X509_STORE_CTX_set0_crls(context: Ptr<X509_STORE_CTX>, crls: Ptr<Stack<X509_CRL>>) {
     context.get().inspect(|context| context.crls.set(crls));
 }
 
-pub extern "C" fn X509_STORE_CTX_set_verify_cb(context: Ptr<X509_STORE_CTX>, callback: X509_STORE_CTX_verify_cb) {
+pub extern "C-unwind" fn X509_STORE_CTX_set_verify_cb(
+    context: Ptr<X509_STORE_CTX>,
+    callback: X509_STORE_CTX_verify_cb,
+) {
     context.get().inspect(|context| context.callback.set(callback));
 }
 
 /// Never NULL after `init`: callers chain to the callback that they replace.
-pub extern "C" fn X509_STORE_CTX_get_verify_cb(context: Option<&X509_STORE_CTX>) -> X509_STORE_CTX_verify_cb {
-    extern "C" fn agree(ok: c_int, _context: *mut X509_STORE_CTX) -> c_int {
+pub extern "C-unwind" fn X509_STORE_CTX_get_verify_cb(context: Option<&X509_STORE_CTX>) -> X509_STORE_CTX_verify_cb {
+    extern "C-unwind" fn agree(ok: c_int, _context: *mut X509_STORE_CTX) -> c_int {
         ok
     }
     Some(context?.callback.get().unwrap_or(agree))
 }
 
-pub extern "C" fn X509_STORE_CTX_get0_param(context: Option<&X509_STORE_CTX>) -> *mut X509_VERIFY_PARAM {
+pub extern "C-unwind" fn X509_STORE_CTX_get0_param(context: Option<&X509_STORE_CTX>) -> *mut X509_VERIFY_PARAM {
     context.map_or(null_mut(), |context| context.with_param(|param| param.raw()))
 }
 
-pub extern "C" fn X509_STORE_CTX_set0_param(context: Ptr<X509_STORE_CTX>, param: Option<Box<X509_VERIFY_PARAM>>) {
+pub extern "C-unwind" fn X509_STORE_CTX_set0_param(
+    context: Ptr<X509_STORE_CTX>,
+    param: Option<Box<X509_VERIFY_PARAM>>,
+) {
     context.get().map(|context| context.param.replace(param));
 }
 
-pub extern "C" fn X509_STORE_CTX_set_default(context: Ptr<X509_STORE_CTX>, name: Text) -> c_int {
+pub extern "C-unwind" fn X509_STORE_CTX_set_default(context: Ptr<X509_STORE_CTX>, name: Text) -> c_int {
     guard(0, || {
         let name = name.need()?;
         let preset = named(name)
@@ -196,20 +208,20 @@ pub extern "C" fn X509_STORE_CTX_set_default(context: Ptr<X509_STORE_CTX>, name:
     })
 }
 
-pub extern "C" fn X509_STORE_CTX_set_flags(context: Ptr<X509_STORE_CTX>, flags: c_ulong) {
+pub extern "C-unwind" fn X509_STORE_CTX_set_flags(context: Ptr<X509_STORE_CTX>, flags: c_ulong) {
     context.get().map(|context| context.with_param(|param| X509_VERIFY_PARAM_set_flags(param, flags)));
 }
 
-pub extern "C" fn X509_STORE_CTX_set_depth(context: Ptr<X509_STORE_CTX>, depth: c_int) {
+pub extern "C-unwind" fn X509_STORE_CTX_set_depth(context: Ptr<X509_STORE_CTX>, depth: c_int) {
     edit(context, |params| params.depth = depth);
 }
 
-pub extern "C" fn X509_STORE_CTX_set_time(context: Ptr<X509_STORE_CTX>, _flags: c_ulong, time: time_t) {
+pub extern "C-unwind" fn X509_STORE_CTX_set_time(context: Ptr<X509_STORE_CTX>, _flags: c_ulong, time: time_t) {
     edit(context, |params| params.set_time(time));
 }
 
 /// Fills in only what is still unset. A trust of 0 is taken from the purpose.
-pub extern "C" fn X509_STORE_CTX_purpose_inherit(
+pub extern "C-unwind" fn X509_STORE_CTX_purpose_inherit(
     context: Ptr<X509_STORE_CTX>,
     fallback: c_int,
     purpose: c_int,
@@ -228,18 +240,22 @@ pub extern "C" fn X509_STORE_CTX_purpose_inherit(
     })
 }
 
-pub extern "C" fn X509_STORE_CTX_set_purpose(context: Ptr<X509_STORE_CTX>, purpose: c_int) -> c_int {
+pub extern "C-unwind" fn X509_STORE_CTX_set_purpose(context: Ptr<X509_STORE_CTX>, purpose: c_int) -> c_int {
     X509_STORE_CTX_purpose_inherit(context, 0, purpose, 0)
 }
 
-pub extern "C" fn X509_STORE_CTX_set_trust(context: Ptr<X509_STORE_CTX>, trust: c_int) -> c_int {
+pub extern "C-unwind" fn X509_STORE_CTX_set_trust(context: Ptr<X509_STORE_CTX>, trust: c_int) -> c_int {
     X509_STORE_CTX_purpose_inherit(context, 0, 0, trust)
 }
 
-pub extern "C" fn X509_STORE_CTX_set_ex_data(context: Ptr<X509_STORE_CTX>, index: c_int, value: *mut c_void) -> c_int {
+pub extern "C-unwind" fn X509_STORE_CTX_set_ex_data(
+    context: Ptr<X509_STORE_CTX>,
+    index: c_int,
+    value: *mut c_void,
+) -> c_int {
     context.get().map_or(0, |context| context.ex_data.set(index, value))
 }
 
-pub extern "C" fn X509_STORE_CTX_get_ex_data(context: Option<&X509_STORE_CTX>, index: c_int) -> *mut c_void {
+pub extern "C-unwind" fn X509_STORE_CTX_get_ex_data(context: Option<&X509_STORE_CTX>, index: c_int) -> *mut c_void {
     context.map_or(null_mut(), |context| context.ex_data.get(index))
 }

@@ -59,37 +59,37 @@ fn look_up(crl: &X509_CRL, issuer: &CanonicalName, serial: Integer, mut out: Out
     if entry.reason() == Ok(Some(REMOVE_FROM_CRL)) { 2 } else { 1 }
 }
 
-pub extern "C" fn X509_CRL_free(crl: Released<X509_CRL>) {
+pub extern "C-unwind" fn X509_CRL_free(crl: Released<X509_CRL>) {
     drop(crl);
 }
 
-pub extern "C" fn X509_CRL_up_ref(crl: Ptr<X509_CRL>) -> c_int {
+pub extern "C-unwind" fn X509_CRL_up_ref(crl: Ptr<X509_CRL>) -> c_int {
     crl.up_ref()
 }
 
-pub extern "C" fn X509_CRL_dup(crl: Option<&X509_CRL>) -> *mut X509_CRL {
+pub extern "C-unwind" fn X509_CRL_dup(crl: Option<&X509_CRL>) -> *mut X509_CRL {
     guard(null_mut(), || {
         crl.map_or(Ok(null_mut()), |original| Ok(hand_over(X509_CRL::parse_prefix(original.der())?.0)))
     })
 }
 
-pub extern "C" fn X509_CRL_get_version(crl: Option<&X509_CRL>) -> c_long {
+pub extern "C-unwind" fn X509_CRL_get_version(crl: Option<&X509_CRL>) -> c_long {
     crl.map_or(-1, X509_CRL::version)
 }
 
-pub extern "C" fn X509_CRL_get_issuer(crl: Option<&X509_CRL>) -> *mut X509_NAME {
+pub extern "C-unwind" fn X509_CRL_get_issuer(crl: Option<&X509_CRL>) -> *mut X509_NAME {
     guard(null_mut(), || Ok(lend(&lent(crl.need()?).issuer)))
 }
 
-pub extern "C" fn X509_CRL_get0_lastUpdate(crl: Option<&X509_CRL>) -> *const ASN1_TIME {
+pub extern "C-unwind" fn X509_CRL_get0_lastUpdate(crl: Option<&X509_CRL>) -> *const ASN1_TIME {
     guard(null_mut(), || Ok(lend(&lent(crl.need()?).this_update)))
 }
 
-pub extern "C" fn X509_CRL_get0_nextUpdate(crl: Option<&X509_CRL>) -> *const ASN1_TIME {
+pub extern "C-unwind" fn X509_CRL_get0_nextUpdate(crl: Option<&X509_CRL>) -> *const ASN1_TIME {
     guard(null(), || Ok(lent(crl.need()?).next_update.as_ref().map_or(null(), std::ptr::from_ref)))
 }
 
-pub extern "C" fn X509_CRL_get0_by_serial(
+pub extern "C-unwind" fn X509_CRL_get0_by_serial(
     crl: Ptr<X509_CRL>,
     out: Out<*mut X509_REVOKED>,
     serial: Option<&ASN1_INTEGER>,
@@ -99,7 +99,7 @@ pub extern "C" fn X509_CRL_get0_by_serial(
     })
 }
 
-pub extern "C" fn X509_CRL_get0_by_cert(
+pub extern "C-unwind" fn X509_CRL_get0_by_cert(
     crl: Ptr<X509_CRL>,
     out: Out<*mut X509_REVOKED>,
     certificate: Ptr<X509>,
@@ -107,15 +107,15 @@ pub extern "C" fn X509_CRL_get0_by_cert(
     guard(0, || Ok(look_up(crl.need()?, certificate.need()?.canonical_issuer(), certificate.need()?.serial(), out)))
 }
 
-pub extern "C" fn X509_REVOKED_get0_serialNumber(entry: Option<&X509_REVOKED>) -> *const ASN1_INTEGER {
+pub extern "C-unwind" fn X509_REVOKED_get0_serialNumber(entry: Option<&X509_REVOKED>) -> *const ASN1_INTEGER {
     entry.map_or(null(), |entry| &entry.serial)
 }
 
-pub extern "C" fn X509_REVOKED_get0_revocationDate(entry: Option<&X509_REVOKED>) -> *const ASN1_TIME {
+pub extern "C-unwind" fn X509_REVOKED_get0_revocationDate(entry: Option<&X509_REVOKED>) -> *const ASN1_TIME {
     entry.map_or(null(), |entry| &entry.date)
 }
 
-pub unsafe extern "C" fn d2i_X509_CRL(
+pub unsafe extern "C-unwind" fn d2i_X509_CRL(
     reuse: Option<&mut *mut X509_CRL>,
     input: Option<&mut *const c_uchar>,
     length: c_long,
@@ -124,12 +124,12 @@ pub unsafe extern "C" fn d2i_X509_CRL(
     guard(null_mut(), || unsafe { Ok(deliver(decode(input, length, X509_CRL::parse_prefix)?, reuse)) })
 }
 
-pub unsafe extern "C" fn i2d_X509_CRL(object: Option<&X509_CRL>, out: Option<&mut *mut c_uchar>) -> c_int {
+pub unsafe extern "C-unwind" fn i2d_X509_CRL(object: Option<&X509_CRL>, out: Option<&mut *mut c_uchar>) -> c_int {
     // SAFETY: the caller passes room for the encoding, or asks for new memory.
     guard(-1, || unsafe { encode(object.need()?.der(), out) })
 }
 
-pub unsafe extern "C" fn PEM_read_bio_X509_CRL(
+pub unsafe extern "C-unwind" fn PEM_read_bio_X509_CRL(
     bio: Ptr<BIO>,
     reuse: Option<&mut *mut X509_CRL>,
     _password: PasswordCallback,
@@ -142,7 +142,7 @@ pub unsafe extern "C" fn PEM_read_bio_X509_CRL(
     })
 }
 
-pub unsafe extern "C" fn PEM_read_X509_CRL(
+pub unsafe extern "C-unwind" fn PEM_read_X509_CRL(
     file: *mut FILE,
     reuse: Option<&mut *mut X509_CRL>,
     password: PasswordCallback,
@@ -152,32 +152,32 @@ pub unsafe extern "C" fn PEM_read_X509_CRL(
     unsafe { with_stream(file, |bio| PEM_read_bio_X509_CRL(bio, reuse, password, argument)) }
 }
 
-pub extern "C" fn PEM_write_bio_X509_CRL(bio: Ptr<BIO>, object: Option<&X509_CRL>) -> c_int {
+pub extern "C-unwind" fn PEM_write_bio_X509_CRL(bio: Ptr<BIO>, object: Option<&X509_CRL>) -> c_int {
     guard(0, || write(bio.need()?, Some(pem::CRL), object.need()?.der()))
 }
 
-pub unsafe extern "C" fn PEM_write_X509_CRL(file: *mut FILE, object: Option<&X509_CRL>) -> c_int {
+pub unsafe extern "C-unwind" fn PEM_write_X509_CRL(file: *mut FILE, object: Option<&X509_CRL>) -> c_int {
     // SAFETY: the caller passes an open stream.
     unsafe { with_stream(file, |bio| PEM_write_bio_X509_CRL(bio, object)) }
 }
 
-pub unsafe extern "C" fn d2i_X509_CRL_bio(bio: Ptr<BIO>, reuse: Option<&mut *mut X509_CRL>) -> *mut X509_CRL {
+pub unsafe extern "C-unwind" fn d2i_X509_CRL_bio(bio: Ptr<BIO>, reuse: Option<&mut *mut X509_CRL>) -> *mut X509_CRL {
     // SAFETY: the caller owns what `reuse` holds.
     guard(null_mut(), || unsafe {
         Ok(deliver(X509_CRL::parse_prefix(&read_element(bio.need()?, MAX_CRL_BYTES)?)?.0, reuse))
     })
 }
 
-pub unsafe extern "C" fn d2i_X509_CRL_fp(file: *mut FILE, reuse: Option<&mut *mut X509_CRL>) -> *mut X509_CRL {
+pub unsafe extern "C-unwind" fn d2i_X509_CRL_fp(file: *mut FILE, reuse: Option<&mut *mut X509_CRL>) -> *mut X509_CRL {
     // SAFETY: the caller passes an open stream, and owns what `reuse` holds.
     unsafe { with_stream(file, |bio| d2i_X509_CRL_bio(bio, reuse)) }
 }
 
-pub extern "C" fn i2d_X509_CRL_bio(bio: Ptr<BIO>, object: Option<&X509_CRL>) -> c_int {
+pub extern "C-unwind" fn i2d_X509_CRL_bio(bio: Ptr<BIO>, object: Option<&X509_CRL>) -> c_int {
     guard(0, || write(bio.need()?, None, object.need()?.der()))
 }
 
-pub unsafe extern "C" fn i2d_X509_CRL_fp(file: *mut FILE, object: Option<&X509_CRL>) -> c_int {
+pub unsafe extern "C-unwind" fn i2d_X509_CRL_fp(file: *mut FILE, object: Option<&X509_CRL>) -> c_int {
     // SAFETY: the caller passes an open stream.
     unsafe { with_stream(file, |bio| i2d_X509_CRL_bio(bio, object)) }
 }

@@ -37,7 +37,7 @@ fn decode(oid: &[u8], value: &[u8]) -> Result<*mut c_void, Fault> {
 }
 
 /// `critical` tells a missing extension (-1) and a repeated one (-2) from one that did not decode.
-pub extern "C" fn X509_get_ext_d2i(
+pub extern "C-unwind" fn X509_get_ext_d2i(
     certificate: Option<&X509>,
     nid: c_int,
     mut critical: Out<c_int>,
@@ -58,19 +58,19 @@ pub extern "C" fn X509_get_ext_d2i(
     })
 }
 
-pub extern "C" fn X509V3_EXT_d2i(extension: Ptr<X509_EXTENSION>) -> *mut c_void {
+pub extern "C-unwind" fn X509V3_EXT_d2i(extension: Ptr<X509_EXTENSION>) -> *mut c_void {
     guard(null_mut(), || decode(extension.need()?.object.oid(), extension.need()?.value.bytes()))
 }
 
-pub extern "C" fn X509_get_ext_count(certificate: Option<&X509>) -> c_int {
+pub extern "C-unwind" fn X509_get_ext_count(certificate: Option<&X509>) -> c_int {
     extensions(certificate).len() as c_int
 }
 
-pub extern "C" fn X509_get_ext(certificate: Option<&X509>, index: c_int) -> *mut X509_EXTENSION {
+pub extern "C-unwind" fn X509_get_ext(certificate: Option<&X509>, index: c_int) -> *mut X509_EXTENSION {
     usize::try_from(index).ok().and_then(|index| extensions(certificate).get(index)).map_or(null_mut(), lend)
 }
 
-pub extern "C" fn X509_get_ext_by_OBJ(
+pub extern "C-unwind" fn X509_get_ext_by_OBJ(
     certificate: Option<&X509>,
     object: Option<&ASN1_OBJECT>,
     previous: c_int,
@@ -78,18 +78,18 @@ pub extern "C" fn X509_get_ext_by_OBJ(
     index_after(extensions(certificate), previous, |extension| Some(&extension.object) == object)
 }
 
-pub extern "C" fn X509_get_ext_by_NID(certificate: Option<&X509>, nid: c_int, previous: c_int) -> c_int {
+pub extern "C-unwind" fn X509_get_ext_by_NID(certificate: Option<&X509>, nid: c_int, previous: c_int) -> c_int {
     by_nid(nid).map_or(-2, |known| X509_get_ext_by_OBJ(certificate, Some(&ASN1_OBJECT::new(known.oid)), previous))
 }
 
-pub extern "C" fn X509_EXTENSION_get_object(extension: Ptr<X509_EXTENSION>) -> *mut ASN1_OBJECT {
+pub extern "C-unwind" fn X509_EXTENSION_get_object(extension: Ptr<X509_EXTENSION>) -> *mut ASN1_OBJECT {
     extension.get().map_or(null_mut(), |extension| lend(&extension.object))
 }
 
-pub extern "C" fn X509_EXTENSION_get_data(extension: Ptr<X509_EXTENSION>) -> *mut ASN1_OCTET_STRING {
+pub extern "C-unwind" fn X509_EXTENSION_get_data(extension: Ptr<X509_EXTENSION>) -> *mut ASN1_OCTET_STRING {
     extension.get().map_or(null_mut(), |extension| lend(&extension.value))
 }
 
-pub extern "C" fn X509_EXTENSION_get_critical(extension: Option<&X509_EXTENSION>) -> c_int {
+pub extern "C-unwind" fn X509_EXTENSION_get_critical(extension: Option<&X509_EXTENSION>) -> c_int {
     extension.is_some_and(|extension| extension.critical).into()
 }

@@ -120,24 +120,24 @@ pub fn hand_over_names(names: &GeneralNames) -> *mut GENERAL_NAMES {
     boxed(Stack::new(names.iter().map(GENERAL_NAME::new).map(boxed)))
 }
 
-pub extern "C" fn GENERAL_NAME_free(name: Option<Box<GENERAL_NAME>>) {
+pub extern "C-unwind" fn GENERAL_NAME_free(name: Option<Box<GENERAL_NAME>>) {
     drop(name);
 }
 
-pub unsafe extern "C" fn GENERAL_NAMES_free(names: Option<Box<GENERAL_NAMES>>) {
+pub unsafe extern "C-unwind" fn GENERAL_NAMES_free(names: Option<Box<GENERAL_NAMES>>) {
     if let Some(names) = names {
         // SAFETY: the caller gives up the stack and the names in it.
         unsafe { names.free_boxed_items() }
     }
 }
 
-pub extern "C" fn GENERAL_NAME_get0_value(name: Option<&GENERAL_NAME>, mut kind: Out<c_int>) -> *mut c_void {
+pub extern "C-unwind" fn GENERAL_NAME_get0_value(name: Option<&GENERAL_NAME>, mut kind: Out<c_int>) -> *mut c_void {
     let Some(name) = name else { return null_mut() };
     kind.set(name.kind);
     name.value
 }
 
-pub extern "C" fn GENERAL_NAME_get0_otherName(
+pub extern "C-unwind" fn GENERAL_NAME_get0_otherName(
     name: Option<&GENERAL_NAME>,
     mut kind: Out<*mut ASN1_OBJECT>,
     mut value: Out<*mut ASN1_TYPE>,

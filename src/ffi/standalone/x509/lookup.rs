@@ -85,15 +85,15 @@ pub fn add_default_directories(store: &Store) -> Result<c_int, Fault> {
     )
 }
 
-pub extern "C" fn X509_STORE_load_file(store: Ptr<X509_STORE>, path: Text) -> c_int {
+pub extern "C-unwind" fn X509_STORE_load_file(store: Ptr<X509_STORE>, path: Text) -> c_int {
     guard(0, || load_file(&store.need()?.store, path.path().need()?))
 }
 
-pub extern "C" fn X509_STORE_load_path(store: Ptr<X509_STORE>, directories: Text) -> c_int {
+pub extern "C-unwind" fn X509_STORE_load_path(store: Ptr<X509_STORE>, directories: Text) -> c_int {
     guard(0, || add_directories(&store.need()?.store, directories.need()?.to_bytes(), Format::Pem))
 }
 
-pub extern "C" fn X509_STORE_load_locations(store: Ptr<X509_STORE>, file: Text, directories: Text) -> c_int {
+pub extern "C-unwind" fn X509_STORE_load_locations(store: Ptr<X509_STORE>, file: Text, directories: Text) -> c_int {
     let loaded = match (file.get(), directories.get()) {
         (None, None) => false,
         (Some(_), _) if X509_STORE_load_file(store, file) == 0 => false,
@@ -103,7 +103,7 @@ pub extern "C" fn X509_STORE_load_locations(store: Ptr<X509_STORE>, file: Text, 
 }
 
 /// As in OpenSSL, a missing default is no error, and the error queue ends up empty.
-pub extern "C" fn X509_STORE_set_default_paths(store: Ptr<X509_STORE>) -> c_int {
+pub extern "C-unwind" fn X509_STORE_set_default_paths(store: Ptr<X509_STORE>) -> c_int {
     guard(0, || {
         let store = &store.need()?.store;
         drop((load_default_file(store), add_default_directories(store)));
@@ -112,38 +112,41 @@ pub extern "C" fn X509_STORE_set_default_paths(store: Ptr<X509_STORE>) -> c_int 
     })
 }
 
-pub extern "C" fn X509_get_default_cert_file() -> *const c_char {
+pub extern "C-unwind" fn X509_get_default_cert_file() -> *const c_char {
     SystemPaths::find().file.as_ptr()
 }
 
-pub extern "C" fn X509_get_default_cert_dir() -> *const c_char {
+pub extern "C-unwind" fn X509_get_default_cert_dir() -> *const c_char {
     SystemPaths::find().directory.as_ptr()
 }
 
-pub extern "C" fn X509_get_default_cert_file_env() -> *const c_char {
+pub extern "C-unwind" fn X509_get_default_cert_file_env() -> *const c_char {
     c"SSL_CERT_FILE".as_ptr()
 }
 
-pub extern "C" fn X509_get_default_cert_dir_env() -> *const c_char {
+pub extern "C-unwind" fn X509_get_default_cert_dir_env() -> *const c_char {
     c"SSL_CERT_DIR".as_ptr()
 }
 
-pub extern "C" fn X509_LOOKUP_file() -> *mut X509_LOOKUP_METHOD {
+pub extern "C-unwind" fn X509_LOOKUP_file() -> *mut X509_LOOKUP_METHOD {
     lend(&const { X509_LOOKUP_METHOD::File })
 }
 
-pub extern "C" fn X509_LOOKUP_hash_dir() -> *mut X509_LOOKUP_METHOD {
+pub extern "C-unwind" fn X509_LOOKUP_hash_dir() -> *mut X509_LOOKUP_METHOD {
     lend(&const { X509_LOOKUP_METHOD::Directory })
 }
 
-pub extern "C" fn X509_STORE_add_lookup(store: Ptr<X509_STORE>, method: Ptr<X509_LOOKUP_METHOD>) -> *mut X509_LOOKUP {
+pub extern "C-unwind" fn X509_STORE_add_lookup(
+    store: Ptr<X509_STORE>,
+    method: Ptr<X509_LOOKUP_METHOD>,
+) -> *mut X509_LOOKUP {
     guard(null_mut(), || {
         let (store, method) = (store.need()?, *method.need()?);
         Ok(lend(store.lookups[method as usize].get_or_init(|| X509_LOOKUP { method, store: store.store.clone() })))
     })
 }
 
-pub extern "C" fn X509_LOOKUP_ctrl(
+pub extern "C-unwind" fn X509_LOOKUP_ctrl(
     lookup: Ptr<X509_LOOKUP>,
     command: c_int,
     path: Text,
@@ -169,14 +172,14 @@ fn load_any(store: &Store, path: Text, format: Format) -> Result<c_int, Fault> {
     load(store, path.path().need()?, format, if format == Format::Pem { EVERYTHING } else { CERTIFICATES })
 }
 
-pub extern "C" fn X509_load_cert_crl_file(lookup: Ptr<X509_LOOKUP>, path: Text, kind: c_int) -> c_int {
+pub extern "C-unwind" fn X509_load_cert_crl_file(lookup: Ptr<X509_LOOKUP>, path: Text, kind: c_int) -> c_int {
     guard(0, || load_any(&lookup.need()?.store, path, format(kind)?))
 }
 
-pub extern "C" fn X509_load_cert_file(lookup: Ptr<X509_LOOKUP>, path: Text, kind: c_int) -> c_int {
+pub extern "C-unwind" fn X509_load_cert_file(lookup: Ptr<X509_LOOKUP>, path: Text, kind: c_int) -> c_int {
     guard(0, || load(&lookup.need()?.store, path.path().need()?, format(kind)?, CERTIFICATES))
 }
 
-pub extern "C" fn X509_load_crl_file(lookup: Ptr<X509_LOOKUP>, path: Text, kind: c_int) -> c_int {
+pub extern "C-unwind" fn X509_load_crl_file(lookup: Ptr<X509_LOOKUP>, path: Text, kind: c_int) -> c_int {
     guard(0, || load(&lookup.need()?.store, path.path().need()?, format(kind)?, CRLS))
 }

@@ -73,20 +73,20 @@ pub fn index_after<T>(items: &[T], previous: c_int, matches: impl Fn(&T) -> bool
     items.iter().skip(start).position(matches).map_or(-1, |offset| (start + offset) as c_int)
 }
 
-pub extern "C" fn X509_NAME_dup(name: Option<&X509_NAME>) -> *mut X509_NAME {
+pub extern "C-unwind" fn X509_NAME_dup(name: Option<&X509_NAME>) -> *mut X509_NAME {
     guard(null_mut(), || Ok(name.map_or(null_mut(), |name| boxed(X509_NAME::new(name.name())))))
 }
 
-pub extern "C" fn X509_NAME_free(name: Option<Box<X509_NAME>>) {
+pub extern "C-unwind" fn X509_NAME_free(name: Option<Box<X509_NAME>>) {
     drop(name);
 }
 
-pub extern "C" fn X509_NAME_cmp(left: Option<&X509_NAME>, right: Option<&X509_NAME>) -> c_int {
+pub extern "C-unwind" fn X509_NAME_cmp(left: Option<&X509_NAME>, right: Option<&X509_NAME>) -> c_int {
     let [left, right] = [left, right].map(|name| name.map(|name| (name.canonical.as_bytes().len(), &name.canonical)));
     left.cmp(&right) as c_int
 }
 
-pub extern "C" fn X509_NAME_hash_ex(
+pub extern "C-unwind" fn X509_NAME_hash_ex(
     name: Option<&X509_NAME>,
     _library: Ptr<OSSL_LIB_CTX>,
     _properties: Text,
@@ -96,12 +96,12 @@ pub extern "C" fn X509_NAME_hash_ex(
     name.map_or(0, |name| name.canonical.directory_hash().into())
 }
 
-pub unsafe extern "C" fn i2d_X509_NAME(name: Option<&X509_NAME>, out: Option<&mut *mut c_uchar>) -> c_int {
+pub unsafe extern "C-unwind" fn i2d_X509_NAME(name: Option<&X509_NAME>, out: Option<&mut *mut c_uchar>) -> c_int {
     // SAFETY: the caller passes room for the encoding, or asks for new memory.
     guard(-1, || unsafe { encode(&name.need()?.der, out) })
 }
 
-pub extern "C" fn X509_NAME_get0_der(
+pub extern "C-unwind" fn X509_NAME_get0_der(
     name: Option<&X509_NAME>,
     mut der: Out<*const c_uchar>,
     mut length: Out<size_t>,
@@ -113,7 +113,11 @@ pub extern "C" fn X509_NAME_get0_der(
 }
 
 /// A buffer takes only whole entries.
-pub unsafe extern "C" fn X509_NAME_oneline(name: Option<&X509_NAME>, out: *mut c_char, size: c_int) -> *mut c_char {
+pub unsafe extern "C-unwind" fn X509_NAME_oneline(
+    name: Option<&X509_NAME>,
+    out: *mut c_char,
+    size: c_int,
+) -> *mut c_char {
     guard(null_mut(), || {
         let mut room = if out.is_null() { usize::MAX } else { usize::try_from(size).unwrap_or(0) };
         let fits =
@@ -131,15 +135,15 @@ pub unsafe extern "C" fn X509_NAME_oneline(name: Option<&X509_NAME>, out: *mut c
     })
 }
 
-pub extern "C" fn X509_NAME_entry_count(name: Option<&X509_NAME>) -> c_int {
+pub extern "C-unwind" fn X509_NAME_entry_count(name: Option<&X509_NAME>) -> c_int {
     name.map_or(0, |name| name.entries.len() as c_int)
 }
 
-pub extern "C" fn X509_NAME_get_entry(name: Option<&X509_NAME>, index: c_int) -> *mut X509_NAME_ENTRY {
+pub extern "C-unwind" fn X509_NAME_get_entry(name: Option<&X509_NAME>, index: c_int) -> *mut X509_NAME_ENTRY {
     name.and_then(|name| name.entries.get(usize::try_from(index).ok()?)).map_or(null_mut(), lend)
 }
 
-pub extern "C" fn X509_NAME_get_index_by_OBJ(
+pub extern "C-unwind" fn X509_NAME_get_index_by_OBJ(
     name: Option<&X509_NAME>,
     object: Option<&ASN1_OBJECT>,
     previous: c_int,
@@ -147,11 +151,11 @@ pub extern "C" fn X509_NAME_get_index_by_OBJ(
     name.zip(object).map_or(-1, |(name, object)| name.index_after(object.oid(), previous))
 }
 
-pub extern "C" fn X509_NAME_get_index_by_NID(name: Option<&X509_NAME>, nid: c_int, previous: c_int) -> c_int {
+pub extern "C-unwind" fn X509_NAME_get_index_by_NID(name: Option<&X509_NAME>, nid: c_int, previous: c_int) -> c_int {
     by_nid(nid).map_or(-2, |known| name.map_or(-1, |name| name.index_after(known.oid, previous)))
 }
 
-pub unsafe extern "C" fn X509_NAME_get_text_by_OBJ(
+pub unsafe extern "C-unwind" fn X509_NAME_get_text_by_OBJ(
     name: Option<&X509_NAME>,
     object: Option<&ASN1_OBJECT>,
     out: *mut c_char,
@@ -163,7 +167,7 @@ pub unsafe extern "C" fn X509_NAME_get_text_by_OBJ(
     unsafe { buffer(out, size.max(0)) }.map_or(text.len(), |out| copy_text(text, out)) as c_int
 }
 
-pub unsafe extern "C" fn X509_NAME_get_text_by_NID(
+pub unsafe extern "C-unwind" fn X509_NAME_get_text_by_NID(
     name: Option<&X509_NAME>,
     nid: c_int,
     out: *mut c_char,
@@ -173,14 +177,14 @@ pub unsafe extern "C" fn X509_NAME_get_text_by_NID(
     unsafe { X509_NAME_get_text_by_OBJ(name, by_nid(nid).map(|known| ASN1_OBJECT::new(known.oid)).as_ref(), out, size) }
 }
 
-pub extern "C" fn X509_NAME_ENTRY_get_object(entry: Option<&X509_NAME_ENTRY>) -> *mut ASN1_OBJECT {
+pub extern "C-unwind" fn X509_NAME_ENTRY_get_object(entry: Option<&X509_NAME_ENTRY>) -> *mut ASN1_OBJECT {
     entry.map_or(null_mut(), |entry| lend(&entry.object))
 }
 
-pub extern "C" fn X509_NAME_ENTRY_get_data(entry: Option<&X509_NAME_ENTRY>) -> *mut ASN1_STRING {
+pub extern "C-unwind" fn X509_NAME_ENTRY_get_data(entry: Option<&X509_NAME_ENTRY>) -> *mut ASN1_STRING {
     entry.map_or(null_mut(), |entry| lend(&entry.value))
 }
 
-pub extern "C" fn X509_NAME_ENTRY_set(entry: Option<&X509_NAME_ENTRY>) -> c_int {
+pub extern "C-unwind" fn X509_NAME_ENTRY_set(entry: Option<&X509_NAME_ENTRY>) -> c_int {
     entry.map_or(-1, |entry| entry.set)
 }

@@ -111,7 +111,12 @@ impl Style {
 }
 
 /// With no BIO, it only counts.
-pub extern "C" fn X509_NAME_print_ex(bio: Ptr<BIO>, name: Option<&X509_NAME>, indent: c_int, flags: c_ulong) -> c_int {
+pub extern "C-unwind" fn X509_NAME_print_ex(
+    bio: Ptr<BIO>,
+    name: Option<&X509_NAME>,
+    indent: c_int,
+    flags: c_ulong,
+) -> c_int {
     guard(-1, || {
         let (style, indent) = (Style(flags), " ".repeat(indent.max(0) as usize));
         let (between, within) = style.separators(&indent).ok_or_else(|| ERR_R_UNSUPPORTED.with("these name flags"))?;
@@ -133,7 +138,7 @@ pub extern "C" fn X509_NAME_print_ex(bio: Ptr<BIO>, name: Option<&X509_NAME>, in
     })
 }
 
-pub unsafe extern "C" fn X509_NAME_print_ex_fp(
+pub unsafe extern "C-unwind" fn X509_NAME_print_ex_fp(
     file: *mut FILE,
     name: Option<&X509_NAME>,
     indent: c_int,

@@ -29,21 +29,21 @@ fn stack_or_null<T: Counted>(items: Vec<Arc<T>>) -> *mut Stack<T> {
     if items.is_empty() { null_mut() } else { Stack::handed_over(items) }
 }
 
-pub extern "C" fn X509_STORE_CTX_get1_certs(
+pub extern "C-unwind" fn X509_STORE_CTX_get1_certs(
     context: Ptr<X509_STORE_CTX>,
     subject: Option<&X509_NAME>,
 ) -> *mut Stack<X509> {
     stack_or_null(named(context.get(), subject, Store::certificates))
 }
 
-pub extern "C" fn X509_STORE_CTX_get1_crls(
+pub extern "C-unwind" fn X509_STORE_CTX_get1_crls(
     context: Option<&X509_STORE_CTX>,
     issuer: Option<&X509_NAME>,
 ) -> *mut Stack<X509_CRL> {
     stack_or_null(named(context, issuer, Store::crls))
 }
 
-pub extern "C" fn X509_STORE_CTX_get_obj_by_subject(
+pub extern "C-unwind" fn X509_STORE_CTX_get_obj_by_subject(
     context: Ptr<X509_STORE_CTX>,
     kind: X509_LOOKUP_TYPE,
     name: Option<&X509_NAME>,
@@ -58,11 +58,11 @@ pub extern "C" fn X509_STORE_CTX_get_obj_by_subject(
     object.map_or(null_mut(), boxed)
 }
 
-pub extern "C" fn X509_OBJECT_free(object: Option<Box<X509_OBJECT>>) {
+pub extern "C-unwind" fn X509_OBJECT_free(object: Option<Box<X509_OBJECT>>) {
     drop(object);
 }
 
-pub extern "C" fn X509_OBJECT_get_type(object: Option<&X509_OBJECT>) -> X509_LOOKUP_TYPE {
+pub extern "C-unwind" fn X509_OBJECT_get_type(object: Option<&X509_OBJECT>) -> X509_LOOKUP_TYPE {
     match object {
         Some(X509_OBJECT::Certificate(_)) => X509_LU_X509,
         Some(X509_OBJECT::Crl(_)) => X509_LU_CRL,
@@ -70,10 +70,10 @@ pub extern "C" fn X509_OBJECT_get_type(object: Option<&X509_OBJECT>) -> X509_LOO
     }
 }
 
-pub extern "C" fn X509_OBJECT_get0_X509(object: Option<&X509_OBJECT>) -> *mut X509 {
+pub extern "C-unwind" fn X509_OBJECT_get0_X509(object: Option<&X509_OBJECT>) -> *mut X509 {
     if let Some(X509_OBJECT::Certificate(certificate)) = object { lend_arc(Some(certificate)) } else { null_mut() }
 }
 
-pub extern "C" fn X509_OBJECT_get0_X509_CRL(object: Option<&X509_OBJECT>) -> *mut X509_CRL {
+pub extern "C-unwind" fn X509_OBJECT_get0_X509_CRL(object: Option<&X509_OBJECT>) -> *mut X509_CRL {
     if let Some(X509_OBJECT::Crl(crl)) = object { lend_arc(Some(crl)) } else { null_mut() }
 }

@@ -58,23 +58,26 @@ pub fn get<T: Default>(param: Option<&X509_VERIFY_PARAM>, read: impl FnOnce(&Par
     param.map(|param| param.read(|fields| read(&fields.params))).unwrap_or_default()
 }
 
-pub extern "C" fn X509_VERIFY_PARAM_new() -> *mut X509_VERIFY_PARAM {
+pub extern "C-unwind" fn X509_VERIFY_PARAM_new() -> *mut X509_VERIFY_PARAM {
     boxed(X509_VERIFY_PARAM::default())
 }
 
-pub extern "C" fn X509_VERIFY_PARAM_free(param: Option<Box<X509_VERIFY_PARAM>>) {
+pub extern "C-unwind" fn X509_VERIFY_PARAM_free(param: Option<Box<X509_VERIFY_PARAM>>) {
     drop(param);
 }
 
-pub extern "C" fn X509_VERIFY_PARAM_inherit(to: Ptr<X509_VERIFY_PARAM>, from: Option<&X509_VERIFY_PARAM>) -> c_int {
+pub extern "C-unwind" fn X509_VERIFY_PARAM_inherit(
+    to: Ptr<X509_VERIFY_PARAM>,
+    from: Option<&X509_VERIFY_PARAM>,
+) -> c_int {
     from.map(X509_VERIFY_PARAM::params).map_or(1, |from| set(to, |params| params.inherit(&from)))
 }
 
-pub extern "C" fn X509_VERIFY_PARAM_set1(to: Ptr<X509_VERIFY_PARAM>, from: Option<&X509_VERIFY_PARAM>) -> c_int {
+pub extern "C-unwind" fn X509_VERIFY_PARAM_set1(to: Ptr<X509_VERIFY_PARAM>, from: Option<&X509_VERIFY_PARAM>) -> c_int {
     from.map(X509_VERIFY_PARAM::params).map_or(1, |from| set(to, |params| params.copy_from(&from)))
 }
 
-pub extern "C" fn X509_VERIFY_PARAM_set1_name(param: Ptr<X509_VERIFY_PARAM>, name: Text) -> c_int {
+pub extern "C-unwind" fn X509_VERIFY_PARAM_set1_name(param: Ptr<X509_VERIFY_PARAM>, name: Text) -> c_int {
     let name = name.get().map(CStr::to_owned);
     guard(0, || {
         Ok(param.need()?.edit(|fields| {
@@ -84,39 +87,39 @@ pub extern "C" fn X509_VERIFY_PARAM_set1_name(param: Ptr<X509_VERIFY_PARAM>, nam
     })
 }
 
-pub extern "C" fn X509_VERIFY_PARAM_get0_name(param: Option<&X509_VERIFY_PARAM>) -> *const c_char {
+pub extern "C-unwind" fn X509_VERIFY_PARAM_get0_name(param: Option<&X509_VERIFY_PARAM>) -> *const c_char {
     param.and_then(|param| param.read(|fields| fields.name.as_deref().map(CStr::as_ptr))).unwrap_or_default()
 }
 
-pub extern "C" fn X509_VERIFY_PARAM_set_flags(param: Ptr<X509_VERIFY_PARAM>, flags: c_ulong) -> c_int {
+pub extern "C-unwind" fn X509_VERIFY_PARAM_set_flags(param: Ptr<X509_VERIFY_PARAM>, flags: c_ulong) -> c_int {
     set(param, |params| params.add_flags(VerifyFlags::from_bits_retain(flags)))
 }
 
-pub extern "C" fn X509_VERIFY_PARAM_clear_flags(param: Ptr<X509_VERIFY_PARAM>, flags: c_ulong) -> c_int {
+pub extern "C-unwind" fn X509_VERIFY_PARAM_clear_flags(param: Ptr<X509_VERIFY_PARAM>, flags: c_ulong) -> c_int {
     set(param, |params| params.flags.remove(VerifyFlags::from_bits_retain(flags)))
 }
 
-pub extern "C" fn X509_VERIFY_PARAM_get_flags(param: Option<&X509_VERIFY_PARAM>) -> c_ulong {
+pub extern "C-unwind" fn X509_VERIFY_PARAM_get_flags(param: Option<&X509_VERIFY_PARAM>) -> c_ulong {
     get(param, |params| params.flags.bits())
 }
 
-pub extern "C" fn X509_VERIFY_PARAM_set_inh_flags(param: Ptr<X509_VERIFY_PARAM>, flags: u32) -> c_int {
+pub extern "C-unwind" fn X509_VERIFY_PARAM_set_inh_flags(param: Ptr<X509_VERIFY_PARAM>, flags: u32) -> c_int {
     set(param, |params| params.inherit_flags = InheritFlags::from_bits_retain(flags))
 }
 
-pub extern "C" fn X509_VERIFY_PARAM_get_inh_flags(param: Option<&X509_VERIFY_PARAM>) -> u32 {
+pub extern "C-unwind" fn X509_VERIFY_PARAM_get_inh_flags(param: Option<&X509_VERIFY_PARAM>) -> u32 {
     get(param, |params| params.inherit_flags.bits())
 }
 
 /// The manual says that 0 clears the purpose, but OpenSSL 3.0 refuses it.
-pub extern "C" fn X509_VERIFY_PARAM_set_purpose(param: Ptr<X509_VERIFY_PARAM>, id: c_int) -> c_int {
+pub extern "C-unwind" fn X509_VERIFY_PARAM_set_purpose(param: Ptr<X509_VERIFY_PARAM>, id: c_int) -> c_int {
     guard(0, || {
         let purpose = Purpose::from_id(id).ok_or(X509V3_R_INVALID_PURPOSE)?;
         Ok(set(param, |params| params.purpose = Some(purpose)))
     })
 }
 
-pub extern "C" fn X509_VERIFY_PARAM_set_trust(param: Ptr<X509_VERIFY_PARAM>, id: c_int) -> c_int {
+pub extern "C-unwind" fn X509_VERIFY_PARAM_set_trust(param: Ptr<X509_VERIFY_PARAM>, id: c_int) -> c_int {
     guard(0, || {
         Ok(Trust::from_id(id)
             .map(|trust| set(param, |params| params.trust = Some(trust)))
@@ -124,31 +127,31 @@ pub extern "C" fn X509_VERIFY_PARAM_set_trust(param: Ptr<X509_VERIFY_PARAM>, id:
     })
 }
 
-pub extern "C" fn X509_VERIFY_PARAM_set_depth(param: Ptr<X509_VERIFY_PARAM>, depth: c_int) {
+pub extern "C-unwind" fn X509_VERIFY_PARAM_set_depth(param: Ptr<X509_VERIFY_PARAM>, depth: c_int) {
     set(param, |params| params.depth = depth);
 }
 
-pub extern "C" fn X509_VERIFY_PARAM_get_depth(param: Option<&X509_VERIFY_PARAM>) -> c_int {
+pub extern "C-unwind" fn X509_VERIFY_PARAM_get_depth(param: Option<&X509_VERIFY_PARAM>) -> c_int {
     get(param, |params| params.depth)
 }
 
-pub extern "C" fn X509_VERIFY_PARAM_set_auth_level(param: Ptr<X509_VERIFY_PARAM>, level: c_int) {
+pub extern "C-unwind" fn X509_VERIFY_PARAM_set_auth_level(param: Ptr<X509_VERIFY_PARAM>, level: c_int) {
     set(param, |params| params.auth_level = level);
 }
 
-pub extern "C" fn X509_VERIFY_PARAM_get_auth_level(param: Option<&X509_VERIFY_PARAM>) -> c_int {
+pub extern "C-unwind" fn X509_VERIFY_PARAM_get_auth_level(param: Option<&X509_VERIFY_PARAM>) -> c_int {
     get(param, |params| params.auth_level)
 }
 
-pub extern "C" fn X509_VERIFY_PARAM_set_time(param: Ptr<X509_VERIFY_PARAM>, time: time_t) {
+pub extern "C-unwind" fn X509_VERIFY_PARAM_set_time(param: Ptr<X509_VERIFY_PARAM>, time: time_t) {
     set(param, |params| params.set_time(time));
 }
 
-pub extern "C" fn X509_VERIFY_PARAM_get_time(param: Option<&X509_VERIFY_PARAM>) -> time_t {
+pub extern "C-unwind" fn X509_VERIFY_PARAM_get_time(param: Option<&X509_VERIFY_PARAM>) -> time_t {
     get(param, |params| params.time)
 }
 
-pub unsafe extern "C" fn X509_VERIFY_PARAM_add0_policy(
+pub unsafe extern "C-unwind" fn X509_VERIFY_PARAM_add0_policy(
     param: Ptr<X509_VERIFY_PARAM>,
     policy: Ptr<ASN1_OBJECT>,
 ) -> c_int {
@@ -163,7 +166,7 @@ pub unsafe extern "C" fn X509_VERIFY_PARAM_add0_policy(
     })
 }
 
-pub extern "C" fn X509_VERIFY_PARAM_set1_policies(
+pub extern "C-unwind" fn X509_VERIFY_PARAM_set1_policies(
     param: Ptr<X509_VERIFY_PARAM>,
     policies: Ptr<Stack<ASN1_OBJECT>>,
 ) -> c_int {

@@ -24,7 +24,7 @@ pub fn address_to_store(text: &[u8], grammar: Grammar) -> Option<Vec<u8>> {
     Some(if settings().allows_ip_text(Mode::Standalone, text) { address } else { unmatchable_address().into() })
 }
 
-pub unsafe extern "C" fn X509_VERIFY_PARAM_set1_host(
+pub unsafe extern "C-unwind" fn X509_VERIFY_PARAM_set1_host(
     param: Ptr<X509_VERIFY_PARAM>,
     name: *const c_char,
     length: size_t,
@@ -33,7 +33,7 @@ pub unsafe extern "C" fn X509_VERIFY_PARAM_set1_host(
     edit(param, |identities| identities.set_host(unsafe { counted_text(name, length) }.unwrap_or_default(), true))
 }
 
-pub unsafe extern "C" fn X509_VERIFY_PARAM_add1_host(
+pub unsafe extern "C-unwind" fn X509_VERIFY_PARAM_add1_host(
     param: Ptr<X509_VERIFY_PARAM>,
     name: *const c_char,
     length: size_t,
@@ -42,25 +42,25 @@ pub unsafe extern "C" fn X509_VERIFY_PARAM_add1_host(
     edit(param, |identities| identities.set_host(unsafe { counted_text(name, length) }.unwrap_or_default(), false))
 }
 
-pub extern "C" fn X509_VERIFY_PARAM_get0_host(param: Ptr<X509_VERIFY_PARAM>, index: c_int) -> *mut c_char {
+pub extern "C-unwind" fn X509_VERIFY_PARAM_get0_host(param: Ptr<X509_VERIFY_PARAM>, index: c_int) -> *mut c_char {
     get(param.get(), |params| {
         lend_text(usize::try_from(index).ok().and_then(|index| params.identities.hosts.get(index)))
     })
 }
 
-pub extern "C" fn X509_VERIFY_PARAM_set_hostflags(param: Ptr<X509_VERIFY_PARAM>, flags: c_uint) {
+pub extern "C-unwind" fn X509_VERIFY_PARAM_set_hostflags(param: Ptr<X509_VERIFY_PARAM>, flags: c_uint) {
     set(param, |params| params.host_flags = flags);
 }
 
-pub extern "C" fn X509_VERIFY_PARAM_get_hostflags(param: Option<&X509_VERIFY_PARAM>) -> c_uint {
+pub extern "C-unwind" fn X509_VERIFY_PARAM_get_hostflags(param: Option<&X509_VERIFY_PARAM>) -> c_uint {
     get(param, |params| params.host_flags)
 }
 
-pub extern "C" fn X509_VERIFY_PARAM_get0_peername(param: Option<&X509_VERIFY_PARAM>) -> *mut c_char {
+pub extern "C-unwind" fn X509_VERIFY_PARAM_get0_peername(param: Option<&X509_VERIFY_PARAM>) -> *mut c_char {
     param.map_or(null_mut(), |param| param.read(|fields| lend_text(fields.peername.as_ref())))
 }
 
-pub extern "C" fn X509_VERIFY_PARAM_move_peername(to: Ptr<X509_VERIFY_PARAM>, from: Ptr<X509_VERIFY_PARAM>) {
+pub extern "C-unwind" fn X509_VERIFY_PARAM_move_peername(to: Ptr<X509_VERIFY_PARAM>, from: Ptr<X509_VERIFY_PARAM>) {
     if let Some(target) = to.get() {
         let peername = from.get().and_then(|from| from.edit(|fields| fields.peername.take()));
         target.edit(|fields| fields.peername = peername.filter(|_| to.raw() != from.raw()));
@@ -68,7 +68,7 @@ pub extern "C" fn X509_VERIFY_PARAM_move_peername(to: Ptr<X509_VERIFY_PARAM>, fr
 }
 
 /// Like OpenSSL 3.0 this takes any bytes. What is not a mailbox then matches nothing.
-pub unsafe extern "C" fn X509_VERIFY_PARAM_set1_email(
+pub unsafe extern "C-unwind" fn X509_VERIFY_PARAM_set1_email(
     param: Ptr<X509_VERIFY_PARAM>,
     mailbox: *const c_char,
     length: size_t,
@@ -79,7 +79,7 @@ pub unsafe extern "C" fn X509_VERIFY_PARAM_set1_email(
     set(param, |params| params.identities.mailboxes = mailbox.into_iter().collect())
 }
 
-pub extern "C" fn X509_VERIFY_PARAM_get0_email(param: Ptr<X509_VERIFY_PARAM>) -> *mut c_char {
+pub extern "C-unwind" fn X509_VERIFY_PARAM_get0_email(param: Ptr<X509_VERIFY_PARAM>) -> *mut c_char {
     get(param.get(), |params| lend_text(params.identities.mailboxes.first().map(|(_, mailbox)| mailbox)))
 }
 
@@ -97,7 +97,7 @@ unsafe fn set_mailbox(
     edit(param, |identities| identities.set_mailbox(form, mailbox, replace))
 }
 
-pub unsafe extern "C" fn X509_VERIFY_PARAM_set1_rfc822(
+pub unsafe extern "C-unwind" fn X509_VERIFY_PARAM_set1_rfc822(
     param: Ptr<X509_VERIFY_PARAM>,
     mailbox: *const c_char,
     length: size_t,
@@ -106,7 +106,7 @@ pub unsafe extern "C" fn X509_VERIFY_PARAM_set1_rfc822(
     unsafe { set_mailbox(param, MailForm::Rfc822, mailbox, length, true) }
 }
 
-pub unsafe extern "C" fn X509_VERIFY_PARAM_add1_rfc822(
+pub unsafe extern "C-unwind" fn X509_VERIFY_PARAM_add1_rfc822(
     param: Ptr<X509_VERIFY_PARAM>,
     mailbox: *const c_char,
     length: size_t,
@@ -115,7 +115,7 @@ pub unsafe extern "C" fn X509_VERIFY_PARAM_add1_rfc822(
     unsafe { set_mailbox(param, MailForm::Rfc822, mailbox, length, false) }
 }
 
-pub unsafe extern "C" fn X509_VERIFY_PARAM_set1_smtputf8(
+pub unsafe extern "C-unwind" fn X509_VERIFY_PARAM_set1_smtputf8(
     param: Ptr<X509_VERIFY_PARAM>,
     mailbox: *const c_char,
     length: size_t,
@@ -124,7 +124,7 @@ pub unsafe extern "C" fn X509_VERIFY_PARAM_set1_smtputf8(
     unsafe { set_mailbox(param, MailForm::Utf8, mailbox, length, true) }
 }
 
-pub unsafe extern "C" fn X509_VERIFY_PARAM_add1_smtputf8(
+pub unsafe extern "C-unwind" fn X509_VERIFY_PARAM_add1_smtputf8(
     param: Ptr<X509_VERIFY_PARAM>,
     mailbox: *const c_char,
     length: size_t,
@@ -133,7 +133,7 @@ pub unsafe extern "C" fn X509_VERIFY_PARAM_add1_smtputf8(
     unsafe { set_mailbox(param, MailForm::Utf8, mailbox, length, false) }
 }
 
-pub unsafe extern "C" fn X509_VERIFY_PARAM_set1_ip(
+pub unsafe extern "C-unwind" fn X509_VERIFY_PARAM_set1_ip(
     param: Ptr<X509_VERIFY_PARAM>,
     address: *const c_uchar,
     length: size_t,
@@ -148,14 +148,14 @@ pub unsafe extern "C" fn X509_VERIFY_PARAM_set1_ip(
     })
 }
 
-pub extern "C" fn X509_VERIFY_PARAM_set1_ip_asc(param: Ptr<X509_VERIFY_PARAM>, text: Text) -> c_int {
+pub extern "C-unwind" fn X509_VERIFY_PARAM_set1_ip_asc(param: Ptr<X509_VERIFY_PARAM>, text: Text) -> c_int {
     edit(param, |identities| {
         let address = text.bytes().and_then(|text| address_to_store(text, Grammar::Loose));
         address.map(|address| identities.addresses = vec![address]).is_some()
     })
 }
 
-pub unsafe extern "C" fn X509_VERIFY_PARAM_add1_ip(
+pub unsafe extern "C-unwind" fn X509_VERIFY_PARAM_add1_ip(
     param: Ptr<X509_VERIFY_PARAM>,
     address: *const c_uchar,
     length: size_t,
@@ -168,7 +168,7 @@ pub unsafe extern "C" fn X509_VERIFY_PARAM_add1_ip(
     })
 }
 
-pub extern "C" fn X509_VERIFY_PARAM_add1_ip_asc(param: Ptr<X509_VERIFY_PARAM>, text: Text) -> c_int {
+pub extern "C-unwind" fn X509_VERIFY_PARAM_add1_ip_asc(param: Ptr<X509_VERIFY_PARAM>, text: Text) -> c_int {
     edit(param, |identities| {
         let address = text.bytes().and_then(|text| address_to_store(text, Grammar::Strict));
         address.map(|address| identities.addresses.push(address)).is_some()
@@ -176,7 +176,7 @@ pub extern "C" fn X509_VERIFY_PARAM_add1_ip_asc(param: Ptr<X509_VERIFY_PARAM>, t
 }
 
 /// IPv6 comes out in full and in capitals, as from OpenSSL.
-pub extern "C" fn X509_VERIFY_PARAM_get1_ip_asc(param: Ptr<X509_VERIFY_PARAM>) -> *mut c_char {
+pub extern "C-unwind" fn X509_VERIFY_PARAM_get1_ip_asc(param: Ptr<X509_VERIFY_PARAM>) -> *mut c_char {
     guard(null_mut(), || {
         let address = get(param.get(), |params| params.identities.addresses.first().cloned()).need()?;
         let text = match ip::from_octets(&address) {

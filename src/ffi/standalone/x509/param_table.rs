@@ -32,11 +32,11 @@ pub fn named(name: &CStr) -> Option<Params> {
     Params::presets().into_iter().find(|preset| preset.0 == name).map(|preset| preset.1)
 }
 
-pub extern "C" fn X509_VERIFY_PARAM_lookup(name: Text) -> *const X509_VERIFY_PARAM {
+pub extern "C-unwind" fn X509_VERIFY_PARAM_lookup(name: Text) -> *const X509_VERIFY_PARAM {
     name.get().and_then(|name| with_named(name, lend)).unwrap_or_default()
 }
 
-pub extern "C" fn X509_VERIFY_PARAM_add0_table(param: Option<Box<X509_VERIFY_PARAM>>) -> c_int {
+pub extern "C-unwind" fn X509_VERIFY_PARAM_add0_table(param: Option<Box<X509_VERIFY_PARAM>>) -> c_int {
     guard(0, || {
         let param = param.need()?;
         EVER_ADDED.call_once(|| ());
@@ -47,16 +47,16 @@ pub extern "C" fn X509_VERIFY_PARAM_add0_table(param: Option<Box<X509_VERIFY_PAR
     })
 }
 
-pub extern "C" fn X509_VERIFY_PARAM_get_count() -> c_int {
+pub extern "C-unwind" fn X509_VERIFY_PARAM_get_count() -> c_int {
     (PRESETS.len() + lock(&ADDED).len()) as c_int
 }
 
-pub extern "C" fn X509_VERIFY_PARAM_get0(index: c_int) -> *const X509_VERIFY_PARAM {
+pub extern "C-unwind" fn X509_VERIFY_PARAM_get0(index: c_int) -> *const X509_VERIFY_PARAM {
     let added = lock(&ADDED);
     let mut all = PRESETS.iter().chain(added.iter().map(Box::as_ref));
     usize::try_from(index).ok().and_then(|index| all.nth(index)).map_or(null(), std::ptr::from_ref)
 }
 
-pub extern "C" fn X509_VERIFY_PARAM_table_cleanup() {
+pub extern "C-unwind" fn X509_VERIFY_PARAM_table_cleanup() {
     *lock(&ADDED) = Vec::new();
 }

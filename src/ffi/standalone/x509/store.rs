@@ -47,74 +47,74 @@ fn param(store: Ptr<'_, X509_STORE>) -> Ptr<'_, X509_VERIFY_PARAM> {
     X509_VERIFY_PARAM::ptr(store.get().map(|store| &store.param))
 }
 
-pub extern "C" fn X509_STORE_new() -> *mut X509_STORE {
+pub extern "C-unwind" fn X509_STORE_new() -> *mut X509_STORE {
     guard(null_mut(), || Ok(hand_over(X509_STORE::new())))
 }
 
-pub extern "C" fn X509_STORE_free(store: Released<X509_STORE>) {
+pub extern "C-unwind" fn X509_STORE_free(store: Released<X509_STORE>) {
     drop(store);
 }
 
-pub extern "C" fn X509_STORE_up_ref(store: Ptr<X509_STORE>) -> c_int {
+pub extern "C-unwind" fn X509_STORE_up_ref(store: Ptr<X509_STORE>) -> c_int {
     store.up_ref()
 }
 
-pub extern "C" fn X509_STORE_add_cert(store: Ptr<X509_STORE>, certificate: Ptr<X509>) -> c_int {
+pub extern "C-unwind" fn X509_STORE_add_cert(store: Ptr<X509_STORE>, certificate: Ptr<X509>) -> c_int {
     guard(0, || {
         store.need()?.store.add_certificate(certificate.arc().need()?);
         Ok(1)
     })
 }
 
-pub extern "C" fn X509_STORE_add_crl(store: Ptr<X509_STORE>, crl: Ptr<X509_CRL>) -> c_int {
+pub extern "C-unwind" fn X509_STORE_add_crl(store: Ptr<X509_STORE>, crl: Ptr<X509_CRL>) -> c_int {
     guard(0, || {
         store.need()?.store.add_crl(crl.arc().need()?);
         Ok(1)
     })
 }
 
-pub extern "C" fn X509_STORE_get1_all_certs(store: Ptr<X509_STORE>) -> *mut Stack<X509> {
+pub extern "C-unwind" fn X509_STORE_get1_all_certs(store: Ptr<X509_STORE>) -> *mut Stack<X509> {
     guard(null_mut(), || Ok(Stack::handed_over(store.need()?.store.all_certificates())))
 }
 
-pub extern "C" fn X509_STORE_get0_param(store: Option<&X509_STORE>) -> *mut X509_VERIFY_PARAM {
+pub extern "C-unwind" fn X509_STORE_get0_param(store: Option<&X509_STORE>) -> *mut X509_VERIFY_PARAM {
     store.map_or(null_mut(), |store| lend(&store.param))
 }
 
-pub extern "C" fn X509_STORE_set1_param(store: Ptr<X509_STORE>, from: Option<&X509_VERIFY_PARAM>) -> c_int {
+pub extern "C-unwind" fn X509_STORE_set1_param(store: Ptr<X509_STORE>, from: Option<&X509_VERIFY_PARAM>) -> c_int {
     X509_VERIFY_PARAM_set1(param(store), from)
 }
 
-pub extern "C" fn X509_STORE_set_flags(store: Ptr<X509_STORE>, flags: c_ulong) -> c_int {
+pub extern "C-unwind" fn X509_STORE_set_flags(store: Ptr<X509_STORE>, flags: c_ulong) -> c_int {
     X509_VERIFY_PARAM_set_flags(param(store), flags)
 }
 
-pub extern "C" fn X509_STORE_set_depth(store: Ptr<X509_STORE>, depth: c_int) -> c_int {
+pub extern "C-unwind" fn X509_STORE_set_depth(store: Ptr<X509_STORE>, depth: c_int) -> c_int {
     set(param(store), |params| params.depth = depth)
 }
 
-pub extern "C" fn X509_STORE_set_purpose(store: Ptr<X509_STORE>, purpose: c_int) -> c_int {
+pub extern "C-unwind" fn X509_STORE_set_purpose(store: Ptr<X509_STORE>, purpose: c_int) -> c_int {
     X509_VERIFY_PARAM_set_purpose(param(store), purpose)
 }
 
-pub extern "C" fn X509_STORE_set_trust(store: Ptr<X509_STORE>, trust: c_int) -> c_int {
+pub extern "C-unwind" fn X509_STORE_set_trust(store: Ptr<X509_STORE>, trust: c_int) -> c_int {
     X509_VERIFY_PARAM_set_trust(param(store), trust)
 }
 
-pub extern "C" fn X509_STORE_set_verify_cb(store: Ptr<X509_STORE>, callback: X509_STORE_CTX_verify_cb) {
+pub extern "C-unwind" fn X509_STORE_set_verify_cb(store: Ptr<X509_STORE>, callback: X509_STORE_CTX_verify_cb) {
     if let Some(store) = store.get() {
         store.callback.store(callback.map_or(null_mut(), |callback| callback as *mut ()), Ordering::Release);
     }
 }
 
-pub extern "C" fn X509_STORE_get_verify_cb(store: Option<&X509_STORE>) -> X509_STORE_CTX_verify_cb {
+pub extern "C-unwind" fn X509_STORE_get_verify_cb(store: Option<&X509_STORE>) -> X509_STORE_CTX_verify_cb {
     store?.callback()
 }
 
-pub extern "C" fn X509_STORE_set_ex_data(store: Ptr<X509_STORE>, index: c_int, value: *mut c_void) -> c_int {
+pub extern "C-unwind" fn X509_STORE_set_ex_data(store: Ptr<X509_STORE>, index: c_int, value: *mut c_void) -> c_int {
     store.get().map_or(0, |store| store.ex_data.set(index, value))
 }
 
-pub extern "C" fn X509_STORE_get_ex_data(store: Option<&X509_STORE>, index: c_int) -> *mut c_void {
+pub extern "C-unwind" fn X509_STORE_get_ex_data(store: Option<&X509_STORE>, index: c_int) -> *mut c_void {
     store.map_or(null_mut(), |store| store.ex_data.get(index))
 }

@@ -16,7 +16,7 @@ fn valid_profile<'a>(certificate: Ptr<'a, X509>) -> Option<&'a Profile> {
 }
 
 /// A purpose of -1 only asks whether the extensions are well-formed.
-pub extern "C" fn X509_check_purpose(certificate: Ptr<X509>, purpose: c_int, as_ca: c_int) -> c_int {
+pub extern "C-unwind" fn X509_check_purpose(certificate: Ptr<X509>, purpose: c_int, as_ca: c_int) -> c_int {
     guard(-1, || {
         let unknown = if purpose == -1 && valid_profile(certificate).is_some() { Fit::Yes } else { Fit::Malformed };
         let certificate = certificate.need()?;
@@ -24,18 +24,18 @@ pub extern "C" fn X509_check_purpose(certificate: Ptr<X509>, purpose: c_int, as_
     })
 }
 
-pub extern "C" fn X509_check_ca(certificate: Ptr<X509>) -> c_int {
+pub extern "C-unwind" fn X509_check_ca(certificate: Ptr<X509>) -> c_int {
     guard(0, || Ok(ca_fit(certificate.need()?) as c_int))
 }
 
-pub extern "C" fn X509_check_issued(issuer: Ptr<X509>, subject: Ptr<X509>) -> c_int {
+pub extern "C-unwind" fn X509_check_issued(issuer: Ptr<X509>, subject: Ptr<X509>) -> c_int {
     guard(VerifyError::UNSPECIFIED.0, || {
         let (issuer, subject) = (issuer.need()?, subject.need()?);
         Ok(could_have_issued(issuer, subject).and_then(|()| may_sign(issuer, subject)).err().map_or(0, |error| error.0))
     })
 }
 
-pub extern "C" fn X509_self_signed(certificate: Ptr<X509>, check_signature: c_int) -> c_int {
+pub extern "C-unwind" fn X509_self_signed(certificate: Ptr<X509>, check_signature: c_int) -> c_int {
     guard(-1, || {
         let certificate = certificate.need()?;
         if certificate.public_key().is_none() || certificate.profile().invalid {
@@ -46,19 +46,19 @@ pub extern "C" fn X509_self_signed(certificate: Ptr<X509>, check_signature: c_in
     })
 }
 
-pub extern "C" fn X509_get_key_usage(certificate: Ptr<X509>) -> u32 {
+pub extern "C-unwind" fn X509_get_key_usage(certificate: Ptr<X509>) -> u32 {
     valid_profile(certificate).map_or(0, |profile| profile.key_usage.map_or(u32::MAX, |usage| usage.bits().into()))
 }
 
-pub extern "C" fn X509_get_extended_key_usage(certificate: Ptr<X509>) -> u32 {
+pub extern "C-unwind" fn X509_get_extended_key_usage(certificate: Ptr<X509>) -> u32 {
     valid_profile(certificate).map_or(0, |profile| profile.extended_usage.map_or(u32::MAX, |usage| usage.bits().into()))
 }
 
-pub extern "C" fn X509_get_pathlen(certificate: Ptr<X509>) -> c_long {
+pub extern "C-unwind" fn X509_get_pathlen(certificate: Ptr<X509>) -> c_long {
     valid_profile(certificate).and_then(Profile::path_len).unwrap_or(-1)
 }
 
-pub extern "C" fn X509_check_trust(certificate: Ptr<X509>, id: c_int, flags: c_int) -> c_int {
+pub extern "C-unwind" fn X509_check_trust(certificate: Ptr<X509>, id: c_int, flags: c_int) -> c_int {
     guard(Standing::Undecided as c_int, || match (id, Trust::from_id(id)) {
         _ if flags != 0 => Err(ERR_R_UNSUPPORTED.with("trust flags")),
         (0, trust) | (_, trust @ Some(_)) => Ok(trust::standing(certificate.need()?, trust) as c_int),
@@ -81,18 +81,18 @@ fn clear_uses(certificate: Ptr<X509>, list: UseList) {
 }
 
 /// With NULL, the certificate gets an empty list, and so is trusted for nothing.
-pub extern "C" fn X509_add1_trust_object(certificate: Ptr<X509>, object: Option<&ASN1_OBJECT>) -> c_int {
+pub extern "C-unwind" fn X509_add1_trust_object(certificate: Ptr<X509>, object: Option<&ASN1_OBJECT>) -> c_int {
     guard(0, || add_use(certificate, object, |settings| &mut settings.trusted))
 }
 
-pub extern "C" fn X509_add1_reject_object(certificate: Ptr<X509>, object: Option<&ASN1_OBJECT>) -> c_int {
+pub extern "C-unwind" fn X509_add1_reject_object(certificate: Ptr<X509>, object: Option<&ASN1_OBJECT>) -> c_int {
     guard(0, || add_use(certificate, Some(object.need()?), |settings| &mut settings.rejected))
 }
 
-pub extern "C" fn X509_trust_clear(certificate: Ptr<X509>) {
+pub extern "C-unwind" fn X509_trust_clear(certificate: Ptr<X509>) {
     clear_uses(certificate, |settings| &mut settings.trusted);
 }
 
-pub extern "C" fn X509_reject_clear(certificate: Ptr<X509>) {
+pub extern "C-unwind" fn X509_reject_clear(certificate: Ptr<X509>) {
     clear_uses(certificate, |settings| &mut settings.rejected);
 }

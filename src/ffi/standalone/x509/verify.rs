@@ -143,7 +143,7 @@ fn run(context: &X509_STORE_CTX) -> Result<c_int, Fault> {
     })
 }
 
-pub extern "C" fn X509_verify_cert(context: Ptr<X509_STORE_CTX>) -> c_int {
+pub extern "C-unwind" fn X509_verify_cert(context: Ptr<X509_STORE_CTX>) -> c_int {
     let result = guard(-1, || run(context.need()?));
     // Callers that look only at the error code must not read a failure as success.
     if let Some(progress) = context.get().map(|context| context.progress.borrow_mut()).as_mut()
@@ -156,14 +156,14 @@ pub extern "C" fn X509_verify_cert(context: Ptr<X509_STORE_CTX>) -> c_int {
 }
 
 /// With no certificate set, the first untrusted one is the leaf.
-pub extern "C" fn X509_STORE_CTX_verify(context: Ptr<X509_STORE_CTX>) -> c_int {
+pub extern "C-unwind" fn X509_STORE_CTX_verify(context: Ptr<X509_STORE_CTX>) -> c_int {
     if let Some(context) = context.get().filter(|context| context.leaf.borrow().is_none()) {
         context.leaf.replace(arcs(context.untrusted.get()).into_iter().next());
     }
     X509_verify_cert(context)
 }
 
-pub extern "C" fn X509_STORE_CTX_get1_issuer(
+pub extern "C-unwind" fn X509_STORE_CTX_get1_issuer(
     mut out: Out<*mut X509>,
     context: Ptr<X509_STORE_CTX>,
     subject: Ptr<X509>,

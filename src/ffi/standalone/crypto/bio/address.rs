@@ -90,19 +90,19 @@ fn until_nul(text: &[u8]) -> &[u8] {
     CStr::from_bytes_until_nul(text).map_or(text, CStr::to_bytes)
 }
 
-pub extern "C" fn BIO_ADDR_new() -> *mut BIO_ADDR {
+pub extern "C-unwind" fn BIO_ADDR_new() -> *mut BIO_ADDR {
     boxed(BIO_ADDR::Unspecified)
 }
 
-pub extern "C" fn BIO_ADDR_free(address: Option<Box<BIO_ADDR>>) {
+pub extern "C-unwind" fn BIO_ADDR_free(address: Option<Box<BIO_ADDR>>) {
     drop(address);
 }
 
-pub extern "C" fn BIO_ADDR_clear(address: Option<&mut BIO_ADDR>) {
+pub extern "C-unwind" fn BIO_ADDR_clear(address: Option<&mut BIO_ADDR>) {
     address.map(std::mem::take);
 }
 
-pub unsafe extern "C" fn BIO_ADDR_rawmake(
+pub unsafe extern "C-unwind" fn BIO_ADDR_rawmake(
     address: Option<&mut BIO_ADDR>,
     family: c_int,
     raw: *const c_void,
@@ -127,7 +127,7 @@ pub unsafe extern "C" fn BIO_ADDR_rawmake(
     })
 }
 
-pub extern "C" fn BIO_ADDR_family(address: Option<&BIO_ADDR>) -> c_int {
+pub extern "C-unwind" fn BIO_ADDR_family(address: Option<&BIO_ADDR>) -> c_int {
     match address {
         Some(BIO_ADDR::Ip(SocketAddr::V4(_))) => libc::AF_INET,
         Some(BIO_ADDR::Ip(SocketAddr::V6(_))) => libc::AF_INET6,
@@ -136,7 +136,7 @@ pub extern "C" fn BIO_ADDR_family(address: Option<&BIO_ADDR>) -> c_int {
     }
 }
 
-pub unsafe extern "C" fn BIO_ADDR_rawaddress(
+pub unsafe extern "C-unwind" fn BIO_ADDR_rawaddress(
     address: Option<&BIO_ADDR>,
     out: *mut c_void,
     mut length: Out<size_t>,
@@ -155,18 +155,18 @@ pub unsafe extern "C" fn BIO_ADDR_rawaddress(
     1
 }
 
-pub extern "C" fn BIO_ADDR_rawport(address: Option<&BIO_ADDR>) -> u16 {
+pub extern "C-unwind" fn BIO_ADDR_rawport(address: Option<&BIO_ADDR>) -> u16 {
     if let Some(BIO_ADDR::Ip(address)) = address { address.port().to_be() } else { 0 }
 }
 
-pub extern "C" fn BIO_ADDR_hostname_string(address: Option<&BIO_ADDR>, numeric: c_int) -> *mut c_char {
+pub extern "C-unwind" fn BIO_ADDR_hostname_string(address: Option<&BIO_ADDR>, numeric: c_int) -> *mut c_char {
     name_of(address, Part::Host, numeric)
 }
 
-pub extern "C" fn BIO_ADDR_service_string(address: Option<&BIO_ADDR>, numeric: c_int) -> *mut c_char {
+pub extern "C-unwind" fn BIO_ADDR_service_string(address: Option<&BIO_ADDR>, numeric: c_int) -> *mut c_char {
     name_of(address, Part::Service, numeric)
 }
 
-pub extern "C" fn BIO_ADDR_path_string(address: Option<&BIO_ADDR>) -> *mut c_char {
+pub extern "C-unwind" fn BIO_ADDR_path_string(address: Option<&BIO_ADDR>) -> *mut c_char {
     if let Some(BIO_ADDR::Unix(path)) = address { copy_for_caller(path) } else { null_mut() }
 }

@@ -257,11 +257,11 @@ impl Channel for ConnectChannel {
     }
 }
 
-pub extern "C" fn BIO_s_connect() -> *const BIO_METHOD {
+pub extern "C-unwind" fn BIO_s_connect() -> *const BIO_METHOD {
     &const { BIO_METHOD { kind: BIO_TYPE_CONNECT, create: || Box::new(ConnectChannel::new()) } }
 }
 
-pub extern "C" fn BIO_new_connect(target: Text) -> *mut BIO {
+pub extern "C-unwind" fn BIO_new_connect(target: Text) -> *mut BIO {
     guard(null_mut(), || {
         let channel = ConnectChannel::new();
         lock(&channel.state).set_target(target.need()?.to_bytes())?;
@@ -269,6 +269,6 @@ pub extern "C" fn BIO_new_connect(target: Text) -> *mut BIO {
     })
 }
 
-pub extern "C" fn BIO_get_retry_reason(bio: Ptr<BIO>) -> c_int {
+pub extern "C-unwind" fn BIO_get_retry_reason(bio: Ptr<BIO>) -> c_int {
     if bio.get().is_some_and(BIO::is_connecting) { BIO_RR_CONNECT } else { 0 }
 }

@@ -7,7 +7,7 @@ use super::{BIO, BIO_METHOD, Channel};
 use crate::ffi::standalone::crypto::constants::*;
 use crate::ffi::standalone::prelude::*;
 
-unsafe extern "C" {
+unsafe extern "C-unwind" {
     fn flockfile(file: *mut FILE);
     fn funlockfile(file: *mut FILE);
     fn getc_unlocked(file: *mut FILE) -> c_int;
@@ -147,15 +147,15 @@ impl BIO {
     }
 }
 
-pub extern "C" fn BIO_s_file() -> *const BIO_METHOD {
+pub extern "C-unwind" fn BIO_s_file() -> *const BIO_METHOD {
     &const { BIO_METHOD { kind: BIO_TYPE_FILE, create: || Box::<FileChannel>::default() } }
 }
 
-pub extern "C" fn BIO_new_file(path: Text, mode: Text) -> *mut BIO {
+pub extern "C-unwind" fn BIO_new_file(path: Text, mode: Text) -> *mut BIO {
     guard(null_mut(), || BIO::open(path.need()?, mode.need()?).map(hand_over))
 }
 
-pub unsafe extern "C" fn BIO_new_fp(file: *mut FILE, flags: c_int) -> *mut BIO {
+pub unsafe extern "C-unwind" fn BIO_new_fp(file: *mut FILE, flags: c_int) -> *mut BIO {
     // SAFETY: the caller keeps the stream open, or hands it over.
     hand_over(unsafe { BIO::on_stream(file, flags & BIO_CLOSE != 0) })
 }

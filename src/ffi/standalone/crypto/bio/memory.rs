@@ -167,17 +167,17 @@ impl BIO {
     }
 }
 
-pub extern "C" fn BIO_s_mem() -> *const BIO_METHOD {
+pub extern "C-unwind" fn BIO_s_mem() -> *const BIO_METHOD {
     &const { BIO_METHOD { kind: BIO_TYPE_MEM, create: || MemoryChannel::boxed(Vec::new().into(), -1) } }
 }
 
-pub unsafe extern "C" fn BIO_new_mem_buf(data: *const c_void, size: c_int) -> *mut BIO {
+pub unsafe extern "C-unwind" fn BIO_new_mem_buf(data: *const c_void, size: c_int) -> *mut BIO {
     // SAFETY: the caller passes that many bytes, or a C string, and keeps them while the BIO lives.
     let data = unsafe { if size < 0 { counted_text(data, 0) } else { bytes(data, size) } };
     guard(null_mut(), || Ok(hand_over(BIO::new(BIO_TYPE_MEM, MemoryChannel::boxed(data.need()?.into(), 0)))))
 }
 
-pub unsafe extern "C" fn BUF_MEM_free(view: Option<Box<BUF_MEM>>) {
+pub unsafe extern "C-unwind" fn BUF_MEM_free(view: Option<Box<BUF_MEM>>) {
     if let Some(view) = view.filter(|view| view.max > 0) {
         // SAFETY: a freed BIO left this view, which describes the vector that it forgot.
         drop(unsafe { Vec::from_raw_parts(view.data.cast::<u8>(), 0, view.max) });

@@ -155,32 +155,32 @@ fn transferred(result: io::Result<usize>, retry: c_int) -> Result<c_int, Fault> 
     }
 }
 
-pub extern "C" fn BIO_new(method: Option<&BIO_METHOD>) -> *mut BIO {
+pub extern "C-unwind" fn BIO_new(method: Option<&BIO_METHOD>) -> *mut BIO {
     guard(null_mut(), || method.need().map(|method| hand_over(BIO::new(method.kind, (method.create)()))))
 }
 
-pub extern "C" fn BIO_up_ref(bio: Ptr<BIO>) -> c_int {
+pub extern "C-unwind" fn BIO_up_ref(bio: Ptr<BIO>) -> c_int {
     bio.up_ref()
 }
 
-pub extern "C" fn BIO_free(bio: Released<BIO>) -> c_int {
+pub extern "C-unwind" fn BIO_free(bio: Released<BIO>) -> c_int {
     bio.take().is_some().into()
 }
 
-pub extern "C" fn BIO_vfree(bio: Released<BIO>) {
+pub extern "C-unwind" fn BIO_vfree(bio: Released<BIO>) {
     drop(bio);
 }
 
 /// There are no filter BIOs, so every chain has one link.
-pub extern "C" fn BIO_free_all(bio: Released<BIO>) {
+pub extern "C-unwind" fn BIO_free_all(bio: Released<BIO>) {
     drop(bio);
 }
 
-pub extern "C" fn BIO_method_type(bio: Option<&BIO>) -> c_int {
+pub extern "C-unwind" fn BIO_method_type(bio: Option<&BIO>) -> c_int {
     bio.map_or(0, |bio| bio.kind)
 }
 
-pub unsafe extern "C" fn BIO_read(bio: Ptr<BIO>, out: *mut c_void, size: c_int) -> c_int {
+pub unsafe extern "C-unwind" fn BIO_read(bio: Ptr<BIO>, out: *mut c_void, size: c_int) -> c_int {
     // SAFETY: the caller passes a buffer of that size.
     let out = unsafe { buffer(out, size) };
     guard(-1, || {
@@ -189,20 +189,25 @@ pub unsafe extern "C" fn BIO_read(bio: Ptr<BIO>, out: *mut c_void, size: c_int) 
     })
 }
 
-pub unsafe extern "C" fn BIO_write(bio: Ptr<BIO>, data: *const c_void, size: c_int) -> c_int {
+pub unsafe extern "C-unwind" fn BIO_write(bio: Ptr<BIO>, data: *const c_void, size: c_int) -> c_int {
     // SAFETY: the caller passes data of that size.
     let data = unsafe { bytes(data, size) }.filter(|data| !data.is_empty());
     guard(-1, || bio.get().zip(data).map_or(Ok(0), |(bio, data)| bio.put(data)))
 }
 
-pub unsafe extern "C" fn BIO_read_ex(bio: Ptr<BIO>, out: *mut c_void, size: size_t, mut count: Out<size_t>) -> c_int {
+pub unsafe extern "C-unwind" fn BIO_read_ex(
+    bio: Ptr<BIO>,
+    out: *mut c_void,
+    size: size_t,
+    mut count: Out<size_t>,
+) -> c_int {
     // SAFETY: the caller passes a buffer of at least that size.
     let result = unsafe { BIO_read(bio, out, size.try_into().unwrap_or(c_int::MAX)) };
     count.set(result.max(0) as size_t);
     (result > 0).into()
 }
 
-pub unsafe extern "C" fn BIO_write_ex(
+pub unsafe extern "C-unwind" fn BIO_write_ex(
     bio: Ptr<BIO>,
     data: *const c_void,
     size: size_t,
@@ -214,11 +219,11 @@ pub unsafe extern "C" fn BIO_write_ex(
     (result > 0 || (size == 0 && bio.get().is_some())).into()
 }
 
-pub extern "C" fn BIO_puts(bio: Ptr<BIO>, text: Text) -> c_int {
+pub extern "C-unwind" fn BIO_puts(bio: Ptr<BIO>, text: Text) -> c_int {
     guard(-1, || bio.need()?.put(text.need()?.to_bytes()))
 }
 
-pub unsafe extern "C" fn BIO_gets(bio: Ptr<BIO>, out: *mut c_char, size: c_int) -> c_int {
+pub unsafe extern "C-unwind" fn BIO_gets(bio: Ptr<BIO>, out: *mut c_char, size: c_int) -> c_int {
     // SAFETY: the caller passes a buffer of that size.
     let out = unsafe { buffer(out, size) };
     guard(-1, || {
@@ -233,18 +238,28 @@ pub unsafe extern "C" fn BIO_gets(bio: Ptr<BIO>, out: *mut c_char, size: c_int) 
     })
 }
 
-pub unsafe extern "C" fn BIO_ctrl(bio: Ptr<BIO>, command: c_int, number: c_long, pointer: *mut c_void) -> c_long {
+pub unsafe extern "C-unwind" fn BIO_ctrl(
+    bio: Ptr<BIO>,
+    command: c_int,
+    number: c_long,
+    pointer: *mut c_void,
+) -> c_long {
     let Some(bio) = bio.get() else { return -1 };
     // SAFETY: the caller passes what the command takes.
     guard(0, || unsafe { bio.channel.control(bio, command, number, pointer) })
 }
 
-pub unsafe extern "C" fn BIO_int_ctrl(bio: Ptr<BIO>, command: c_int, number: c_long, mut value: c_int) -> c_long {
+pub unsafe extern "C-unwind" fn BIO_int_ctrl(
+    bio: Ptr<BIO>,
+    command: c_int,
+    number: c_long,
+    mut value: c_int,
+) -> c_long {
     // SAFETY: the caller passes a command that takes an int.
     unsafe { BIO_ctrl(bio, command, number, (&raw mut value).cast()) }
 }
 
-pub unsafe extern "C" fn BIO_ptr_ctrl(bio: Ptr<BIO>, command: c_int, number: c_long) -> *mut c_void {
+pub unsafe extern "C-unwind" fn BIO_ptr_ctrl(bio: Ptr<BIO>, command: c_int, number: c_long) -> *mut c_void {
     let mut value = null_mut::<c_void>();
     // SAFETY: the caller passes a command that takes a place for a pointer.
     if unsafe { BIO_ctrl(bio, command, number, (&raw mut value).cast()) } > 0 { value } else { null_mut() }
@@ -256,30 +271,30 @@ fn measure(bio: Ptr<BIO>, command: c_int) -> size_t {
     unsafe { BIO_ctrl(bio, command, 0, null_mut()) }.max(0) as size_t
 }
 
-pub extern "C" fn BIO_ctrl_pending(bio: Ptr<BIO>) -> size_t {
+pub extern "C-unwind" fn BIO_ctrl_pending(bio: Ptr<BIO>) -> size_t {
     measure(bio, BIO_CTRL_PENDING)
 }
 
-pub extern "C" fn BIO_ctrl_wpending(bio: Ptr<BIO>) -> size_t {
+pub extern "C-unwind" fn BIO_ctrl_wpending(bio: Ptr<BIO>) -> size_t {
     measure(bio, BIO_CTRL_WPENDING)
 }
 
-pub extern "C" fn BIO_number_read(bio: Ptr<BIO>) -> u64 {
+pub extern "C-unwind" fn BIO_number_read(bio: Ptr<BIO>) -> u64 {
     bio.get().map_or(0, |bio| bio.bytes_read.load(Relaxed))
 }
 
-pub extern "C" fn BIO_number_written(bio: Ptr<BIO>) -> u64 {
+pub extern "C-unwind" fn BIO_number_written(bio: Ptr<BIO>) -> u64 {
     bio.get().map_or(0, |bio| bio.bytes_written.load(Relaxed))
 }
 
-pub extern "C" fn BIO_test_flags(bio: Option<&BIO>, flags: c_int) -> c_int {
+pub extern "C-unwind" fn BIO_test_flags(bio: Option<&BIO>, flags: c_int) -> c_int {
     bio.map_or(0, |bio| bio.flags.load(Relaxed) & flags)
 }
 
-pub extern "C" fn BIO_set_flags(bio: Ptr<BIO>, flags: c_int) {
+pub extern "C-unwind" fn BIO_set_flags(bio: Ptr<BIO>, flags: c_int) {
     bio.get().map(|bio| bio.flags.fetch_or(flags, Relaxed));
 }
 
-pub extern "C" fn BIO_clear_flags(bio: Ptr<BIO>, flags: c_int) {
+pub extern "C-unwind" fn BIO_clear_flags(bio: Ptr<BIO>, flags: c_int) {
     bio.get().map(|bio| bio.flags.fetch_and(!flags, Relaxed));
 }

@@ -165,11 +165,11 @@ impl Channel for PairChannel {
     }
 }
 
-pub extern "C" fn BIO_s_bio() -> *const BIO_METHOD {
+pub extern "C-unwind" fn BIO_s_bio() -> *const BIO_METHOD {
     &const { BIO_METHOD { kind: BIO_TYPE_BIO, create: || Box::new(PairChannel::new(0)) } }
 }
 
-pub extern "C" fn BIO_new_bio_pair(
+pub extern "C-unwind" fn BIO_new_bio_pair(
     mut first: Out<*mut BIO>,
     first_size: size_t,
     mut second: Out<*mut BIO>,
@@ -188,14 +188,14 @@ pub extern "C" fn BIO_new_bio_pair(
     })
 }
 
-pub extern "C" fn BIO_ctrl_get_write_guarantee(bio: Ptr<BIO>) -> size_t {
+pub extern "C-unwind" fn BIO_ctrl_get_write_guarantee(bio: Ptr<BIO>) -> size_t {
     super::measure(bio, BIO_C_GET_WRITE_GUARANTEE)
 }
 
-pub extern "C" fn BIO_ctrl_get_read_request(bio: Ptr<BIO>) -> size_t {
+pub extern "C-unwind" fn BIO_ctrl_get_read_request(bio: Ptr<BIO>) -> size_t {
     super::measure(bio, BIO_C_GET_READ_REQUEST)
 }
 
-pub extern "C" fn BIO_ctrl_reset_read_request(bio: Ptr<BIO>) -> c_int {
+pub extern "C-unwind" fn BIO_ctrl_reset_read_request(bio: Ptr<BIO>) -> c_int {
     (super::measure(bio, BIO_C_RESET_READ_REQUEST) != 0).into()
 }

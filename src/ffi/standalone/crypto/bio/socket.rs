@@ -157,15 +157,15 @@ impl BIO {
     }
 }
 
-pub extern "C" fn BIO_s_socket() -> *const BIO_METHOD {
+pub extern "C-unwind" fn BIO_s_socket() -> *const BIO_METHOD {
     &const { BIO_METHOD { kind: BIO_TYPE_SOCKET, create: || Box::new(Descriptor::unset()) } }
 }
 
-pub extern "C" fn BIO_s_fd() -> *const BIO_METHOD {
+pub extern "C-unwind" fn BIO_s_fd() -> *const BIO_METHOD {
     &const { BIO_METHOD { kind: BIO_TYPE_FD, create: || Box::new(Descriptor::unset()) } }
 }
 
-pub unsafe extern "C" fn BIO_new_socket(fd: c_int, flags: c_int) -> *mut BIO {
+pub unsafe extern "C-unwind" fn BIO_new_socket(fd: c_int, flags: c_int) -> *mut BIO {
     if flags & BIO_CLOSE == 0 {
         return hand_over(BIO::on_socket(fd));
     }
@@ -173,12 +173,12 @@ pub unsafe extern "C" fn BIO_new_socket(fd: c_int, flags: c_int) -> *mut BIO {
     hand_over(unsafe { BIO::on_descriptor(BIO_TYPE_SOCKET, fd, true) })
 }
 
-pub unsafe extern "C" fn BIO_new_fd(fd: c_int, flags: c_int) -> *mut BIO {
+pub unsafe extern "C-unwind" fn BIO_new_fd(fd: c_int, flags: c_int) -> *mut BIO {
     // SAFETY: with `BIO_CLOSE` the caller gives the descriptor up.
     hand_over(unsafe { BIO::on_descriptor(BIO_TYPE_FD, fd, flags & BIO_CLOSE != 0) })
 }
 
-pub extern "C" fn BIO_socket_nbio(fd: c_int, mode: c_int) -> c_int {
+pub extern "C-unwind" fn BIO_socket_nbio(fd: c_int, mode: c_int) -> c_int {
     // SAFETY: this request reads one int.
     guard(0, || match unsafe { libc::ioctl(fd, libc::FIONBIO, &raw const mode) } {
         0 => Ok(1),
@@ -186,19 +186,19 @@ pub extern "C" fn BIO_socket_nbio(fd: c_int, mode: c_int) -> c_int {
     })
 }
 
-pub unsafe extern "C" fn BIO_closesocket(fd: c_int) -> c_int {
+pub unsafe extern "C-unwind" fn BIO_closesocket(fd: c_int) -> c_int {
     // SAFETY: the caller gives the descriptor up.
     (unsafe { libc::close(fd) } == 0).into()
 }
 
-pub extern "C" fn BIO_sock_non_fatal_error(error: c_int) -> c_int {
+pub extern "C-unwind" fn BIO_sock_non_fatal_error(error: c_int) -> c_int {
     is_transient(error).into()
 }
 
-pub extern "C" fn BIO_sock_should_retry(result: c_int) -> c_int {
+pub extern "C-unwind" fn BIO_sock_should_retry(result: c_int) -> c_int {
     (matches!(result, 0 | -1) && io::Error::last_os_error().raw_os_error().is_some_and(is_transient)).into()
 }
 
-pub extern "C" fn BIO_fd_should_retry(result: c_int) -> c_int {
+pub extern "C-unwind" fn BIO_fd_should_retry(result: c_int) -> c_int {
     BIO_sock_should_retry(result)
 }

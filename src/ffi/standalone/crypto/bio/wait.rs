@@ -55,7 +55,7 @@ impl BIO {
     }
 }
 
-pub extern "C" fn BIO_socket_wait(fd: c_int, for_read: c_int, deadline: time_t) -> c_int {
+pub extern "C-unwind" fn BIO_socket_wait(fd: c_int, for_read: c_int, deadline: time_t) -> c_int {
     guard(-1, || match (fd, deadline) {
         (..0, _) => Err(BIO_R_INVALID_ARGUMENT.into()),
         (_, 0) => Ok(1),
@@ -63,7 +63,7 @@ pub extern "C" fn BIO_socket_wait(fd: c_int, for_read: c_int, deadline: time_t) 
     })
 }
 
-pub extern "C" fn BIO_wait(bio: Ptr<BIO>, deadline: time_t, nap_milliseconds: c_uint) -> c_int {
+pub extern "C-unwind" fn BIO_wait(bio: Ptr<BIO>, deadline: time_t, nap_milliseconds: c_uint) -> c_int {
     guard(-1, || {
         let (bio, for_read) = (bio.need()?, BIO_test_flags(bio.get(), BIO_FLAGS_READ) != 0);
         if deadline == 0 || bio.wait(for_read, Some(deadline), Duration::from_millis(nap_milliseconds.into()))? {
@@ -75,7 +75,7 @@ pub extern "C" fn BIO_wait(bio: Ptr<BIO>, deadline: time_t, nap_milliseconds: c_
 }
 
 /// A refused connection is a definite error, and is not tried again.
-pub extern "C" fn BIO_do_connect_retry(bio: Ptr<BIO>, timeout: c_int, nap_milliseconds: c_int) -> c_int {
+pub extern "C-unwind" fn BIO_do_connect_retry(bio: Ptr<BIO>, timeout: c_int, nap_milliseconds: c_int) -> c_int {
     let deadline = (timeout > 0).then(|| now() + time_t::from(timeout));
     let nap = u64::try_from(nap_milliseconds).map_or(DEFAULT_NAP, Duration::from_millis);
     // SAFETY: these commands take no pointer.

@@ -1,7 +1,9 @@
 //! Generates the export stubs and the version script, and compiles the C variadics.
 
+#[path = "build/glue.rs"]
 mod glue;
 #[allow(dead_code, reason = "the header generator uses the rest")]
+#[path = "build/table.rs"]
 mod table;
 
 use std::env;

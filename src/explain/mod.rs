@@ -1,0 +1,1 @@
+//! Why a chain was refused, in sentences.

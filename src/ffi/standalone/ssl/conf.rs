@@ -1,0 +1,1 @@
+//! `SSL_CONF`: settings by name.

@@ -1,0 +1,1 @@
+//! Exports that stand for TLS features that we do not have.

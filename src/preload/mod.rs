@@ -1,0 +1,1 @@
+//! What a preload decides, apart from the calls into the host.

@@ -1,0 +1,1 @@
+//! Digests, HMAC and ciphers, from crates.

@@ -1,0 +1,1 @@
+//! Names, times, extensions and certificates as OpenSSL prints them.
