@@ -4,6 +4,7 @@ use std::cell::UnsafeCell;
 
 use super::bio::BIO;
 use super::error_queue;
+use crate::ffi::standalone::crypto::blocking;
 use crate::ffi::standalone::fault::{Reason, SYSTEM_FLAG};
 use crate::ffi::standalone::prelude::*;
 
@@ -122,5 +123,5 @@ pub extern "C-unwind" fn ERR_print_errors(bio: Ptr<BIO>) {
 
 pub unsafe extern "C-unwind" fn ERR_print_errors_fp(file: *mut FILE) {
     // SAFETY: the caller passes an open stream.
-    drain(|line| !file.is_null() && unsafe { libc::fputs(line.as_ptr(), file) } >= 0);
+    drain(|line| !file.is_null() && unsafe { blocking::fputs(line.as_ptr(), file) } >= 0);
 }

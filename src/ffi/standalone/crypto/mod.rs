@@ -2,6 +2,7 @@
 
 pub mod bignum;
 pub mod bio;
+pub mod blocking;
 pub mod codec;
 pub mod constants;
 pub mod digest;

@@ -5,6 +5,7 @@ use std::net::{IpAddr, SocketAddr};
 
 use socket2::SockAddr;
 
+use crate::ffi::standalone::crypto::blocking;
 use crate::ffi::standalone::crypto::memory::copy_for_caller;
 use crate::ffi::standalone::prelude::*;
 
@@ -49,7 +50,7 @@ pub(super) fn look_up(host: Option<&CStr>, service: &CStr, family: c_int) -> Res
     // SAFETY: zeroed hints are valid; the list is read only until it is freed, each address as its family says.
     unsafe {
         let hints = libc::addrinfo { ai_family: family, ai_socktype: libc::SOCK_STREAM, ..std::mem::zeroed() };
-        let code = libc::getaddrinfo(host.map_or(null(), CStr::as_ptr), service.as_ptr(), &hints, &mut list);
+        let code = blocking::getaddrinfo(host.map_or(null(), CStr::as_ptr), service.as_ptr(), &hints, &mut list);
         resolver_result(code, format_args!("looking up {}", host.unwrap_or(service).to_string_lossy()))?;
         for entry in std::iter::successors(list.as_ref(), |entry| entry.ai_next.as_ref()) {
             let copy = SockAddr::try_init(|storage, length| {
@@ -79,7 +80,7 @@ fn name_of(address: Option<&BIO_ADDR>, part: Part, numeric: c_int) -> *mut c_cha
         let flags = if numeric != 0 { libc::NI_NUMERICHOST | libc::NI_NUMERICSERV } else { 0 };
         // SAFETY: the address and the buffer have those sizes.
         let code = unsafe {
-            libc::getnameinfo(address.as_ptr().cast(), address.len(), host.0, host.1, service.0, service.1, flags)
+            blocking::getnameinfo(address.as_ptr().cast(), address.len(), host.0, host.1, service.0, service.1, flags)
         };
         resolver_result(code, "naming an address")?;
         Ok(copy_for_caller(until_nul(&text)))

@@ -2,14 +2,16 @@
 
 use std::io;
 use std::net::{Shutdown, SocketAddr};
+use std::os::fd::AsRawFd;
 use std::sync::Mutex;
 use std::time::Duration;
 
-use socket2::{Domain, Socket, Type};
+use socket2::{Domain, SockAddr, Socket, Type};
 
 use super::address::{BIO_ADDR, look_up};
 use super::socket::{BIO_C_SET_FD, Descriptor};
 use super::{BIO, BIO_METHOD, Channel, wait};
+use crate::ffi::standalone::crypto::blocking;
 use crate::ffi::standalone::crypto::constants::*;
 use crate::ffi::standalone::prelude::*;
 
@@ -141,11 +143,14 @@ impl ConnectChannel {
         socket.set_keepalive(true)?;
         socket.set_nonblocking(mode & BIO_SOCK_NONBLOCK != 0)?;
         socket.set_tcp_nodelay(mode & BIO_SOCK_NODELAY != 0)?;
-        match socket.connect(&address.into()) {
-            Err(error) if !matches!(error.raw_os_error(), Some(libc::EINPROGRESS | libc::EINTR)) => return Err(error),
-            _ => self.socket.adopt(socket.into()),
+        let (fd, address) = (socket.as_raw_fd(), SockAddr::from(address));
+        self.socket.adopt(socket.into());
+        // SAFETY: the address has that size.
+        if unsafe { blocking::connect(fd, address.as_ptr().cast(), address.len()) } == 0 {
+            return Ok(());
         }
-        Ok(())
+        let error = io::Error::last_os_error();
+        if matches!(error.raw_os_error(), Some(libc::EINPROGRESS | libc::EINTR)) { Ok(()) } else { Err(error) }
     }
 
     /// Whether the attempt that was started has succeeded yet.

@@ -4,13 +4,23 @@ use std::io::{self, ErrorKind};
 use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering::Relaxed};
 
 use super::{BIO, BIO_METHOD, Channel};
+use crate::ffi::standalone::crypto::blocking;
 use crate::ffi::standalone::crypto::constants::*;
 use crate::ffi::standalone::prelude::*;
 
 unsafe extern "C-unwind" {
     fn flockfile(file: *mut FILE);
     fn funlockfile(file: *mut FILE);
-    fn getc_unlocked(file: *mut FILE) -> c_int;
+}
+
+/// Holds the lock of an open stream, and gives it back if the thread is cancelled.
+struct Locked(*mut FILE);
+
+impl Drop for Locked {
+    fn drop(&mut self) {
+        // SAFETY: the stream is open, and this thread locked it.
+        unsafe { funlockfile(self.0) }
+    }
 }
 
 /// The stream is NULL or open.
@@ -31,7 +41,7 @@ impl FileChannel {
         let (old, was_owned) = (self.file.swap(file, Relaxed), self.owned.swap(owned, Relaxed));
         if was_owned && !old.is_null() {
             // SAFETY: the stream was open and ours.
-            unsafe { libc::fclose(old) };
+            unsafe { blocking::fclose(old) };
         }
     }
 
@@ -54,12 +64,12 @@ impl Drop for FileChannel {
 impl Channel for FileChannel {
     fn read(&self, buffer: &mut [u8]) -> io::Result<usize> {
         // SAFETY: the stream is open, and the buffer has that size.
-        self.transfer(|file| unsafe { libc::fread(buffer.as_mut_ptr().cast(), 1, buffer.len(), file) })
+        self.transfer(|file| unsafe { blocking::fread(buffer.as_mut_ptr().cast(), 1, buffer.len(), file) })
     }
 
     fn write(&self, data: &[u8]) -> io::Result<usize> {
         // SAFETY: the stream is open, and the data has that size.
-        self.transfer(|file| unsafe { libc::fwrite(data.as_ptr().cast(), 1, data.len(), file) })
+        self.transfer(|file| unsafe { blocking::fwrite(data.as_ptr().cast(), 1, data.len(), file) })
     }
 
     fn failed_write_result(&self) -> c_int {
@@ -71,13 +81,13 @@ impl Channel for FileChannel {
         // SAFETY: the stream is open, and locked while it is read.
         self.transfer(|file| unsafe {
             flockfile(file);
+            let _locked = Locked(file);
             let mut count = 0;
             while count < buffer.len() && !buffer[..count].ends_with(b"\n") {
-                let Ok(byte) = u8::try_from(getc_unlocked(file)) else { break };
+                let Ok(byte) = u8::try_from(blocking::getc_unlocked(file)) else { break };
                 buffer[count] = byte;
                 count += 1;
             }
-            funlockfile(file);
             count
         })
     }
@@ -94,10 +104,10 @@ impl Channel for FileChannel {
         // SAFETY: the stream is open, and `pointer` is what each command takes.
         unsafe {
             match command {
-                BIO_CTRL_RESET | BIO_C_FILE_SEEK => return Ok(libc::fseek(file()?, number, libc::SEEK_SET).into()),
+                BIO_CTRL_RESET | BIO_C_FILE_SEEK => return Ok(blocking::fseek(file()?, number, libc::SEEK_SET).into()),
                 BIO_CTRL_INFO | BIO_C_FILE_TELL => return Ok(libc::ftell(file()?)),
                 BIO_CTRL_EOF => return Ok((libc::feof(file()?) != 0).into()),
-                BIO_CTRL_FLUSH => return Ok((libc::fflush(file()?) == 0).into()),
+                BIO_CTRL_FLUSH => return Ok((blocking::fflush(file()?) == 0).into()),
                 BIO_CTRL_GET_CLOSE => return Ok(self.owned.load(Relaxed).into()),
                 BIO_CTRL_SET_CLOSE => self.owned.store(has(BIO_CLOSE), Relaxed),
                 BIO_C_SET_FILE_PTR => self.replace(pointer.cast(), has(BIO_CLOSE)),
@@ -130,7 +140,7 @@ pub fn open_failed(error: &io::Error, path: impl std::fmt::Display) -> Fault {
 
 fn open(path: &CStr, mode: &CStr) -> Result<*mut FILE, Fault> {
     // SAFETY: both are C strings.
-    let file = unsafe { libc::fopen(path.as_ptr(), mode.as_ptr()) };
+    let file = unsafe { blocking::fopen(path.as_ptr(), mode.as_ptr()) };
     if file.is_null() { Err(open_failed(&io::Error::last_os_error(), path.to_string_lossy())) } else { Ok(file) }
 }
 

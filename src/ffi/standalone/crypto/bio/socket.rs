@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, AtomicI32, Ordering::Relaxed};
 use socket2::{SockRef, Socket};
 
 use super::{BIO, BIO_METHOD, Channel};
+use crate::ffi::standalone::crypto::blocking;
 use crate::ffi::standalone::crypto::constants::*;
 use crate::ffi::standalone::prelude::*;
 
@@ -57,7 +58,7 @@ impl Descriptor {
         self.at_end.store(false, Relaxed);
         if was_owned && old >= 0 && old != fd {
             // SAFETY: the descriptor was ours.
-            keeping_errno(|| unsafe { libc::close(old) });
+            keeping_errno(|| unsafe { blocking::close(old) });
         }
     }
 
@@ -83,14 +84,14 @@ impl Drop for Descriptor {
 impl Channel for Descriptor {
     fn read(&self, buffer: &mut [u8]) -> io::Result<usize> {
         // SAFETY: the buffer has that size.
-        let count = self.transfer(|fd| unsafe { libc::read(fd, buffer.as_mut_ptr().cast(), buffer.len()) })?;
+        let count = self.transfer(|fd| unsafe { blocking::read(fd, buffer.as_mut_ptr().cast(), buffer.len()) })?;
         self.at_end.fetch_or(count == 0 && !buffer.is_empty(), Relaxed);
         Ok(count)
     }
 
     fn write(&self, data: &[u8]) -> io::Result<usize> {
         // SAFETY: the data has that size.
-        self.transfer(|fd| unsafe { libc::write(fd, data.as_ptr().cast(), data.len()) })
+        self.transfer(|fd| unsafe { blocking::write(fd, data.as_ptr().cast(), data.len()) })
     }
 
     /// Takes a byte at a time, because what follows the line must stay in the descriptor.
@@ -188,7 +189,7 @@ pub extern "C-unwind" fn BIO_socket_nbio(fd: c_int, mode: c_int) -> c_int {
 
 pub unsafe extern "C-unwind" fn BIO_closesocket(fd: c_int) -> c_int {
     // SAFETY: the caller gives the descriptor up.
-    (unsafe { libc::close(fd) } == 0).into()
+    (unsafe { blocking::close(fd) } == 0).into()
 }
 
 pub extern "C-unwind" fn BIO_sock_non_fatal_error(error: c_int) -> c_int {

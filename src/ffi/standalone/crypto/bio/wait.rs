@@ -7,6 +7,7 @@ use std::time::Duration;
 use super::connect::{BIO_C_DO_STATE_MACHINE, BIO_C_SET_NBIO};
 use super::{BIO, BIO_ctrl, BIO_test_flags};
 use crate::cert::time::now;
+use crate::ffi::standalone::crypto::blocking;
 use crate::ffi::standalone::crypto::constants::*;
 use crate::ffi::standalone::prelude::*;
 
@@ -18,7 +19,7 @@ pub(super) fn poll(fd: &impl AsRawFd, events: libc::c_short, timeout: Option<Dur
     let mut watched = libc::pollfd { fd: fd.as_raw_fd(), events, revents: 0 };
     let milliseconds = timeout.map_or(-1, |timeout| timeout.as_millis().try_into().unwrap_or(c_int::MAX));
     // SAFETY: there is one entry.
-    if unsafe { libc::poll(&mut watched, 1, milliseconds) } < 0 {
+    if unsafe { blocking::poll(&mut watched, 1, milliseconds) } < 0 {
         let error = io::Error::last_os_error();
         return if super::is_retry(&error) { Ok(false) } else { Err(error) };
     }
@@ -50,7 +51,8 @@ impl BIO {
             return wait_for_descriptor(fd, for_read, deadline);
         }
         let Ok(left) = u64::try_from(deadline.unwrap_or(time_t::MAX).saturating_sub(now())) else { return Ok(false) };
-        std::thread::sleep(nap.min(Duration::from_secs(left.max(1))));
+        // `poll` passes over a negative descriptor.
+        drop(poll(&-1, 0, Some(nap.min(Duration::from_secs(left.max(1))))));
         Ok(true)
     }
 }
