@@ -1,8 +1,7 @@
 //! Algorithm identifiers, and what they mean for a signature.
 
-use aws_lc_rs::digest;
-
 use super::der::{self, Element, Reader, Result};
+pub use super::hash::{Digest, Hash};
 use super::oid;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,42 +21,30 @@ impl<'a> AlgorithmId<'a> {
     }
 }
 
+/// The parameter sets of FIPS 204. A key and its signatures have one OID (RFC 9881, 2).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Hash {
-    Sha1,
-    Sha224,
-    Sha256,
-    Sha384,
-    Sha512,
+pub enum MlDsa {
+    Level44,
+    Level65,
+    Level87,
 }
 
-impl Hash {
-    pub const ALL: [Self; 5] = [Self::Sha1, Self::Sha224, Self::Sha256, Self::Sha384, Self::Sha512];
-
-    fn facts(self) -> (&'static [u8], &'static digest::Algorithm) {
-        match self {
-            Self::Sha1 => (oid::SHA1, &digest::SHA1_FOR_LEGACY_USE_ONLY),
-            Self::Sha224 => (oid::SHA224, &digest::SHA224),
-            Self::Sha256 => (oid::SHA256, &digest::SHA256),
-            Self::Sha384 => (oid::SHA384, &digest::SHA384),
-            Self::Sha512 => (oid::SHA512, &digest::SHA512),
+impl MlDsa {
+    pub fn from_oid(oid: &[u8]) -> Option<Self> {
+        match oid {
+            oid::ML_DSA_44 => Some(Self::Level44),
+            oid::ML_DSA_65 => Some(Self::Level65),
+            oid::ML_DSA_87 => Some(Self::Level87),
+            _ => None,
         }
     }
 
-    pub fn from_oid(oid: &[u8]) -> Option<Self> {
-        Self::ALL.into_iter().find(|hash| hash.oid() == oid)
+    pub fn key_len(self) -> usize {
+        [1312, 1952, 2592][self as usize]
     }
 
-    pub fn oid(self) -> &'static [u8] {
-        self.facts().0
-    }
-
-    pub fn output_len(self) -> usize {
-        self.facts().1.output_len()
-    }
-
-    pub fn digest(self, data: &[u8]) -> digest::Digest {
-        digest::digest(self.facts().1, data)
+    pub fn security_bits(self) -> usize {
+        [128, 192, 256][self as usize]
     }
 }
 
@@ -71,7 +58,9 @@ pub struct PssParameters {
 
 impl PssParameters {
     pub fn parse(parameters: Element) -> Option<Self> {
-        let hash = |reader: &mut Reader| Hash::from_oid(AlgorithmId::read(reader)?.oid).ok_or(der::Error::InvalidValue);
+        let hash = |reader: &mut Reader| {
+            Hash::from_oid_with_sha3(AlgorithmId::read(reader)?.oid).ok_or(der::Error::InvalidValue)
+        };
         let mask = |reader: &mut Reader| match AlgorithmId::read(reader)? {
             AlgorithmId { oid: oid::MGF1, parameters: Some(inner) } => der::read_all(inner.raw, hash),
             _ => Err(der::Error::InvalidValue),
@@ -93,7 +82,7 @@ impl PssParameters {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SignatureAlgorithm {
     RsaPkcs1(Hash),
-    /// MD2 or MD5. Old roots carry these in their self-signature, which nobody checks.
+    /// A hash that we lack, such as MD5. Old roots carry these in their self-signature, which nobody checks.
     RsaBrokenHash,
     /// `None` when the parameters are unusable.
     RsaPss(Option<PssParameters>),
@@ -101,6 +90,7 @@ pub enum SignatureAlgorithm {
     Dsa(Hash),
     Ed25519,
     Ed448,
+    MlDsa(MlDsa),
 }
 
 impl SignatureAlgorithm {
@@ -111,19 +101,27 @@ impl SignatureAlgorithm {
             oid::RSA_SHA512 => Self::RsaPkcs1(Hash::Sha512),
             oid::RSA_SHA224 => Self::RsaPkcs1(Hash::Sha224),
             oid::RSA_SHA1 | oid::RSA_SHA1_OIW => Self::RsaPkcs1(Hash::Sha1),
-            oid::RSA_MD5 | oid::RSA_MD2 => Self::RsaBrokenHash,
+            oid::RSA_SHA3_224 => Self::RsaPkcs1(Hash::Sha3_224),
+            oid::RSA_SHA3_256 => Self::RsaPkcs1(Hash::Sha3_256),
+            oid::RSA_SHA3_384 => Self::RsaPkcs1(Hash::Sha3_384),
+            oid::RSA_SHA3_512 => Self::RsaPkcs1(Hash::Sha3_512),
+            oid::RSA_MD5 | oid::RSA_MD5_OIW | oid::RSA_MD4 | oid::RSA_MD2 | oid::RSA_RIPEMD160 => Self::RsaBrokenHash,
             oid::RSA_PSS => Self::RsaPss(id.parameters.and_then(PssParameters::parse)),
             oid::ECDSA_SHA256 => Self::Ecdsa(Hash::Sha256),
             oid::ECDSA_SHA384 => Self::Ecdsa(Hash::Sha384),
             oid::ECDSA_SHA512 => Self::Ecdsa(Hash::Sha512),
             oid::ECDSA_SHA224 => Self::Ecdsa(Hash::Sha224),
             oid::ECDSA_SHA1 => Self::Ecdsa(Hash::Sha1),
+            oid::ECDSA_SHA3_224 => Self::Ecdsa(Hash::Sha3_224),
+            oid::ECDSA_SHA3_256 => Self::Ecdsa(Hash::Sha3_256),
+            oid::ECDSA_SHA3_384 => Self::Ecdsa(Hash::Sha3_384),
+            oid::ECDSA_SHA3_512 => Self::Ecdsa(Hash::Sha3_512),
             oid::DSA_SHA1 => Self::Dsa(Hash::Sha1),
             oid::DSA_SHA224 => Self::Dsa(Hash::Sha224),
             oid::DSA_SHA256 => Self::Dsa(Hash::Sha256),
             oid::ED25519 => Self::Ed25519,
             oid::ED448 => Self::Ed448,
-            _ => return None,
+            other => Self::MlDsa(MlDsa::from_oid(other)?),
         })
     }
 
@@ -143,6 +141,7 @@ impl SignatureAlgorithm {
             Self::RsaBrokenHash | Self::RsaPss(None) => 0,
             Self::Ed25519 => 128,
             Self::Ed448 => 224,
+            Self::MlDsa(level) => level.security_bits(),
         }
     }
 }

@@ -33,6 +33,13 @@ struct Fields {
     alt_names: Option<Span>,
 }
 
+/// The strength in bits of algorithms that only a host knows. The host then judges their signatures.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Foreign {
+    pub key_bits: Option<u16>,
+    pub signature_bits: Option<u16>,
+}
+
 /// An X.509 certificate. Parsing checks the structure; values are decoded when asked for.
 ///
 /// The default value is the blank certificate of `X509_new`, which matches and verifies nothing.
@@ -46,6 +53,7 @@ pub struct Certificate {
     canonical_issuer: OnceLock<CanonicalName>,
     profile: OnceLock<Box<Profile>>,
     trust: OnceLock<Box<RwLock<TrustSettings>>>,
+    pub foreign: Foreign,
     /// The verifier's form of the public key.
     pub(crate) prepared_key: Attachment,
     pub attachment: Attachment,

@@ -160,19 +160,25 @@ impl Crl {
         &self.fields.profile
     }
 
-    /// The entry for the certificate with this issuer and serial number.
+    /// The entries, in the order of the list.
+    pub fn entries(&self) -> impl Iterator<Item = Entry<'_>> {
+        Reader::new(self.fields.entries.of(&self.bytes)).checked_items(Entry::read)
+    }
+
+    /// The entry for the certificate with this issuer and serial number. Of several, one that revokes.
     pub fn find(&self, issuer: &CanonicalName, serial: Integer) -> Option<Entry<'_>> {
         let (index, entries) = (&self.fields.index, self.fields.entries.of(&self.bytes));
         let first = *index.first.find(index.hasher.hash_one(serial.0), |at| serial_at(entries, *at) == serial.0)?;
         let repeats = &index.repeats[index.repeats.partition_point(|repeat| repeat.0 < first)..];
         let later = repeats.iter().take_while(|repeat| repeat.0 == first).map(|repeat| repeat.1);
-        let at = std::iter::once(first).chain(later).find(|at| {
+        let places = std::iter::once(first).chain(later).filter(|at| {
             match index.issuer_changes[..index.issuer_changes.partition_point(|change| change.0 <= *at)].last() {
                 Some((_, issuers)) => issuers.contains(issuer),
                 None => issuer == self.canonical_issuer(),
             }
-        })?;
-        Entry::read(&mut Reader::new(&entries[at as usize..])).ok()
+        });
+        let found = places.filter_map(|at| Entry::read(&mut Reader::new(&entries[at as usize..])).ok());
+        found.min_by_key(|entry| entry.reason() == Ok(Some(REMOVE_FROM_CRL)))
     }
 }
 

@@ -1,6 +1,7 @@
 //! Public keys.
 
-use super::algorithm::{AlgorithmId, PssParameters, SignatureAlgorithm};
+use super::algorithm::{AlgorithmId, Hash, MlDsa, PssParameters, SignatureAlgorithm};
+use super::curve::Curve;
 use super::der::{self, Bits, Integer, Reader, Result};
 use super::oid;
 
@@ -37,6 +38,8 @@ pub enum PublicKey<'a> {
     /// `curve` is `None` for explicit parameters, which RFC 5480 forbids.
     Ec {
         curve: Option<&'a [u8]>,
+        /// The curve, whether it is named or written out.
+        known: Option<Curve>,
         bits: usize,
         point: &'a [u8],
     },
@@ -46,7 +49,11 @@ pub enum PublicKey<'a> {
         y: Integer<'a>,
     },
     Ed25519(&'a [u8]),
-    Ed448,
+    Ed448(&'a [u8]),
+    MlDsa {
+        level: MlDsa,
+        key: &'a [u8],
+    },
     /// X25519 or X448, which cannot sign.
     Agreement {
         security_bits: usize,
@@ -64,7 +71,8 @@ impl<'a> KeyInfo<'a> {
 
     /// `None` if the key is malformed or of an unknown kind.
     pub fn decode(self) -> Option<PublicKey<'a>> {
-        let key = self.key.bytes;
+        // OpenSSL clears unused bits, and would work with another key than these bytes.
+        let key = (self.key.unused == 0).then_some(self.key.bytes)?;
         let rsa = |usage| {
             let element = Reader::new(key).tagged(der::SEQUENCE).ok()?;
             let (n, e) = der::read_all(element.value, |fields| Ok((fields.integer()?, fields.integer()?))).ok()?;
@@ -73,7 +81,11 @@ impl<'a> KeyInfo<'a> {
         match (self.algorithm.oid, self.algorithm.parameters, key.len()) {
             (oid::RSA, ..) => rsa(RsaUse::Any),
             (oid::RSA_PSS, None, _) => rsa(RsaUse::Pss(None)),
-            (oid::RSA_PSS, Some(parameters), _) => rsa(RsaUse::Pss(Some(PssParameters::parse(parameters)?))),
+            (oid::RSA_PSS, Some(parameters), _) => {
+                let is_allowed =
+                    |pss: &PssParameters| [pss.hash, pss.mask_hash].iter().all(|hash| Hash::ALL.contains(hash));
+                rsa(RsaUse::Pss(Some(PssParameters::parse(parameters).filter(is_allowed)?)))
+            }
             (oid::EC_PUBLIC_KEY, Some(parameters), _) => decode_ec(parameters, key),
             (oid::DSA, parameters, _) => {
                 let group = match parameters.filter(|parameters| parameters.tag != der::NULL) {
@@ -83,9 +95,12 @@ impl<'a> KeyInfo<'a> {
                 Some(PublicKey::Dsa { group, y: Reader::new(key).integer().ok()? })
             }
             (oid::ED25519, None, 32) => Some(PublicKey::Ed25519(key)),
-            (oid::ED448, None, 57) => Some(PublicKey::Ed448),
+            (oid::ED448, None, 57) => Some(PublicKey::Ed448(key)),
             (oid::X25519, None, 32) => Some(PublicKey::Agreement { security_bits: 128 }),
             (oid::X448, None, 56) => Some(PublicKey::Agreement { security_bits: 224 }),
+            (other, None, length) => MlDsa::from_oid(other)
+                .filter(|level| level.key_len() == length)
+                .map(|level| PublicKey::MlDsa { level, key }),
             _ => None,
         }
     }
@@ -103,17 +118,13 @@ fn decode_ec<'a>(parameters: der::Element<'a>, point: &'a [u8]) -> Option<Public
         [2 | 3, x @ ..] => x.len(),
         _ => return None,
     };
-    let bits: usize = match (parameters.tag, parameters.value) {
-        (der::SEQUENCE, _) => return Some(PublicKey::Ec { curve: None, bits: coordinate_len * 8, point }),
-        (der::OID, oid::P192) => 192,
-        (der::OID, oid::P224) => 224,
-        (der::OID, oid::P256 | oid::SECP256K1 | oid::BRAINPOOL_P256) => 256,
-        (der::OID, oid::P384 | oid::BRAINPOOL_P384) => 384,
-        (der::OID, oid::BRAINPOOL_P512) => 512,
-        (der::OID, oid::P521) => 521,
+    let (curve, known) = match parameters.tag {
+        der::OID => (Some(parameters.value), Some(Curve::from_oid(parameters.value)?)),
+        der::SEQUENCE => (None, Curve::from_parameters(parameters.raw)),
         _ => return None,
     };
-    (coordinate_len == bits.div_ceil(8)).then_some(PublicKey::Ec { curve: Some(parameters.value), bits, point })
+    let bits = known.map_or(coordinate_len * 8, Curve::bits);
+    (coordinate_len == bits.div_ceil(8)).then_some(PublicKey::Ec { curve, known, bits, point })
 }
 
 impl PublicKey<'_> {
@@ -129,7 +140,8 @@ impl PublicKey<'_> {
             Self::Dsa { group: None, .. } => 0,
             Self::Ec { bits, .. } => step(bits, [160, 224, 256, 384, 512]),
             Self::Ed25519(_) => 128,
-            Self::Ed448 => 224,
+            Self::Ed448(_) => 224,
+            Self::MlDsa { level, .. } => level.security_bits(),
             Self::Agreement { security_bits } => security_bits,
         }
     }
@@ -144,7 +156,7 @@ impl PublicKey<'_> {
                 | (Self::Ec { .. }, Algorithm::Ecdsa(_))
                 | (Self::Dsa { .. }, Algorithm::Dsa(_))
                 | (Self::Ed25519(_), Algorithm::Ed25519)
-                | (Self::Ed448, Algorithm::Ed448)
-        )
+                | (Self::Ed448(_), Algorithm::Ed448)
+        ) || matches!(self, Self::MlDsa { level, .. } if algorithm == Algorithm::MlDsa(*level))
     }
 }

@@ -56,8 +56,27 @@ fn read_asserted(value: &mut Reader) -> Result<BTreeSet<PolicyId>> {
     Ok(policies)
 }
 
+/// The two qualifiers of RFC 5280 must have their types. Any other is opaque.
 fn read_qualifier(list: &mut Reader) -> Result<()> {
-    der::read_all(list.value(der::SEQUENCE)?, |fields| fields.oid().and_then(|_| fields.any()).map(drop))
+    der::read_all(list.value(der::SEQUENCE)?, |fields| match fields.oid()? {
+        oid::QUALIFIER_CPS => fields.value(der::IA5_STRING).map(drop),
+        oid::QUALIFIER_USER_NOTICE => der::read_all(fields.value(der::SEQUENCE)?, read_user_notice),
+        _ => fields.any().map(drop),
+    })
+}
+
+fn read_user_notice(fields: &mut Reader) -> Result<()> {
+    if let Some(reference) = fields.optional(der::SEQUENCE)? {
+        der::read_all(reference, |reference| {
+            read_display_text(reference)?;
+            reference.list(der::SEQUENCE)?.collect(Reader::integer)
+        })?;
+    }
+    if fields.is_empty() { Ok(()) } else { read_display_text(fields) }
+}
+
+fn read_display_text(fields: &mut Reader) -> Result<()> {
+    der::ensure(matches!(fields.any()?.tag, der::IA5_STRING | der::VISIBLE_STRING | der::BMP_STRING | der::UTF8_STRING))
 }
 
 fn read_mappings(value: &mut Reader) -> Result<Vec<(PolicyId, PolicyId)>> {

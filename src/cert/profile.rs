@@ -8,7 +8,7 @@ use super::distribution::DistributionPoint;
 use super::extension::Extension;
 use super::general_name::{GeneralName, GeneralNames};
 use super::key_id::AuthorityKeyId;
-use super::{Certificate, oid};
+use super::{Certificate, oid, resources};
 
 bitflags! {
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -111,6 +111,11 @@ impl Profile {
         let mut profile = Self::default();
         for extension in certificate.extensions().iter() {
             profile.invalid |= profile.absorb(extension).is_err();
+        }
+        if profile.has_resources {
+            let extensions = certificate.extensions();
+            profile.invalid |= extensions.decode(oid::IP_ADDRESS_BLOCKS, resources::read_addresses).is_err()
+                || extensions.decode(oid::AS_IDENTIFIERS, resources::read_systems).is_err();
         }
         if profile.proxy.is_some() {
             let has_issuer_alt_name = certificate.extensions().iter().any(|e| e.oid == oid::ISSUER_ALT_NAME);

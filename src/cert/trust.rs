@@ -1,5 +1,6 @@
 //! The local trust settings of a `TRUSTED CERTIFICATE`.
 
+use super::algorithm::AlgorithmId;
 use super::der::{self, Reader, Result, constructed};
 
 /// Uses, as OIDs, for which a certificate is trusted or distrusted.
@@ -20,7 +21,7 @@ impl TrustSettings {
         let labels = fields.rest().to_vec();
         fields.optional(der::UTF8_STRING)?;
         fields.optional(der::OCTET_STRING)?;
-        fields.optional(constructed(1))?;
+        fields.optional_list(constructed(1))?.unwrap_or_default().collect(AlgorithmId::read)?;
         fields.finish()?;
         Ok(Self { trusted, rejected, labels })
     }

@@ -2,6 +2,10 @@
 
 use std::cmp::Ordering;
 
+use ::der::asn1::{AnyRef, IntRef, ObjectIdentifier, OctetStringRef};
+use ::der::{Encode, Sequence};
+use x509_cert::spki::AlgorithmIdentifierRef;
+
 use super::message;
 use crate::cert::Certificate;
 use crate::cert::algorithm::{AlgorithmId, Hash};
@@ -12,6 +16,15 @@ pub struct CertId {
     der: Vec<u8>,
     issuer: IssuerId,
     serial: Vec<u8>,
+}
+
+/// An id as we write it.
+#[derive(Sequence)]
+struct Written<'a> {
+    algorithm: AlgorithmIdentifierRef<'a>,
+    name_hash: &'a OctetStringRef,
+    key_hash: &'a OctetStringRef,
+    serial: IntRef<'a>,
 }
 
 /// The part of an id that names the issuer. The hash's parameters are not compared.
@@ -41,20 +54,23 @@ impl CertId {
     /// `None` if either certificate is blank. Most responders know only [`Hash::Sha1`].
     pub fn new(hash: Hash, certificate: &Certificate, issuer: &Certificate) -> Option<Self> {
         certificate.signed()?;
-        Some(Self::from_parts(IssuerId::new(hash, certificate.issuer().der(), issuer)?, certificate.serial()))
+        Self::from_parts(IssuerId::new(hash, certificate.issuer().der(), issuer)?, certificate.serial()).ok()
     }
 
     /// An id with serial number 0, for comparing issuers.
     pub fn of_issuer(hash: Hash, issuer: &Certificate) -> Option<Self> {
-        Some(Self::from_parts(IssuerId::new(hash, issuer.subject().der(), issuer)?, Integer(&[0])))
+        Self::from_parts(IssuerId::new(hash, issuer.subject().der(), issuer)?, Integer(&[0])).ok()
     }
 
-    fn from_parts(issuer: IssuerId, serial: Integer) -> Self {
-        let mut fields = der::encode(der::SEQUENCE, &[&der::encode(der::OID, &[&issuer.algorithm]), &[der::NULL, 0]]);
-        der::write(&mut fields, der::OCTET_STRING, &[&issuer.name_hash]);
-        der::write(&mut fields, der::OCTET_STRING, &[&issuer.key_hash]);
-        der::write(&mut fields, der::INTEGER, &[serial.0]);
-        Self { der: der::encode(der::SEQUENCE, &[&fields]), issuer, serial: serial.0.to_vec() }
+    fn from_parts(issuer: IssuerId, serial: Integer) -> ::der::Result<Self> {
+        let oid = ObjectIdentifier::from_bytes(&issuer.algorithm)?;
+        let written = Written {
+            algorithm: AlgorithmIdentifierRef { oid, parameters: Some(AnyRef::NULL) },
+            name_hash: OctetStringRef::new(&issuer.name_hash)?,
+            key_hash: OctetStringRef::new(&issuer.key_hash)?,
+            serial: IntRef::new(serial.0)?,
+        };
+        Ok(Self { der: written.to_der()?, issuer, serial: serial.0.to_vec() })
     }
 
     pub(super) fn read(reader: &mut Reader) -> Result<Self> {

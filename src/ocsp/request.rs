@@ -2,6 +2,9 @@
 
 use std::collections::HashSet;
 
+use ::der::Encode;
+use ::der::asn1::{ObjectIdentifier, OctetString};
+
 use super::CertId;
 use super::message::{self, NONCE, read_extensions, with_raw};
 use crate::cert::algorithm::AlgorithmId;
@@ -86,8 +89,7 @@ impl Request {
             .checked_items(|list| with_raw(list, Extension::read))
             .filter(|(extension, _)| extension.oid != NONCE);
         let mut extensions: Vec<u8> = others.flat_map(|(_, raw)| raw).copied().collect();
-        let value = der::encode(der::OCTET_STRING, &[&message::encode_nonce(nonce)]);
-        der::write(&mut extensions, der::SEQUENCE, &[&der::encode(der::OID, &[NONCE]), &value]);
+        extensions.extend(nonce_extension(nonce).expect("a nonce is far below 4 GiB"));
         self.extensions = extensions;
     }
 
@@ -99,6 +101,11 @@ impl Request {
     pub fn is_signed(&self) -> bool {
         !self.signature.is_empty()
     }
+}
+
+fn nonce_extension(nonce: &[u8]) -> ::der::Result<Vec<u8>> {
+    let extn_value = OctetString::new(message::encode_nonce(nonce))?;
+    x509_cert::ext::Extension { extn_id: ObjectIdentifier::from_bytes(NONCE)?, critical: false, extn_value }.to_der()
 }
 
 fn read_signature(reader: &mut Reader) -> Result<()> {

@@ -20,8 +20,13 @@ pub fn could_have_issued(issuer: &Certificate, subject: &Certificate) -> Result<
             KeyIdMismatch::IssuerOrSerial => VerifyError::AKID_ISSUER_SERIAL_MISMATCH,
         })?;
     }
-    let key = issuer.public_key().ok_or(VerifyError::NO_ISSUER_PUBLIC_KEY)?;
-    let algorithm = subject.inner_algorithm().and_then(SignatureAlgorithm::identify);
+    let (key, algorithm) = (issuer.public_key(), subject.inner_algorithm().and_then(SignatureAlgorithm::identify));
+    if (key.is_none() && issuer.foreign.key_bits.is_some())
+        || (algorithm.is_none() && subject.foreign.signature_bits.is_some())
+    {
+        return Ok(());
+    }
+    let key = key.ok_or(VerifyError::NO_ISSUER_PUBLIC_KEY)?;
     if key.suits(algorithm.ok_or(VerifyError::UNSUPPORTED_SIGNATURE_ALGORITHM)?) {
         Ok(())
     } else {

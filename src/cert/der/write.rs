@@ -1,13 +1,18 @@
-//! Writing DER.
+//! Joining elements that must keep their bytes, which the `der` crate's types would refuse or rewrite.
+
+use ::der::{Encode, Length};
+
+/// Every input is limited to far less than `der`'s 4 GiB.
+fn checked(length: usize) -> Length {
+    Length::try_from(length).expect("a length within the limits")
+}
 
 /// Appends a length in its shortest form.
 pub fn write_length(out: &mut Vec<u8>, length: usize) {
-    if length < 0x80 {
-        return out.push(length as u8);
+    match length {
+        0..0x80 => out.push(length as u8),
+        _ => out.extend_from_slice(checked(length).encode_to_slice(&mut [0; 5]).expect("room for any length")),
     }
-    let digits = &length.to_be_bytes()[length.leading_zeros() as usize / 8..];
-    out.push(0x80 | digits.len() as u8);
-    out.extend_from_slice(digits);
 }
 
 /// The size of an element whose value has `length` bytes.
