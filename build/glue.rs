@@ -5,9 +5,8 @@
 
 use std::fmt::Write;
 
+use crate::stubs::Stubs;
 use crate::table::{Export, HOST_VERSIONS, Kind, OWN_VERSION};
-
-const ARGUMENT_REGISTERS: [&str; 6] = ["rdi", "rsi", "rdx", "rcx", "r8", "r9"];
 
 pub fn version_script() -> String {
     // Ours comes first: glibc gives an unversioned reference the first version.
@@ -20,43 +19,36 @@ fn path(export: &Export) -> String {
 
 fn stub(label: &str, versioned_name: &str, body: &str) -> String {
     format!(
-        ".p2align 4\n.globl {label}\n.type {label}, @function\n{label}:\n{body}\n.size {label}, . - {label}\n.symver {label}, {versioned_name}\n"
+        ".p2align 4\n.globl {label}\n.type {label}, %function\n{label}:\n{body}\n.size {label}, . - {label}\n.symver {label}, {versioned_name}\n"
     )
 }
 
-/// Passes the return address as one more argument.
-fn hosted_body(export: &Export, operand: usize) -> String {
-    let register = ARGUMENT_REGISTERS[export.signature.matches(": ").count() - 1];
-    format!("mov {register}, [rsp]\njmp {{{operand}}}")
-}
-
-pub fn rust_source(exports: &[Export]) -> Result<String, std::fmt::Error> {
+pub fn rust_source(exports: &[Export], stubs: &Stubs) -> Result<String, std::fmt::Error> {
     let (mut assembly, mut operands, mut table, mut twins) = (String::new(), Vec::new(), String::new(), String::new());
     let mut slot = 0;
     for export in exports {
         let name = &export.name;
         let (label, default_version) = (format!("x509check_export_{name}"), format!("{name}@@{OWN_VERSION}"));
+        let target = format!("{{{}}}", operands.len());
         match export.kind {
-            Kind::Own => assembly += &stub(&label, &default_version, &format!("jmp {{{}}}", operands.len())),
+            Kind::Own => assembly += &stub(&label, &default_version, &(stubs.jump)(&target)),
             Kind::Hosted => {
-                let body = hosted_body(export, operands.len());
-                for (number, version) in HOST_VERSIONS.iter().enumerate() {
+                let body = (stubs.with_caller)(&target, export.signature.inputs.len() - 1);
+                for (number, version) in export.host_versions().iter().enumerate() {
                     assembly += &stub(&format!("x509check_hosted{number}_{name}"), &format!("{name}@{version}"), &body);
                 }
                 // A label with a version can be interposed, so the table needs a private one.
                 write!(
                     assembly,
-                    ".globl x509check_twin_{name}\n.hidden x509check_twin_{name}\nx509check_twin_{name}:\n{body}\n"
+                    ".p2align 4\n.globl x509check_twin_{name}\n.hidden x509check_twin_{name}\nx509check_twin_{name}:\n{body}\n"
                 )?;
-                writeln!(twins, "fn x509check_twin_{name}();")?;
             }
             Kind::Standalone => {
-                let body = format!(
-                    "mov r11, [rip + {{slots}} + {}]\ntest r11, r11\njz 2f\njmp r11\n2: mov r11d, {slot}\njmp {{first_call}}",
-                    slot * 8
-                );
-                assembly += &stub(&label, &default_version, &body);
+                assembly += &stub(&label, &default_version, &(stubs.through_slot)(slot));
                 let has_twin = exports.iter().any(|other| other.kind == Kind::Hosted && other.name == *name);
+                if has_twin {
+                    writeln!(twins, "fn x509check_twin_{name}();")?;
+                }
                 let twin = if has_twin { format!("Some(x509check_twin_{name} as _)") } else { "None".to_owned() };
                 writeln!(
                     table,
@@ -74,7 +66,7 @@ pub fn rust_source(exports: &[Export]) -> Result<String, std::fmt::Error> {
         unsafe extern \"C\" {{ {twins} }}
         /// A `match`, because a static table would need relocating at every start-up.
         fn export(slot: usize) -> Export {{ match slot {{ {table} _ => unreachable!() }} }}
-        std::arch::global_asm!(r#\".pushsection .text.x509check_exports,\"ax\",@progbits\n{assembly}.popsection\"#,
+        std::arch::global_asm!(r#\".pushsection .text.x509check_exports,\"ax\",%progbits\n{assembly}.popsection\"#,
             {} slots = sym SLOTS, first_call = sym first_call);",
         operands.concat()
     ))

@@ -6,8 +6,12 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use syn::{Attribute, ForeignItem, Item, Signature, Visibility};
+
 pub const OWN_VERSION: &str = "X509CHECK_1";
-pub const HOST_VERSIONS: [&str; 2] = ["OPENSSL_3.0.0", "OPENSSL_4.0.0"];
+pub const HOST_VERSIONS: [&str; 3] = ["OPENSSL_3.0.0", "OPENSSL_4.0.0", "OPENSSL_3.3.0"];
+/// The hosted functions that OpenSSL 3.3 added.
+const SINCE_3_3: [&str; 1] = ["X509_STORE_get1_objects"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -19,42 +23,61 @@ pub enum Kind {
     Own,
 }
 
-#[derive(Debug)]
 pub struct Export {
     pub name: String,
     pub kind: Kind,
     /// The path of its module below `ffi`.
     pub module: Vec<String>,
-    /// From the opening parenthesis to the end of the return type.
-    pub signature: String,
-    pub docs: String,
+    pub signature: Signature,
+    pub attributes: Vec<Attribute>,
 }
 
-#[derive(Debug)]
 pub struct Source {
     pub module: Vec<String>,
-    pub text: String,
+    pub items: Vec<Item>,
 }
 
-/// Every Rust file under `root/src/ffi`, in a stable order.
+/// Every file under `folder` with this extension, in a stable order.
+pub fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
+    let entries = fs::read_dir(folder).expect("a source folder");
+    let mut paths: Vec<PathBuf> = entries.map(|entry| entry.expect("a folder entry").path()).collect();
+    paths.sort();
+    let within = paths.into_iter().flat_map(|path| if path.is_dir() { files(&path, extension) } else { vec![path] });
+    within.filter(|path| path.extension().is_some_and(|found| found == extension)).collect()
+}
+
+/// Every Rust file under `root/src/ffi`. One that does not parse is empty here; rustc will say why.
 pub fn sources(root: &Path) -> Vec<Source> {
-    fn walk(directory: &Path, module: &[String], found: &mut Vec<Source>) {
-        let entries = fs::read_dir(directory).expect("a source folder");
-        let mut paths: Vec<PathBuf> = entries.map(|entry| entry.expect("a folder entry").path()).collect();
-        paths.sort();
-        for path in paths {
-            let stem = path.file_stem().expect("a file name").to_string_lossy().into_owned();
-            let module = [module, &[stem][..usize::from(!path.ends_with("mod.rs"))]].concat();
-            if path.is_dir() {
-                walk(&path, &module, found);
-            } else if path.extension().is_some_and(|extension| extension == "rs") {
-                found.push(Source { module, text: fs::read_to_string(&path).expect("a source file") });
-            }
+    let ffi = root.join("src/ffi");
+    let read = |path: PathBuf| {
+        let relative = path.strip_prefix(&ffi).expect("a path below the folder").with_extension("");
+        let module = relative.iter().filter(|part| *part != "mod").map(|part| part.to_string_lossy().into_owned());
+        let file = syn::parse_file(&fs::read_to_string(&path).expect("a source file"));
+        Source { module: module.collect(), items: file.map(|file| file.items).unwrap_or_default() }
+    };
+    files(&ffi, "rs").into_iter().map(read).collect()
+}
+
+pub fn is_public(visibility: &Visibility) -> bool {
+    matches!(visibility, Visibility::Public(_))
+}
+
+/// The public C functions that an item defines, or declares as variadics that are written in C.
+fn c_functions(item: &Item) -> Vec<(&Signature, &[Attribute])> {
+    match item {
+        Item::Fn(function) if is_public(&function.vis) && function.sig.abi.is_some() => {
+            vec![(&function.sig, &function.attrs)]
         }
+        Item::ForeignMod(block) => (block.items.iter())
+            .filter_map(|item| match item {
+                ForeignItem::Fn(function) if is_public(&function.vis) && function.sig.variadic.is_some() => {
+                    Some((&function.sig, &function.attrs[..]))
+                }
+                _ => None,
+            })
+            .collect(),
+        _ => Vec::new(),
     }
-    let mut found = Vec::new();
-    walk(&root.join("src/ffi"), &[], &mut found);
-    found
 }
 
 pub fn exports(sources: &[Source]) -> Vec<Export> {
@@ -66,27 +89,13 @@ pub fn exports(sources: &[Source]) -> Vec<Export> {
             Some("api") => Kind::Own,
             _ => continue,
         };
-        // The last form declares a variadic function that is written in C.
-        for start in ["\npub extern \"C-unwind\" fn ", "\npub unsafe extern \"C-unwind\" fn ", "\n    pub unsafe fn "] {
-            for (at, _) in source.text.match_indices(start) {
-                let rest = &source.text[at + start.len()..];
-                let (name, signature) =
-                    rest[..rest.find(['{', ';']).expect("a body")].split_at(rest.find('(').expect("parameters"));
-                if start.contains("extern") || signature.contains("...") {
-                    let mut docs: Vec<_> =
-                        source.text[..at].lines().rev().take_while(|line| line.starts_with("///")).collect();
-                    docs.reverse();
-                    let (name, signature) = (name.to_owned(), signature.trim().to_owned());
-                    exports.push(Export {
-                        name,
-                        kind,
-                        module: source.module.clone(),
-                        signature,
-                        docs: docs.join("\n"),
-                    });
-                }
-            }
-        }
+        exports.extend(source.items.iter().flat_map(c_functions).map(|(signature, attributes)| Export {
+            name: signature.ident.to_string(),
+            kind,
+            module: source.module.clone(),
+            signature: signature.clone(),
+            attributes: attributes.to_vec(),
+        }));
     }
     exports
 }
@@ -95,5 +104,16 @@ impl Export {
     /// The folder under `standalone`: crypto, x509, ssl or ocsp.
     pub fn area(&self) -> &str {
         &self.module[usize::from(self.kind == Kind::Standalone)]
+    }
+
+    /// The versions under which OpenSSL 3 and 4 export this function.
+    pub fn host_versions(&self) -> [&'static str; 2] {
+        let [v3_0, v4_0, v3_3] = HOST_VERSIONS;
+        [if SINCE_3_3.contains(&&*self.name) { v3_3 } else { v3_0 }, v4_0]
+    }
+
+    /// Whether it only stands for a feature that we do not have.
+    pub fn is_lacking(&self) -> bool {
+        self.module.iter().any(|part| part == "lacking")
     }
 }

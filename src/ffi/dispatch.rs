@@ -25,31 +25,7 @@ include!(concat!(env!("OUT_DIR"), "/exports.rs"));
 /// Where each stub jumps; NULL until its first call.
 static SLOTS: [AtomicPtr<c_void>; EXPORT_COUNT] = [const { AtomicPtr::new(ptr::null_mut()) }; EXPORT_COUNT];
 
-/// Binds slot `r11`, then goes on to it with every argument register as the caller left it.
-#[unsafe(naked)]
-unsafe extern "C" fn first_call() {
-    std::arch::naked_asm!(
-        ".irp register, rax, rdi, rsi, rdx, rcx, r8, r9",
-        "push \\register",
-        ".endr",
-        "sub rsp, 128",
-        ".irp number, 0, 1, 2, 3, 4, 5, 6, 7",
-        "movups [rsp + 16 * \\number], xmm\\number",
-        ".endr",
-        "mov rdi, r11",
-        "call {bind}",
-        "mov r11, rax",
-        ".irp number, 0, 1, 2, 3, 4, 5, 6, 7",
-        "movups xmm\\number, [rsp + 16 * \\number]",
-        ".endr",
-        "add rsp, 128",
-        ".irp register, r9, r8, rcx, rdx, rsi, rdi, rax",
-        "pop \\register",
-        ".endr",
-        "jmp r11",
-        bind = sym bind,
-    )
-}
+super::arch::first_call!(bind);
 
 extern "C" fn bind(slot: usize) -> *mut c_void {
     let target = keeping_errno(|| contain(refuse as _, || resolve(&export(slot))));

@@ -6,6 +6,7 @@
 #[cfg(feature = "tls")]
 mod allocator;
 mod api;
+mod arch;
 mod dispatch;
 mod environment;
 mod hosted;
@@ -14,3 +15,4 @@ mod name_check;
 mod pointer;
 mod socket;
 mod standalone;
+mod unwind;

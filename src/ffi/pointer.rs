@@ -14,9 +14,10 @@
 use std::ffi::{CStr, c_char};
 use std::marker::PhantomData;
 use std::mem::{ManuallyDrop, MaybeUninit};
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::ptr;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+pub use super::unwind::{contain, contain_inline, uncancelled};
 
 /// An object with a reference count.
 ///
@@ -203,12 +204,6 @@ pub fn copy_text(text: &[u8], buffer: &mut [u8]) -> usize {
     length
 }
 
-/// Runs `body`, and turns a panic into `failure`.
-#[inline(always)]
-pub fn contain<T>(failure: T, body: impl FnOnce() -> T) -> T {
-    catch_unwind(AssertUnwindSafe(body)).unwrap_or(failure)
-}
-
 /// Locks a mutex even if a contained panic has poisoned it.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -224,22 +219,4 @@ pub fn keeping_errno<T>(body: impl FnOnce() -> T) -> T {
         *errno = saved;
         result
     }
-}
-
-/// Runs `body` with cancellation deferred. The standard library calls libc's cancellation points as
-/// functions that never unwind, so a cancellation inside its I/O would abort the process.
-pub fn uncancelled<T>(body: impl FnOnce() -> T) -> T {
-    const PTHREAD_CANCEL_DISABLE: std::ffi::c_int = 1;
-    unsafe extern "C" {
-        safe fn pthread_setcancelstate(state: std::ffi::c_int, previous: &mut std::ffi::c_int) -> std::ffi::c_int;
-    }
-    struct Restore(std::ffi::c_int);
-    impl Drop for Restore {
-        fn drop(&mut self) {
-            pthread_setcancelstate(self.0, &mut 0);
-        }
-    }
-    let mut previous = Restore(0);
-    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &mut previous.0);
-    body()
 }

@@ -3,6 +3,8 @@
 //! With `--check` it writes nothing, and fails if a committed file differs.
 
 mod api_page;
+mod constants;
+mod declarations;
 mod headers;
 #[allow(dead_code, reason = "the build script uses the rest")]
 #[path = "../../build/table.rs"]

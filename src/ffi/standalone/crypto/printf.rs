@@ -11,10 +11,4 @@ unsafe extern "C-unwind" {
     pub unsafe fn BIO_snprintf(out: *mut c_char, size: size_t, format: *const c_char, ...) -> c_int;
 }
 
-// A name for C to call that, unlike `no_mangle`, the library does not export.
-std::arch::global_asm!(
-    ".globl x509check_bio_write",
-    ".hidden x509check_bio_write",
-    "x509check_bio_write: jmp {}",
-    sym BIO_write,
-);
+crate::ffi::arch::hidden_alias!("x509check_bio_write", BIO_write);

@@ -14,7 +14,7 @@ use crate::identity::{Reference, Rules};
 #[inline(always)]
 fn run(certificate: Ptr<X509>, reference: Option<Reference>, flags: c_uint, peername: Out<*mut c_char>) -> c_int {
     let Some((certificate, reference)) = certificate.get().zip(reference) else { return MALFORMED_INPUT };
-    contain(INTERNAL_ERROR, || {
+    contain_inline(INTERNAL_ERROR, || {
         answer(
             decide(settings(), Mode::Standalone, certificate, reference, Rules::from_flags(flags)),
             peername,
