@@ -17,7 +17,7 @@ struct Pair<'a> {
 
 /// The sizes of FIPS 186-4. Larger ones would let a peer choose our running time.
 pub fn can_verify_in(group: DsaGroup) -> bool {
-    (1024..=3072).contains(&group.p.bit_len()) && (160..=256).contains(&group.q.bit_len())
+    matches!((group.p.bit_len(), group.q.bit_len()), (1024, 160) | (2048, 224 | 256) | (3072, 256))
 }
 
 pub fn verify(group: DsaGroup, y: Integer, hash: &[u8], signature: &[u8]) -> Option<()> {
