@@ -1,155 +1,55 @@
-//! OpenSSL's numbers (NIDs) and names for the OIDs that certificates commonly hold.
+//! OpenSSL 3.0's numbers (NIDs) and names for OIDs. Programs have the numbers compiled in, so all are here:
+//! with one missing, whatever it names would look absent.
 
 use std::ffi::CStr;
+use std::sync::LazyLock;
+
+/// In order of NID, with its short name, its long name, and its OID or a dash.
+const TABLE: &str = include_str!("oid_names.tsv");
 
 #[derive(Debug)]
 pub struct KnownOid {
     pub nid: i32,
     pub short_name: &'static CStr,
     pub long_name: &'static CStr,
+    /// Empty for a NID that is only a name.
     pub oid: &'static [u8],
 }
 
-macro_rules! known {
-    ($(($nid:literal, $short_name:literal, $long_name:literal, $digits:literal),)*) => {
-        &[$(KnownOid {
-            nid: $nid,
-            short_name: $short_name,
-            long_name: $long_name,
-            oid: const_oid::ObjectIdentifier::new_unwrap($digits).as_bytes(),
-        }),*]
+/// Read at first use, so that loading the library relocates nothing for it.
+pub static KNOWN: LazyLock<Vec<KnownOid>> = LazyLock::new(|| {
+    static TEXT: LazyLock<String> = LazyLock::new(|| TABLE.replace('\t', "\0"));
+    static OIDS: LazyLock<Vec<Vec<u8>>> = LazyLock::new(|| {
+        TABLE.lines().map(|row| row.rsplit('\t').next().and_then(super::oid::from_digits).unwrap_or_default()).collect()
+    });
+    let read = |(row, oid): (&'static str, &'static Vec<u8>)| {
+        let (nid, names) = row.split_once('\0')?;
+        let short_name = CStr::from_bytes_until_nul(names.as_bytes()).ok()?;
+        let long_name = CStr::from_bytes_until_nul(&names.as_bytes()[short_name.count_bytes() + 1..]).ok()?;
+        Some(KnownOid { nid: nid.parse().ok()?, short_name, long_name, oid })
     };
-}
+    TEXT.lines().zip(&*OIDS).filter_map(read).collect()
+});
 
-pub const KNOWN: &[KnownOid] = known! {
-    (4, c"MD5", c"md5", "1.2.840.113549.2.5"),
-    (6, c"rsaEncryption", c"rsaEncryption", "1.2.840.113549.1.1.1"),
-    (7, c"RSA-MD2", c"md2WithRSAEncryption", "1.2.840.113549.1.1.2"),
-    (8, c"RSA-MD5", c"md5WithRSAEncryption", "1.2.840.113549.1.1.4"),
-    (13, c"CN", c"commonName", "2.5.4.3"),
-    (14, c"C", c"countryName", "2.5.4.6"),
-    (15, c"L", c"localityName", "2.5.4.7"),
-    (16, c"ST", c"stateOrProvinceName", "2.5.4.8"),
-    (17, c"O", c"organizationName", "2.5.4.10"),
-    (18, c"OU", c"organizationalUnitName", "2.5.4.11"),
-    (28, c"dhKeyAgreement", c"dhKeyAgreement", "1.2.840.113549.1.3.1"),
-    (48, c"emailAddress", c"emailAddress", "1.2.840.113549.1.9.1"),
-    (49, c"unstructuredName", c"unstructuredName", "1.2.840.113549.1.9.2"),
-    (64, c"SHA1", c"sha1", "1.3.14.3.2.26"),
-    (65, c"RSA-SHA1", c"sha1WithRSAEncryption", "1.2.840.113549.1.1.5"),
-    (71, c"nsCertType", c"Netscape Cert Type", "2.16.840.1.113730.1.1"),
-    (78, c"nsComment", c"Netscape Comment", "2.16.840.1.113730.1.13"),
-    (82, c"subjectKeyIdentifier", c"X509v3 Subject Key Identifier", "2.5.29.14"),
-    (83, c"keyUsage", c"X509v3 Key Usage", "2.5.29.15"),
-    (84, c"privateKeyUsagePeriod", c"X509v3 Private Key Usage Period", "2.5.29.16"),
-    (85, c"subjectAltName", c"X509v3 Subject Alternative Name", "2.5.29.17"),
-    (86, c"issuerAltName", c"X509v3 Issuer Alternative Name", "2.5.29.18"),
-    (87, c"basicConstraints", c"X509v3 Basic Constraints", "2.5.29.19"),
-    (88, c"crlNumber", c"X509v3 CRL Number", "2.5.29.20"),
-    (89, c"certificatePolicies", c"X509v3 Certificate Policies", "2.5.29.32"),
-    (90, c"authorityKeyIdentifier", c"X509v3 Authority Key Identifier", "2.5.29.35"),
-    (99, c"GN", c"givenName", "2.5.4.42"),
-    (100, c"SN", c"surname", "2.5.4.4"),
-    (101, c"initials", c"initials", "2.5.4.43"),
-    (103, c"crlDistributionPoints", c"X509v3 CRL Distribution Points", "2.5.29.31"),
-    (105, c"serialNumber", c"serialNumber", "2.5.4.5"),
-    (106, c"title", c"title", "2.5.4.12"),
-    (107, c"description", c"description", "2.5.4.13"),
-    (113, c"DSA-SHA1", c"dsaWithSHA1", "1.2.840.10040.4.3"),
-    (116, c"DSA", c"dsaEncryption", "1.2.840.10040.4.1"),
-    (126, c"extendedKeyUsage", c"X509v3 Extended Key Usage", "2.5.29.37"),
-    (129, c"serverAuth", c"TLS Web Server Authentication", "1.3.6.1.5.5.7.3.1"),
-    (130, c"clientAuth", c"TLS Web Client Authentication", "1.3.6.1.5.5.7.3.2"),
-    (131, c"codeSigning", c"Code Signing", "1.3.6.1.5.5.7.3.3"),
-    (132, c"emailProtection", c"E-mail Protection", "1.3.6.1.5.5.7.3.4"),
-    (133, c"timeStamping", c"Time Stamping", "1.3.6.1.5.5.7.3.8"),
-    (137, c"msSGC", c"Microsoft Server Gated Crypto", "1.3.6.1.4.1.311.10.3.3"),
-    (139, c"nsSGC", c"Netscape Server Gated Crypto", "2.16.840.1.113730.4.1"),
-    (140, c"deltaCRL", c"X509v3 Delta CRL Indicator", "2.5.29.27"),
-    (141, c"CRLReason", c"X509v3 CRL Reason Code", "2.5.29.21"),
-    (142, c"invalidityDate", c"Invalidity Date", "2.5.29.24"),
-    (173, c"name", c"name", "2.5.4.41"),
-    (174, c"dnQualifier", c"dnQualifier", "2.5.4.46"),
-    (177, c"authorityInfoAccess", c"Authority Information Access", "1.3.6.1.5.5.7.1.1"),
-    (178, c"OCSP", c"OCSP", "1.3.6.1.5.5.7.48.1"),
-    (179, c"caIssuers", c"CA Issuers", "1.3.6.1.5.5.7.48.2"),
-    (180, c"OCSPSigning", c"OCSP Signing", "1.3.6.1.5.5.7.3.9"),
-    (290, c"sbgp-ipAddrBlock", c"sbgp-ipAddrBlock", "1.3.6.1.5.5.7.1.7"),
-    (291, c"sbgp-autonomousSysNum", c"sbgp-autonomousSysNum", "1.3.6.1.5.5.7.1.8"),
-    (297, c"DVCS", c"dvcs", "1.3.6.1.5.5.7.3.10"),
-    (365, c"basicOCSPResponse", c"Basic OCSP Response", "1.3.6.1.5.5.7.48.1.1"),
-    (366, c"Nonce", c"OCSP Nonce", "1.3.6.1.5.5.7.48.1.2"),
-    (369, c"noCheck", c"OCSP No Check", "1.3.6.1.5.5.7.48.1.5"),
-    (391, c"DC", c"domainComponent", "0.9.2342.19200300.100.1.25"),
-    (398, c"subjectInfoAccess", c"Subject Information Access", "1.3.6.1.5.5.7.1.11"),
-    (400, c"role", c"role", "2.5.4.72"),
-    (401, c"policyConstraints", c"X509v3 Policy Constraints", "2.5.29.36"),
-    (402, c"targetInformation", c"X509v3 AC Targeting", "2.5.29.55"),
-    (403, c"noRevAvail", c"X509v3 No Revocation Available", "2.5.29.56"),
-    (408, c"id-ecPublicKey", c"id-ecPublicKey", "1.2.840.10045.2.1"),
-    (409, c"prime192v1", c"prime192v1", "1.2.840.10045.3.1.1"),
-    (415, c"prime256v1", c"prime256v1", "1.2.840.10045.3.1.7"),
-    (416, c"ecdsa-with-SHA1", c"ecdsa-with-SHA1", "1.2.840.10045.4.1"),
-    (430, c"holdInstructionCode", c"Hold Instruction Code", "2.5.29.23"),
-    (458, c"UID", c"userId", "0.9.2342.19200300.100.1.1"),
-    (460, c"mail", c"rfc822Mailbox", "0.9.2342.19200300.100.1.3"),
-    (509, c"generationQualifier", c"generationQualifier", "2.5.4.44"),
-    (510, c"pseudonym", c"pseudonym", "2.5.4.65"),
-    (648, c"msSmartcardLogin", c"Microsoft Smartcard Login", "1.3.6.1.4.1.311.20.2.2"),
-    (649, c"msUPN", c"Microsoft User Principal Name", "1.3.6.1.4.1.311.20.2.3"),
-    (660, c"street", c"streetAddress", "2.5.4.9"),
-    (661, c"postalCode", c"postalCode", "2.5.4.17"),
-    (663, c"proxyCertInfo", c"Proxy Certificate Information", "1.3.6.1.5.5.7.1.14"),
-    (664, c"id-ppl-anyLanguage", c"Any language", "1.3.6.1.5.5.7.21.0"),
-    (665, c"id-ppl-inheritAll", c"Inherit all", "1.3.6.1.5.5.7.21.1"),
-    (666, c"nameConstraints", c"X509v3 Name Constraints", "2.5.29.30"),
-    (667, c"id-ppl-independent", c"Independent", "1.3.6.1.5.5.7.21.2"),
-    (668, c"RSA-SHA256", c"sha256WithRSAEncryption", "1.2.840.113549.1.1.11"),
-    (669, c"RSA-SHA384", c"sha384WithRSAEncryption", "1.2.840.113549.1.1.12"),
-    (670, c"RSA-SHA512", c"sha512WithRSAEncryption", "1.2.840.113549.1.1.13"),
-    (671, c"RSA-SHA224", c"sha224WithRSAEncryption", "1.2.840.113549.1.1.14"),
-    (672, c"SHA256", c"sha256", "2.16.840.1.101.3.4.2.1"),
-    (673, c"SHA384", c"sha384", "2.16.840.1.101.3.4.2.2"),
-    (674, c"SHA512", c"sha512", "2.16.840.1.101.3.4.2.3"),
-    (675, c"SHA224", c"sha224", "2.16.840.1.101.3.4.2.4"),
-    (713, c"secp224r1", c"secp224r1", "1.3.132.0.33"),
-    (714, c"secp256k1", c"secp256k1", "1.3.132.0.10"),
-    (715, c"secp384r1", c"secp384r1", "1.3.132.0.34"),
-    (716, c"secp521r1", c"secp521r1", "1.3.132.0.35"),
-    (746, c"anyPolicy", c"X509v3 Any Policy", "2.5.29.32.0"),
-    (747, c"policyMappings", c"X509v3 Policy Mappings", "2.5.29.33"),
-    (748, c"inhibitAnyPolicy", c"X509v3 Inhibit Any Policy", "2.5.29.54"),
-    (769, c"subjectDirectoryAttributes", c"X509v3 Subject Directory Attributes", "2.5.29.9"),
-    (770, c"issuingDistributionPoint", c"X509v3 Issuing Distribution Point", "2.5.29.28"),
-    (771, c"certificateIssuer", c"X509v3 Certificate Issuer", "2.5.29.29"),
-    (793, c"ecdsa-with-SHA224", c"ecdsa-with-SHA224", "1.2.840.10045.4.3.1"),
-    (794, c"ecdsa-with-SHA256", c"ecdsa-with-SHA256", "1.2.840.10045.4.3.2"),
-    (795, c"ecdsa-with-SHA384", c"ecdsa-with-SHA384", "1.2.840.10045.4.3.3"),
-    (796, c"ecdsa-with-SHA512", c"ecdsa-with-SHA512", "1.2.840.10045.4.3.4"),
-    (802, c"dsa_with_SHA224", c"dsa_with_SHA224", "2.16.840.1.101.3.4.3.1"),
-    (803, c"dsa_with_SHA256", c"dsa_with_SHA256", "2.16.840.1.101.3.4.3.2"),
-    (857, c"freshestCRL", c"X509v3 Freshest CRL", "2.5.29.46"),
-    (859, c"searchGuide", c"searchGuide", "2.5.4.14"),
-    (860, c"businessCategory", c"businessCategory", "2.5.4.15"),
-    (861, c"postalAddress", c"postalAddress", "2.5.4.16"),
-    (864, c"telephoneNumber", c"telephoneNumber", "2.5.4.20"),
-    (910, c"anyExtendedKeyUsage", c"Any Extended Key Usage", "2.5.29.37.0"),
-    (911, c"MGF1", c"mgf1", "1.2.840.113549.1.1.8"),
-    (912, c"RSASSA-PSS", c"rsassaPss", "1.2.840.113549.1.1.10"),
-    (920, c"dhpublicnumber", c"X9.42 DH", "1.2.840.10046.2.1"),
-    (951, c"ct_precert_scts", c"CT Precertificate SCTs", "1.3.6.1.4.1.11129.2.4.2"),
-    (952, c"ct_precert_poison", c"CT Precertificate Poison", "1.3.6.1.4.1.11129.2.4.3"),
-    (955, c"jurisdictionL", c"jurisdictionLocalityName", "1.3.6.1.4.1.311.60.2.1.1"),
-    (956, c"jurisdictionST", c"jurisdictionStateOrProvinceName", "1.3.6.1.4.1.311.60.2.1.2"),
-    (957, c"jurisdictionC", c"jurisdictionCountryName", "1.3.6.1.4.1.311.60.2.1.3"),
-    (1020, c"tlsfeature", c"TLS Feature", "1.3.6.1.5.5.7.1.24"),
-    (1034, c"X25519", c"X25519", "1.3.101.110"),
-    (1035, c"X448", c"X448", "1.3.101.111"),
-    (1087, c"ED25519", c"ED25519", "1.3.101.112"),
-    (1088, c"ED448", c"ED448", "1.3.101.113"),
-    (1089, c"organizationIdentifier", c"organizationIdentifier", "2.5.4.97"),
-    (1208, c"id-on-SmtpUTF8Mailbox", c"Smtp UTF8 Mailbox", "1.3.6.1.5.5.7.8.9"),
-    (1209, c"id-on-xmppAddr", c"XmppAddr", "1.3.6.1.5.5.7.8.5"),
-    (1210, c"id-on-dnsSRV", c"SRVName", "1.3.6.1.5.5.7.8.7"),
-    (1211, c"id-on-NAIRealm", c"NAIRealm", "1.3.6.1.5.5.7.8.8"),
-};
+impl KnownOid {
+    /// The place of a NID in [`KNOWN`].
+    pub fn position(nid: i32) -> Option<usize> {
+        KNOWN.binary_search_by_key(&nid, |known| known.nid).ok()
+    }
+
+    pub fn by_nid(nid: i32) -> Option<&'static Self> {
+        Self::position(nid).map(|at| &KNOWN[at])
+    }
+
+    pub fn by_short_name(name: &CStr) -> Option<&'static Self> {
+        KNOWN.iter().find(|known| known.short_name == name)
+    }
+
+    pub fn by_long_name(name: &CStr) -> Option<&'static Self> {
+        KNOWN.iter().find(|known| known.long_name == name)
+    }
+
+    pub fn by_name(name: &CStr) -> Option<&'static Self> {
+        Self::by_short_name(name).or_else(|| Self::by_long_name(name))
+    }
+}

@@ -1,26 +1,37 @@
 //! `ASN1_OBJECT`: an OID, and OpenSSL's number and names for it.
 
-use std::borrow::Cow;
+use std::sync::LazyLock;
 
 use crate::cert::oid::{self, KNOWN, KnownOid};
 use crate::ffi::standalone::prelude::*;
 
 pub const NID_undef: c_int = 0;
 
-/// A borrowed OID marks an entry of [`BUILT_IN`], which is never freed.
-#[derive(Debug, PartialEq, Eq)]
-pub struct ASN1_OBJECT(Cow<'static, [u8]>);
+#[derive(Debug)]
+pub enum ASN1_OBJECT {
+    /// An entry of [`BUILT_IN`], which is never freed.
+    BuiltIn(&'static KnownOid),
+    Owned(Vec<u8>),
+}
 
-static BUILT_IN: std::sync::LazyLock<Vec<ASN1_OBJECT>> =
-    std::sync::LazyLock::new(|| KNOWN.iter().map(|known| ASN1_OBJECT(known.oid.into())).collect());
+static BUILT_IN: LazyLock<Vec<ASN1_OBJECT>> = LazyLock::new(|| KNOWN.iter().map(ASN1_OBJECT::BuiltIn).collect());
+
+impl PartialEq for ASN1_OBJECT {
+    fn eq(&self, other: &Self) -> bool {
+        self.oid() == other.oid()
+    }
+}
 
 impl ASN1_OBJECT {
     pub fn new(oid: &[u8]) -> Self {
-        Self(oid.to_vec().into())
+        Self::Owned(oid.to_vec())
     }
 
     pub fn oid(&self) -> &[u8] {
-        &self.0
+        match self {
+            Self::BuiltIn(known) => known.oid,
+            Self::Owned(oid) => oid,
+        }
     }
 
     /// Takes over an object, unless it is built in.
@@ -29,24 +40,25 @@ impl ASN1_OBJECT {
     /// `object` is NULL, built in, or boxed and given up by its owner.
     pub unsafe fn adopt(object: *mut Self) -> Option<Box<Self>> {
         // SAFETY: the caller's promise.
-        unsafe { matches!(object.as_ref(), Some(Self(Cow::Owned(_)))).then(|| Box::from_raw(object)) }
+        unsafe { matches!(object.as_ref(), Some(Self::Owned(_))).then(|| Box::from_raw(object)) }
     }
 }
 
-pub fn by_nid(nid: c_int) -> Option<&'static KnownOid> {
-    KNOWN.iter().find(|known| known.nid == nid)
+/// A NID that we do not know is an error, so that what it names cannot pass for absent.
+pub fn by_nid(nid: c_int) -> Result<&'static KnownOid, Fault> {
+    KnownOid::by_nid(nid).ok_or_else(|| OBJ_R_UNKNOWN_NID.with(nid))
 }
 
 pub fn nid_of(oid: &[u8]) -> c_int {
-    oid::known(oid).map_or(NID_undef, |known| known.nid)
+    nid(oid::known(oid).filter(|_| !oid.is_empty()))
 }
 
-fn by_name(name: Text, pick: fn(&KnownOid) -> &CStr) -> Option<&'static KnownOid> {
-    KNOWN.iter().find(|known| Some(pick(known)) == name.get())
+fn nid(known: Option<&KnownOid>) -> c_int {
+    known.map_or(NID_undef, |known| known.nid)
 }
 
 fn by_any_name(name: Text) -> Option<&'static KnownOid> {
-    by_name(name, |known| known.short_name).or_else(|| by_name(name, |known| known.long_name))
+    KnownOid::by_name(name.get()?)
 }
 
 fn from_digits(text: Text) -> Option<Vec<u8>> {
@@ -61,29 +73,32 @@ pub extern "C-unwind" fn OBJ_txt2obj(text: Text, digits_only: c_int) -> *mut ASN
 }
 
 pub extern "C-unwind" fn OBJ_txt2nid(text: Text) -> c_int {
-    by_any_name(text).or_else(|| oid::known(&from_digits(text)?)).map_or(NID_undef, |known| known.nid)
+    nid(by_any_name(text).or_else(|| oid::known(&from_digits(text)?)))
 }
 
 pub extern "C-unwind" fn OBJ_sn2nid(name: Text) -> c_int {
-    by_name(name, |known| known.short_name).map_or(NID_undef, |known| known.nid)
+    nid(name.get().and_then(KnownOid::by_short_name))
 }
 
 pub extern "C-unwind" fn OBJ_ln2nid(name: Text) -> c_int {
-    by_name(name, |known| known.long_name).map_or(NID_undef, |known| known.nid)
+    nid(name.get().and_then(KnownOid::by_long_name))
 }
 
 pub extern "C-unwind" fn OBJ_obj2nid(object: Option<&ASN1_OBJECT>) -> c_int {
-    object.map_or(NID_undef, |object| nid_of(object.oid()))
+    object.map_or(NID_undef, |object| match object {
+        ASN1_OBJECT::BuiltIn(known) => known.nid,
+        ASN1_OBJECT::Owned(oid) => nid_of(oid),
+    })
 }
 
 pub extern "C-unwind" fn OBJ_nid2obj(nid: c_int) -> *mut ASN1_OBJECT {
-    guard(null_mut(), || Ok(lend(&BUILT_IN[KNOWN.iter().position(|known| known.nid == nid).ok_or(OBJ_R_UNKNOWN_NID)?])))
+    guard(null_mut(), || Ok(lend(&BUILT_IN[KnownOid::position(nid).ok_or(OBJ_R_UNKNOWN_NID)?])))
 }
 
 fn name_of(nid: c_int, undefined: &'static CStr, pick: fn(&KnownOid) -> &CStr) -> *const c_char {
     guard(
         null(),
-        || Ok(if nid == NID_undef { undefined } else { pick(by_nid(nid).ok_or(OBJ_R_UNKNOWN_NID)?) }.as_ptr()),
+        || Ok(if nid == NID_undef { undefined } else { pick(by_nid(nid)?) }.as_ptr()),
     )
 }
 
@@ -105,7 +120,7 @@ pub unsafe extern "C-unwind" fn OBJ_obj2txt(
     let out = unsafe { buffer(out, size) }.unwrap_or_default();
     copy_text(b"", out);
     guard(-1, || {
-        let Some(object) = object else { return Ok(0) };
+        let Some(object) = object.filter(|object| !object.oid().is_empty()) else { return Ok(0) };
         let text = match oid::known(object.oid()).filter(|_| digits_only == 0) {
             Some(known) => known.long_name.to_string_lossy(),
             None => oid::to_digits(object.oid()).ok_or(ASN1_R_TOO_LARGE)?.into(),
@@ -121,7 +136,10 @@ pub extern "C-unwind" fn OBJ_cmp(left: Option<&ASN1_OBJECT>, right: Option<&ASN1
 }
 
 pub extern "C-unwind" fn OBJ_dup(object: Option<&ASN1_OBJECT>) -> *mut ASN1_OBJECT {
-    object.map_or(null_mut(), |object| boxed(ASN1_OBJECT::new(object.oid())))
+    object.map_or(null_mut(), |object| match object {
+        ASN1_OBJECT::BuiltIn(_) => lend(object),
+        ASN1_OBJECT::Owned(oid) => boxed(ASN1_OBJECT::new(oid)),
+    })
 }
 
 pub extern "C-unwind" fn OBJ_length(object: Option<&ASN1_OBJECT>) -> size_t {

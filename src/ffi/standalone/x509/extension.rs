@@ -2,7 +2,7 @@
 
 use super::certificate::{X509, lent};
 use super::general_name::hand_over_names;
-use super::name::index_after;
+use super::name::{UNKNOWN_NID, index_after};
 use crate::cert::extension::Extension;
 use crate::cert::general_name::GeneralNames;
 use crate::cert::{der, oid};
@@ -36,18 +36,20 @@ fn decode(oid: &[u8], value: &[u8]) -> Result<*mut c_void, Fault> {
     }
 }
 
-/// `critical` tells a missing extension (-1) and a repeated one (-2) from one that did not decode.
+/// `critical` is -1 only for a missing extension. It is -2 for a repeated one, and for an unknown NID.
 pub extern "C-unwind" fn X509_get_ext_d2i(
     certificate: Option<&X509>,
     nid: c_int,
     mut critical: Out<c_int>,
     position: Option<&mut c_int>,
 ) -> *mut c_void {
-    let next = |previous| X509_get_ext_by_NID(certificate, nid, previous).max(-1);
+    let next = |previous| X509_get_ext_by_NID(certificate, nid, previous);
     let index = next(position.as_deref().copied().unwrap_or(-1));
+    let is_repeated = position.is_none() && index >= 0 && next(index) >= 0;
     if let Some(position) = position {
-        *position = index;
-    } else if index >= 0 && next(index) >= 0 {
+        *position = index.max(-1);
+    }
+    if is_repeated || index == UNKNOWN_NID {
         critical.set(-2);
         return null_mut();
     }
@@ -79,7 +81,7 @@ pub extern "C-unwind" fn X509_get_ext_by_OBJ(
 }
 
 pub extern "C-unwind" fn X509_get_ext_by_NID(certificate: Option<&X509>, nid: c_int, previous: c_int) -> c_int {
-    by_nid(nid).map_or(-2, |known| X509_get_ext_by_OBJ(certificate, Some(&ASN1_OBJECT::new(known.oid)), previous))
+    guard(UNKNOWN_NID, || Ok(X509_get_ext_by_OBJ(certificate, Some(&ASN1_OBJECT::BuiltIn(by_nid(nid)?)), previous)))
 }
 
 pub extern "C-unwind" fn X509_EXTENSION_get_object(extension: Ptr<X509_EXTENSION>) -> *mut ASN1_OBJECT {

@@ -9,6 +9,9 @@ use crate::ffi::standalone::crypto::object::{ASN1_OBJECT, by_nid};
 use crate::ffi::standalone::crypto::string::ASN1_STRING;
 use crate::ffi::standalone::prelude::*;
 
+/// What a search by NID gives in place of a position, if the NID names nothing.
+pub(super) const UNKNOWN_NID: c_int = -2;
+
 pub enum OSSL_LIB_CTX {}
 
 pub struct X509_NAME_ENTRY {
@@ -152,7 +155,7 @@ pub extern "C-unwind" fn X509_NAME_get_index_by_OBJ(
 }
 
 pub extern "C-unwind" fn X509_NAME_get_index_by_NID(name: Option<&X509_NAME>, nid: c_int, previous: c_int) -> c_int {
-    by_nid(nid).map_or(-2, |known| name.map_or(-1, |name| name.index_after(known.oid, previous)))
+    guard(UNKNOWN_NID, || by_nid(nid).map(|known| name.map_or(-1, |name| name.index_after(known.oid, previous))))
 }
 
 pub unsafe extern "C-unwind" fn X509_NAME_get_text_by_OBJ(
@@ -174,7 +177,7 @@ pub unsafe extern "C-unwind" fn X509_NAME_get_text_by_NID(
     size: c_int,
 ) -> c_int {
     // SAFETY: the caller passes NULL or a buffer of that size.
-    unsafe { X509_NAME_get_text_by_OBJ(name, by_nid(nid).map(|known| ASN1_OBJECT::new(known.oid)).as_ref(), out, size) }
+    guard(-1, || Ok(unsafe { X509_NAME_get_text_by_OBJ(name, Some(&ASN1_OBJECT::BuiltIn(by_nid(nid)?)), out, size) }))
 }
 
 pub extern "C-unwind" fn X509_NAME_ENTRY_get_object(entry: Option<&X509_NAME_ENTRY>) -> *mut ASN1_OBJECT {
