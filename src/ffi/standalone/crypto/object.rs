@@ -96,10 +96,7 @@ pub extern "C-unwind" fn OBJ_nid2obj(nid: c_int) -> *mut ASN1_OBJECT {
 }
 
 fn name_of(nid: c_int, undefined: &'static CStr, pick: fn(&KnownOid) -> &CStr) -> *const c_char {
-    guard(
-        null(),
-        || Ok(if nid == NID_undef { undefined } else { pick(by_nid(nid)?) }.as_ptr()),
-    )
+    guard(null(), || Ok(if nid == NID_undef { undefined } else { pick(by_nid(nid)?) }.as_ptr()))
 }
 
 pub extern "C-unwind" fn OBJ_nid2sn(nid: c_int) -> *const c_char {

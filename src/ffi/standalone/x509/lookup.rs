@@ -6,13 +6,14 @@ use std::path::Path;
 use std::sync::OnceLock;
 
 use super::constants::*;
+use super::input_file::InputFile;
 use super::store::X509_STORE;
 use crate::ffi::environment::variable;
 use crate::ffi::standalone::crypto::bio::file::open_failed;
 use crate::ffi::standalone::fault::Reason;
 use crate::ffi::standalone::prelude::*;
 use crate::verify::Store;
-use crate::verify::store::{Bundle, Format, LoadError, SystemPaths};
+use crate::verify::store::{Format, LoadError, SystemPaths, Wanted};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum X509_LOOKUP_METHOD {
@@ -28,12 +29,6 @@ pub struct X509_LOOKUP {
 /// A store's lookups: at most one of each method.
 pub type Lookups = [OnceLock<X509_LOOKUP>; 2];
 
-/// What to keep of a file, and the error if that is nothing.
-type Selection = (fn(&mut Bundle), Reason);
-const EVERYTHING: Selection = (|_| (), X509_R_NO_CERTIFICATE_OR_CRL_FOUND);
-const CERTIFICATES: Selection = (|bundle| bundle.crls.clear(), X509_R_NO_CERTIFICATE_FOUND);
-const CRLS: Selection = (|bundle| bundle.certificates.clear(), X509_R_NO_CRL_FOUND);
-
 fn format(kind: impl Into<c_long>) -> Result<Format, Fault> {
     match c_int::try_from(kind.into()) {
         Ok(X509_FILETYPE_PEM) => Ok(Format::Pem),
@@ -42,26 +37,26 @@ fn format(kind: impl Into<c_long>) -> Result<Format, Fault> {
     }
 }
 
-fn load(store: &Store, path: &Path, format: Format, (select, when_empty): Selection) -> Result<c_int, Fault> {
-    let mut bundle = Bundle::open(path, format).map_err(|error| {
-        let (cause, summary) = match error {
-            LoadError::Io(error) => {
-                (open_failed(&error, path.display()), Reason { library: ERR_LIB_X509, ..ERR_R_SYS_LIB })
+fn load(store: &Store, path: &Path, format: Format, wanted: Wanted) -> Result<c_int, Fault> {
+    let count = store.load(path, InputFile::open(path), format, wanted).map_err(|error| {
+        let (cause, summary) = match (error, wanted) {
+            (LoadError::Io(error), _) => {
+                (Some(open_failed(&error, path.display())), Reason { library: ERR_LIB_X509, ..ERR_R_SYS_LIB })
             }
-            LoadError::Pem(error) => (error.into(), ERR_R_PEM_LIB),
-            LoadError::Der(error) => (error.into(), ERR_R_PEM_LIB),
+            (LoadError::Pem(error), _) => (Some(error.into()), ERR_R_PEM_LIB),
+            (LoadError::Der(error), _) => (Some(error.into()), ERR_R_PEM_LIB),
+            (LoadError::Empty, Wanted::Everything) => (None, X509_R_NO_CERTIFICATE_OR_CRL_FOUND),
+            (LoadError::Empty, Wanted::Certificates) => (None, X509_R_NO_CERTIFICATE_FOUND),
+            (LoadError::Empty, Wanted::Crls) => (None, X509_R_NO_CRL_FOUND),
         };
-        cause.raise();
+        cause.into_iter().for_each(Fault::raise);
         summary.with(path.display())
     })?;
-    select(&mut bundle);
-    let count = bundle.len() as c_int;
-    store.add_bundle(bundle);
-    if count > 0 { Ok(count) } else { Err(when_empty.with(path.display())) }
+    Ok(count as c_int)
 }
 
 pub fn load_file(store: &Store, path: &Path) -> Result<c_int, Fault> {
-    load(store, path, Format::Pem, EVERYTHING).map(|_| 1)
+    load(store, path, Format::Pem, Wanted::Everything).map(|_| 1)
 }
 
 /// `list` is one directory, or several with colons between them.
@@ -169,7 +164,12 @@ pub extern "C-unwind" fn X509_LOOKUP_ctrl(
 
 /// A DER file can hold only one object, which OpenSSL takes to be a certificate.
 fn load_any(store: &Store, path: Text, format: Format) -> Result<c_int, Fault> {
-    load(store, path.path().need()?, format, if format == Format::Pem { EVERYTHING } else { CERTIFICATES })
+    load(
+        store,
+        path.path().need()?,
+        format,
+        if format == Format::Pem { Wanted::Everything } else { Wanted::Certificates },
+    )
 }
 
 pub extern "C-unwind" fn X509_load_cert_crl_file(lookup: Ptr<X509_LOOKUP>, path: Text, kind: c_int) -> c_int {
@@ -177,9 +177,9 @@ pub extern "C-unwind" fn X509_load_cert_crl_file(lookup: Ptr<X509_LOOKUP>, path:
 }
 
 pub extern "C-unwind" fn X509_load_cert_file(lookup: Ptr<X509_LOOKUP>, path: Text, kind: c_int) -> c_int {
-    guard(0, || load(&lookup.need()?.store, path.path().need()?, format(kind)?, CERTIFICATES))
+    guard(0, || load(&lookup.need()?.store, path.path().need()?, format(kind)?, Wanted::Certificates))
 }
 
 pub extern "C-unwind" fn X509_load_crl_file(lookup: Ptr<X509_LOOKUP>, path: Text, kind: c_int) -> c_int {
-    guard(0, || load(&lookup.need()?.store, path.path().need()?, format(kind)?, CRLS))
+    guard(0, || load(&lookup.need()?.store, path.path().need()?, format(kind)?, Wanted::Crls))
 }

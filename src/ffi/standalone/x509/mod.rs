@@ -9,6 +9,7 @@ pub mod context_state;
 pub mod crl;
 pub mod extension;
 pub mod general_name;
+pub mod input_file;
 pub mod lookup;
 pub mod name;
 pub mod name_print;

@@ -12,7 +12,6 @@ use crate::ffi::standalone::crypto::stack::Stack;
 use crate::ffi::standalone::prelude::*;
 use crate::verify::Store;
 
-#[derive(Default)]
 pub struct X509_STORE {
     pub store: Arc<Store>,
     pub param: X509_VERIFY_PARAM,
@@ -26,7 +25,13 @@ unsafe impl Counted for X509_STORE {}
 
 impl X509_STORE {
     pub fn new() -> Arc<Self> {
-        let store = Arc::<Self>::default();
+        let store = Arc::new(Self {
+            store: Store::with_io_wrapper(|read| uncancelled(read)).into(),
+            param: X509_VERIFY_PARAM::default(),
+            lookups: Lookups::default(),
+            callback: AtomicPtr::default(),
+            ex_data: CRYPTO_EX_DATA::default(),
+        });
         store.ex_data.announce(CRYPTO_EX_INDEX_X509_STORE, &*store);
         store
     }

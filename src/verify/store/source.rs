@@ -1,0 +1,54 @@
+//! What the verifier asks of a store.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use crate::cert::name::CanonicalName;
+use crate::cert::{Certificate, Crl};
+use crate::verify::memory::SignatureMemory;
+
+/// Where the verifier finds trusted issuers and CRLs.
+pub trait TrustSource {
+    fn certificates(&self, subject: &CanonicalName) -> Vec<Arc<Certificate>>;
+
+    fn crls(&self, issuer: &CanonicalName) -> Vec<Arc<Crl>>;
+
+    /// Reasons not to take [`Self::crls`] for the issuer's last word.
+    fn crl_doubts(&self, _issuer: &CanonicalName) -> CrlDoubts {
+        CrlDoubts::default()
+    }
+
+    /// The files and directories that the application named, in order.
+    fn origins(&self) -> Vec<Origin> {
+        Vec::new()
+    }
+
+    fn signature_memory(&self) -> Option<&SignatureMemory> {
+        None
+    }
+}
+
+/// What the directories hold for an issuer and OpenSSL would miss. It can only refuse a certificate.
+#[derive(Debug, Default)]
+pub struct CrlDoubts {
+    /// CRLs that replaced a file in place, or that lie behind a damaged file or an earlier directory.
+    pub unseen: Vec<Arc<Crl>>,
+    /// A file that may hold a newer CRL, and cannot be read whole.
+    pub unreadable: Option<PathBuf>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Origin {
+    File { path: PathBuf, certificates: usize, crls: usize },
+    FailedFile(PathBuf),
+    Directory(PathBuf),
+}
+
+impl Origin {
+    pub(super) fn file(&self) -> Option<&PathBuf> {
+        match self {
+            Self::File { path, .. } | Self::FailedFile(path) => Some(path),
+            Self::Directory(_) => None,
+        }
+    }
+}
