@@ -11,8 +11,7 @@ use object::elf::{self, FileHeader64};
 use object::read::elf::{FileHeader, ProgramHeader, Sym};
 use x509check::cert::text::printable_prefix;
 
-use crate::Result;
-use crate::output::about;
+use crate::output::{Result, about};
 
 /// Room for a browser with its symbols.
 const MAX_BINARY_BYTES: u64 = 1 << 30;

@@ -3,18 +3,27 @@
 use std::collections::HashSet;
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use clap::Args;
 use x509check::cert::crl::MAX_CRL_BYTES;
 use x509check::cert::{Certificate, Crl};
 
-use crate::Result;
-use crate::arguments::CertificateFile;
 use crate::describe::title;
-use crate::output::shown;
+use crate::output::{Result, shown};
 use crate::saved::{self, Contents};
+
+#[derive(Args)]
+pub struct CertificateFile {
+    /// The certificate, perhaps with its chain; - for standard input
+    #[arg(value_name = "CERT")]
+    pub path: PathBuf,
+    /// Check the Nth certificate in the file, counting from 1, instead of the leaf
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    pub index: Option<u32>,
+}
 
 /// Over fifty times the system's CA bundle.
 pub const MAX_FILE_BYTES: usize = 16 << 20;

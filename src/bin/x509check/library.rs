@@ -3,10 +3,18 @@
 use std::path::PathBuf;
 use std::{env, fs};
 
-use crate::arguments::LibraryChoice;
+use clap::Args;
+
 use crate::elf::{self, Elf};
-use crate::output::{about, shown};
-use crate::{Result, search_path};
+use crate::output::{Result, about, shown};
+use crate::search_path;
+
+#[derive(Args)]
+pub struct LibraryChoice {
+    /// The library to preload, instead of the one that came with this command
+    #[arg(long, value_name = "FILE")]
+    pub library: Option<PathBuf>,
+}
 
 const SONAME: &str = "libx509check.so.1";
 /// Only our library defines this, and in the version of all its standalone exports.

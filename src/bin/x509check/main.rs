@@ -12,6 +12,8 @@ mod manual;
 mod matching;
 mod moment;
 mod output;
+mod programs;
+mod relink;
 mod run;
 mod saved;
 mod search_path;
@@ -23,16 +25,12 @@ use clap::Parser;
 
 use arguments::{Action, Arguments};
 
-/// The error is a sentence that names the cause, and is safe to print.
-type Result<T> = std::result::Result<T, String>;
-
 fn main() -> ExitCode {
     let Arguments { json, action } = Arguments::parse();
     let report = match action {
         Action::Match(arguments) => matching::report(&arguments),
         Action::Verify(arguments) => verify::report(&arguments),
-        Action::Doctor(arguments) => doctor::report(&arguments),
-        Action::Run(arguments) => run::start(&arguments).map(|never| match never {}),
+        Action::Programs(action) => programs::perform(&action),
         Action::Generate { folder } => manual::write(&folder),
     };
     output::finish(report, json)

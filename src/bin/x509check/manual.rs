@@ -8,9 +8,8 @@ use clap_complete::Shell;
 use clap_mangen::Man;
 use serde_json::json;
 
-use crate::Result;
 use crate::arguments::Arguments;
-use crate::output::{Report, about};
+use crate::output::{Report, Result, about};
 
 pub fn write(folder: &Path) -> Result<Report> {
     write_files(folder).map_err(|error| about(folder, error))?;

@@ -1,23 +1,51 @@
 //! `x509check match`: the core's explanation for each name.
 
 use std::cmp::Reverse;
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 
+use clap::{Args, ValueEnum, ValueHint};
 use serde_json::{Value, json};
 use x509check::cert::Certificate;
 use x509check::identity::explain::{Explanation, Finding, explain_any};
 use x509check::identity::peer::{Peer, PeerKind};
 use x509check::identity::{Mismatch, Policy, Reference, Rules, check, ip};
 
-use crate::arguments::{Kind, Match};
-use crate::output::{self, Report, shown};
-use crate::{Result, describe, environment, input};
+use crate::describe;
+use crate::environment::{self, PolicyChoice};
+use crate::input::{self, CertificateFile};
+use crate::output::{self, Report, Result, shown};
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Kind {
+    /// A host name or an IP address
+    Host,
+    /// A mailbox
+    Email,
+    /// A URI, such as a SPIFFE ID
+    Uri,
+    /// A service, such as _imaps.example.com
+    Srv,
+}
+
+#[derive(Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    pub certificate: CertificateFile,
+    /// A host name, IP address, mailbox, URI or SRV name
+    #[arg(value_name = "NAME", required = true, value_hint = ValueHint::Hostname)]
+    pub names: Vec<OsString>,
+    /// Read every name as this kind, instead of going by its form
+    #[arg(long)]
+    pub kind: Option<Kind>,
+    #[command(flatten)]
+    pub rules: PolicyChoice,
+}
 
 /// How many of a certificate's names the text lists. JSON has them all.
 const LISTED_NAMES: usize = 20;
 
-pub fn report(arguments: &Match) -> Result<Report> {
+pub fn report(arguments: &Arguments) -> Result<Report> {
     let policy = environment::settings(&arguments.rules)?.policy;
     let names = arguments.names.iter().map(|text| Name::parse(text, arguments.kind)).collect::<Result<Vec<_>>>()?;
     let mut notes = Vec::new();

@@ -10,7 +10,8 @@ use clap::builder::styling::AnsiColor;
 use serde_json::{Value, json};
 use x509check::cert::text::printable_prefix;
 
-use crate::Result;
+/// The error is a sentence that names the cause, and is safe to print.
+pub type Result<T> = std::result::Result<T, String>;
 
 const BAD_INPUT: u8 = 2;
 

@@ -10,13 +10,41 @@ use std::os::unix::process::CommandExt;
 use std::path::{self, Path, PathBuf};
 use std::process::Command;
 
-use crate::arguments::Run;
-use crate::doctor::{Diagnosis, Reach, Sign};
-use crate::library::Library;
-use crate::output::{about, complain, shown};
-use crate::{Result, environment, search_path};
+use clap::{Args, ValueHint};
 
-pub fn start(arguments: &Run) -> Result<Infallible> {
+use crate::doctor::{Diagnosis, Reach, Sign};
+use crate::environment::{self, PolicyChoice};
+use crate::library::{Library, LibraryChoice};
+use crate::output::{Result, about, complain, shown};
+use crate::search_path;
+
+#[derive(Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    pub rules: PolicyChoice,
+    /// Check a TLS client that sets no name against its SNI name, or else its peer's address
+    #[arg(long)]
+    pub require_name: bool,
+    /// Log what only the policy or the required name would refuse, and let it through
+    #[arg(long)]
+    pub audit: bool,
+    /// Write one JSON line per decision to this file, or to stderr
+    #[arg(long, value_name = "FILE|stderr")]
+    pub log: Option<PathBuf>,
+    #[command(flatten)]
+    pub preload: LibraryChoice,
+    /// Start the program, with a warning, even if the preload cannot reach it
+    #[arg(long)]
+    pub force: bool,
+    /// Do not warn of what the preload may miss
+    #[arg(long)]
+    pub quiet: bool,
+    /// The program and its arguments
+    #[arg(value_name = "PROGRAM", required = true, trailing_var_arg = true, value_hint = ValueHint::CommandWithArguments)]
+    pub command: Vec<OsString>,
+}
+
+pub fn start(arguments: &Arguments) -> Result<Infallible> {
     let inherited = environment::settings(&arguments.rules)?;
     let library = Library::find(&arguments.preload)?;
     let preload = preload_list(&library.path)?;

@@ -8,8 +8,7 @@ use std::{env, fs};
 
 use rustix::fs::{Access, access};
 
-use crate::Result;
-use crate::output::about;
+use crate::output::{Result, about};
 
 const DEFAULT_FOLDERS: [&str; 6] =
     ["/lib/x86_64-linux-gnu", "/usr/lib/x86_64-linux-gnu", "/lib64", "/usr/lib64", "/lib", "/usr/lib"];

@@ -9,10 +9,9 @@ use super::finding::{Finding, Sign};
 use super::process::{Object, Process};
 use super::script;
 use super::usage::{Imports, openssl_use, other_uses};
-use crate::Result;
 use crate::elf::{self, Elf};
 use crate::library::Library;
-use crate::output::{about, shown};
+use crate::output::{Result, about, shown};
 
 /// Linux follows a script through this many interpreters that are scripts themselves.
 const MAX_SCRIPTS: usize = 5;

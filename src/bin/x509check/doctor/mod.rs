@@ -7,19 +7,30 @@ mod script;
 mod stacks;
 mod usage;
 
+use std::ffi::OsString;
+
+use clap::{Args, ValueHint};
 use serde_json::{Value, json};
 
-use crate::arguments::Doctor;
-use crate::library::Library;
-use crate::output::{self, Report, shown};
-use crate::{Result, search_path};
+use crate::library::{Library, LibraryChoice};
+use crate::output::{self, Report, Result, shown};
+use crate::search_path;
 pub use diagnosis::{Diagnosis, Reach};
 pub use finding::Sign;
+
+#[derive(Args)]
+pub struct Arguments {
+    /// A program, script or shared library; a bare name is looked up in PATH
+    #[arg(value_hint = ValueHint::CommandName)]
+    pub program: OsString,
+    #[command(flatten)]
+    pub preload: LibraryChoice,
+}
 
 /// How many missing imports the text lists for one file. JSON has them all.
 const LISTED_IMPORTS: usize = 12;
 
-pub fn report(arguments: &Doctor) -> Result<Report> {
+pub fn report(arguments: &Arguments) -> Result<Report> {
     let library = Library::find(&arguments.preload)?;
     let program = search_path::program(&arguments.program)?;
     let Diagnosis { reach, findings, imports } = Diagnosis::of(&program, &library)?;

@@ -4,7 +4,8 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
-use crate::{Result, search_path};
+use crate::output::Result;
+use crate::search_path;
 
 /// How much of the line Linux reads.
 const MAX_LINE_BYTES: usize = 256;

@@ -3,7 +3,7 @@
 use x509check::cert::der::{self, Reader, constructed};
 use x509check::cert::{Certificate, Crl};
 
-use super::Contents;
+use super::contents::Contents;
 
 /// 1.2.840.113549.1.7.2
 pub const SIGNED_DATA: &[u8] = &[0x2a, 0x86, 0x48, 0x86, 0xf7, 0x0d, 0x01, 0x07, 0x02];

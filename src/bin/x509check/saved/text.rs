@@ -4,9 +4,9 @@ use x509check::cert::pem::{self, Block};
 use x509check::cert::text::printable_prefix;
 use x509check::cert::{Certificate, Crl};
 
-use super::Contents;
 use super::binary::{self, PRIVATE_KEY, PUBLIC_KEY, REQUEST};
-use crate::Result;
+use super::contents::Contents;
+use crate::output::Result;
 
 const BEGIN: &str = "-----BEGIN ";
 const END: &str = "-----END ";

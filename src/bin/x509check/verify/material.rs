@@ -10,9 +10,9 @@ use x509check::cert::{Certificate, Crl};
 use x509check::verify::Store;
 use x509check::verify::store::{Format, SystemPaths};
 
-use crate::arguments::Verify;
-use crate::output::about;
-use crate::{Result, input};
+use super::flags::Arguments;
+use crate::input;
+use crate::output::{Result, about};
 
 pub struct Material {
     pub leaf: Arc<Certificate>,
@@ -24,7 +24,7 @@ pub struct Material {
 }
 
 impl Material {
-    pub fn read(arguments: &Verify, notes: &mut Vec<String>) -> Result<Self> {
+    pub fn read(arguments: &Arguments, notes: &mut Vec<String>) -> Result<Self> {
         let (leaf, mut intermediates) = input::leaf(&arguments.certificate, notes)?;
         for path in &arguments.intermediate {
             intermediates.extend(input::certificates(path, notes)?.certificates);

@@ -2,6 +2,7 @@
 
 mod candidates;
 mod failure;
+mod flags;
 mod material;
 mod ocsp;
 mod render;
@@ -17,29 +18,16 @@ use x509check::verify::params::Terminated;
 use x509check::verify::purpose::Purpose;
 use x509check::verify::{Chain, Params, Request, Store, VerifyError, VerifyFlags};
 
-use crate::arguments::{Use, Verify};
+use crate::environment;
 use crate::matching::{Answer, Name};
-use crate::output::Report;
-use crate::{Result, environment};
-use candidates::Candidate;
+use crate::output::{Report, Result};
 use failure::Failure;
+pub use flags::Arguments;
+use flags::Use;
 use material::Material;
-pub use ocsp::parse_url;
+use render::Findings;
 
-/// All that was found out. The certificate is good exactly if there is no failure.
-struct Findings<'a> {
-    request: Request<'a>,
-    purpose: Use,
-    chain: Chain,
-    failures: Vec<Failure>,
-    /// For each certificate of the chain, the issuers that were not used.
-    turned_down: Vec<Vec<Candidate>>,
-    name: Option<Answer<'a>>,
-    ocsp: Option<ocsp::Status>,
-    notes: Vec<String>,
-}
-
-pub fn report(arguments: &Verify) -> Result<Report> {
+pub fn report(arguments: &Arguments) -> Result<Report> {
     let settings = Settings { policy: environment::settings(&arguments.rules)?.policy, ..Settings::default() };
     let name = arguments.name.as_deref().map(|text| Name::parse(text, arguments.kind)).transpose()?;
     let peer = name.as_ref().map(|name| &name.peer);
@@ -81,7 +69,7 @@ pub fn report(arguments: &Verify) -> Result<Report> {
     Ok(Findings { request, purpose, chain, failures, turned_down, name, ocsp, notes }.report())
 }
 
-fn parameters(arguments: &Verify, purpose: Use, peer: Option<&Peer>) -> Params {
+fn parameters(arguments: &Arguments, purpose: Use, peer: Option<&Peer>) -> Params {
     let purpose = match purpose {
         Use::Server => Some(Purpose::SslServer),
         Use::Client => Some(Purpose::SslClient),

@@ -1,8 +1,9 @@
 //! The leaf's status by OCSP, from a saved response or from a responder.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use clap::Args;
 use x509check::cert::algorithm::Hash;
 use x509check::cert::text::printable_prefix;
 use x509check::cert::{Certificate, time};
@@ -10,10 +11,30 @@ use x509check::ocsp::{self, CertId, Error, Good, Question, Response, http};
 use x509check::verify::{Chain, Request, VerifyError, VerifyFlags};
 
 use super::failure::Failure;
-use crate::arguments::Ocsp;
 use crate::describe::{moment, title};
 use crate::input::{self, MAX_FILE_BYTES};
-use crate::{Result, saved};
+use crate::output::Result;
+use crate::saved;
+
+#[derive(Args)]
+pub struct Ocsp {
+    /// Require this saved OCSP response to say that the leaf is good
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["ocsp_fetch", "ocsp_url", "ocsp_timeout", "ocsp_no_nonce"])]
+    pub ocsp_response: Option<PathBuf>,
+    /// Ask the leaf's OCSP responder; without this flag nothing uses the network
+    #[arg(long)]
+    pub ocsp_fetch: bool,
+    /// Ask this responder instead of the one that the certificate names
+    #[arg(long, value_name = "URL", requires = "ocsp_fetch", value_parser = parse_url)]
+    pub ocsp_url: Option<String>,
+    /// Give up on the responder after this long
+    #[arg(long, value_name = "SECONDS", requires = "ocsp_fetch", default_value_t = 10)]
+    #[arg(value_parser = clap::value_parser!(u64).range(1..=3600))]
+    pub ocsp_timeout: u64,
+    /// Send no nonce, for a responder that serves prepared answers
+    #[arg(long, requires = "ocsp_fetch")]
+    pub ocsp_no_nonce: bool,
+}
 
 /// What OpenSSL sends, and so what every responder that knows nonces accepts.
 const NONCE_BYTES: usize = 16;
@@ -36,7 +57,7 @@ pub enum Refusal {
 }
 
 /// For `--ocsp-url`.
-pub fn parse_url(text: &str) -> std::result::Result<String, http::Error> {
+fn parse_url(text: &str) -> std::result::Result<String, http::Error> {
     match http::Url::parse(text.as_bytes())? {
         url if url.is_https || url.user.is_some() => Err(http::Error::NotPlainHttp),
         url if url.host.is_empty() => Err(http::Error::MalformedUrl),

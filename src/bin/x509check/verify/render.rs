@@ -3,14 +3,28 @@
 use clap::ValueEnum;
 use serde_json::{Value, json};
 use x509check::cert::Certificate;
+use x509check::verify::{Chain, Request};
 
-use super::Findings;
 use super::candidates::Candidate;
 use super::failure::Failure;
+use super::flags::Use;
 use super::ocsp::Status;
 use crate::describe::{self, date, fingerprint, moment, title};
 use crate::matching::Answer;
 use crate::output::{self, Report};
+
+/// All that was found out. The certificate is good exactly if there is no failure.
+pub struct Findings<'a> {
+    pub request: Request<'a>,
+    pub purpose: Use,
+    pub chain: Chain,
+    pub failures: Vec<Failure>,
+    /// For each certificate of the chain, the issuers that were not used.
+    pub turned_down: Vec<Vec<Candidate>>,
+    pub name: Option<Answer<'a>>,
+    pub ocsp: Option<Status>,
+    pub notes: Vec<String>,
+}
 
 impl Findings<'_> {
     pub fn report(&self) -> Report {

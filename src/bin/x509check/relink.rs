@@ -1,0 +1,1 @@
+//! `x509check relink`.
