@@ -100,8 +100,9 @@ impl Kept {
             return;
         }
         let floors = std::iter::successors(Some(PREFERRED_NUMBER), |floor| Some(floor / 2));
-        let mut copies =
-            floors.take_while(|floor| *floor > libc::STDERR_FILENO).map(|floor| control(file, libc::F_DUPFD_CLOEXEC, floor));
+        let mut copies = floors
+            .take_while(|floor| *floor > libc::STDERR_FILENO)
+            .map(|floor| control(file, libc::F_DUPFD_CLOEXEC, floor));
         let Some(copy) = copies.find(|copy| *copy >= 0) else { return };
         if self.0.compare_exchange(old, copy, Ordering::AcqRel, Ordering::Acquire).is_err_and(|now| now != copy) {
             // SAFETY: the copy is ours, and no other thread has seen it.

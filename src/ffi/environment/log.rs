@@ -88,7 +88,10 @@ pub fn write_line(target: &LogTarget, line: &[u8]) {
                     && has_standard_error()
                     && !HAS_COMPLAINED.swap(true, Ordering::Relaxed)
                 {
-                    warn(&format!("cannot write the log {}: {error}; lines are being lost", printable(path.to_bytes())));
+                    warn(&format!(
+                        "cannot write the log {}: {error}; lines are being lost",
+                        printable(path.to_bytes())
+                    ));
                 }
             }
         })

@@ -23,7 +23,11 @@ impl Settings {
             _ => (reference, if verdict.is_ok() { Outcome::Match } else { Outcome::Refuse }, verdict),
         };
         let matched = verdict.as_deref().ok();
-        self.log_names(mode, certificate, Decision { outcome, reference, rules: strict, matched, is_by_peer_address: false });
+        self.log_names(
+            mode,
+            certificate,
+            Decision { outcome, reference, rules: strict, matched, is_by_peer_address: false },
+        );
         verdict
     }
 
@@ -51,7 +55,8 @@ impl Settings {
     /// Applies `X509CHECK_REQUIRE_NAME` to a TLS client that set no identity.
     pub fn decide_required(&self, mode: Mode, certificate: &impl Presented, hints: &ClientHints, rules: Rules) -> bool {
         if self.only_known_names && hints.server_name.is_none() && self.fault.is_none() {
-            let sentence = "the client set no name and sent no server name, so only its own check can hold the peer to one";
+            let sentence =
+                "the client set no name and sent no server name, so only its own check can hold the peer to one";
             self.note_client(mode, hints, NO_SERVER_NAME, sentence);
             return true;
         }

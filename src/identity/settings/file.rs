@@ -75,8 +75,9 @@ impl File {
             return Ok(());
         }
         let assignment = line.strip_prefix("export").filter(|rest| rest.starts_with(is_filler)).unwrap_or(line);
-        let (name, value) =
-            assignment.split_once('=').ok_or_else(|| format!("{} is neither NAME=value nor [program]", quoted(line)))?;
+        let (name, value) = assignment
+            .split_once('=')
+            .ok_or_else(|| format!("{} is neither NAME=value nor [program]", quoted(line)))?;
         let entry = Entry { name: setting(name.trim_matches(is_filler))?, value: unquoted(value)?.to_owned() };
         Settings::default().set(entry.name, entry.value.as_bytes(), Path::new(""))?;
         if let Some(section) = self.sections.last_mut() {

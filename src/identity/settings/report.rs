@@ -63,7 +63,10 @@ impl Settings {
     pub(super) fn note_client(&self, mode: Mode, hints: &ClientHints, rule: &str, sentence: &str) {
         let address = hints.peer_address.map(|address| address.to_string().into_bytes());
         let reference = hints.server_name.as_deref().or(address.as_deref());
-        self.report(mode, Event { reference, sentence: Some(sentence), ..Event::new(Outcome::Unverified, "tls", rule) });
+        self.report(
+            mode,
+            Event { reference, sentence: Some(sentence), ..Event::new(Outcome::Unverified, "tls", rule) },
+        );
     }
 
     pub(super) fn log_names(&self, mode: Mode, certificate: &impl Presented, decision: Decision) {
