@@ -10,36 +10,39 @@ CHECKS=${CHECKS-valgrind sanitizers}
 MODES=${MODES-openssl preloaded linked standalone}
 mapfile -t names < <(c_tests "$@")
 
-# link MODE PROGRAM ARGUMENTS...
+# link MODE OBJECT PROGRAM [FLAGS...]
 link() {
 	local libraries=("${HOST[@]}")
 	[ "$1" != linked ] || libraries=("-Wl,--no-as-needed" "${OURS[@]}" "${HOST[@]}")
 	[ "$1" != standalone ] || libraries=("${OURS[@]}")
-	compile "${@:3}" "${libraries[@]}" -o "$2"
+	compile "$2" "${@:4}" "${libraries[@]}" -o "$3"
 }
 
-# run MODE COMMAND...
+# run MODE COMMAND...: EMULATOR runs programs of another architecture, and must not get the preload itself.
 run() {
 	local preload=
 	[ "$1" != preloaded ] || preload=$LIBRARY
-	timeout 600 env TEST_MODE="$1" LD_PRELOAD="$preload" "${@:2}"
+	timeout 900 env TEST_MODE="$1" "${EMULATOR:+QEMU_SET_ENV=}LD_PRELOAD=$preload" ${EMULATOR:+"$EMULATOR"} "${@:2}"
 }
 
-for name in "${names[@]}"; do
-	source=$ROOT/ctests/$name.c
+test_in_each_mode() {
+	local name=$1 source=$ROOT/ctests/$1.c mode
 	compile -c "$source" -o "$WORK/test.o"
+	[[ $CHECKS != *sanitizers* ]] || compile -fsanitize=address -c "$source" -o "$WORK/sanitized.o"
 	for mode in $MODES; do
-		link "$mode" "$WORK/test" "$WORK/test.o"
+		link "$mode" "$WORK/test.o" "$WORK/test"
 		check "$name, $mode" run "$mode" "$WORK/test"
 		if [[ $CHECKS = *valgrind* && ($mode = standalone || $mode = preloaded) ]]; then
 			check "$name, $mode, valgrind" run "$mode" valgrind --quiet --error-exitcode=99 \
-				--leak-check=full --show-leak-kinds=definite,indirect,possible \
+				--read-inline-info=no --leak-check=full --show-leak-kinds=definite,indirect,possible \
 				--errors-for-leak-kinds=definite,indirect,possible "$WORK/test"
 		fi
 		if [[ $CHECKS = *sanitizers* && ($mode = standalone || $mode = linked) ]]; then
-			link "$mode" "$WORK/test" -fsanitize=address "$source"
+			link "$mode" "$WORK/sanitized.o" "$WORK/test" -fsanitize=address
 			check "$name, $mode, AddressSanitizer and LeakSanitizer" run "$mode" "$WORK/test"
 		fi
 	done
-done
+}
+
+side_by_side test_in_each_mode "${names[@]}"
 summarize ctests

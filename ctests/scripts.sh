@@ -2,14 +2,20 @@
 # Runs the scripts that test the command, the preload and real programs.
 #
 # usage: scripts.sh [FOLDER | FOLDER/NAME]...
-set -euo pipefail
-cd "$(dirname "$0")"
+. "$(dirname "$0")/support/common.sh"
 
-[ $# -gt 0 ] || set -- command hosted programs
-status=0
+[ $# -gt 0 ] || set -- programs hosted command
+cd "$ROOT/ctests"
+scripts=()
 for name; do
-	for script in "$name"/*.sh "$name.sh"; do
-		[ ! -x "$script" ] || "./$script" || status=1
+	for script in "$name"/*.sh "${name%.sh}.sh"; do
+		[ ! -x "$script" ] || scripts+=("$script")
 	done
 done
-exit $status
+
+run_script() {
+	if "./$1"; then passed=1; else failed=1 && echo "FAIL  $1"; fi
+}
+
+side_by_side run_script "${scripts[@]}"
+summarize scripts

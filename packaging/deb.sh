@@ -2,7 +2,8 @@
 # Builds Debian packages of the library, its development files and the command, in OUT/deb.
 . "$(dirname "$0")/common.sh"
 
-export PREFIX=/usr LIBDIR=/usr/lib/x86_64-linux-gnu
+LIBDIR=/usr/lib/$(dpkg-architecture --query DEB_HOST_MULTIARCH)
+export PREFIX=/usr LIBDIR
 output=$OUT/deb
 rm -rf "$output" && mkdir -p "$output"
 
@@ -42,7 +43,7 @@ build() {
 		Package: $1
 		Source: libx509check
 		Version: $VERSION
-		Architecture: amd64
+		Architecture: $(dpkg --print-architecture)
 		Maintainer: ${MAINTAINER:-libx509check}
 		Installed-Size: $(du -sk --apparent-size "$1/usr" | cut -f1)
 		Depends: $3

@@ -13,8 +13,8 @@ project() {
 	make --no-print-directory -C "$ROOT" PROFILE="$(basename "$OUT")" "$@"
 }
 
-# Sets the array `flags`, from the caller's `packages` folder and `sysroot`. These stay out of the
-# environment, where they would make cargo rebuild AWS-LC. Without -r, read undoes pkg-config's escapes.
+# Sets the array `flags`, from the caller's `packages` folder and `sysroot`.
+# Without -r, read undoes pkg-config's escapes.
 ask_pkg_config() {
 	local text
 	text=$(env PKG_CONFIG_PATH="$packages" ${sysroot:+PKG_CONFIG_SYSROOT_DIR="$sysroot"} pkg-config --cflags --libs "$@") || return
@@ -128,23 +128,25 @@ proof_staged() {
 	check "it empties the stage" test -z "$(files_in "$stage")"
 }
 
+passes_with_our_headers() {
+	local options=(-Ictests -D_GNU_SOURCE -pthread "-Wl,-rpath,$prefix/lib" "ctests/$1.c" -o "$WORK/test")
+	check "$1.c builds as C99" with_our_headers "${CC:-cc}" -std=c99 "${options[@]}"
+	check "$1.c passes with our headers" env TEST_MODE=standalone timeout 600 "$WORK/test"
+	check "$1.c builds as C++" with_our_headers "${CXX:-c++}" -x c++ "${options[@]}"
+}
+
 proof_headers() {
-	local prefix=$WORK/for-tests source name
+	local prefix=$WORK/for-tests names
 	local packages=$prefix/lib/pkgconfig
 	check "make install, for the C tests" project install PREFIX="$prefix"
 	cp -r "$ROOT/ctests" .
-	for name in $(c_tests); do
-		source=ctests/$name.c
-		local options=(-Ictests -D_GNU_SOURCE -pthread "-Wl,-rpath,$prefix/lib" "$source")
-		check "$name.c builds as C99" with_our_headers "${CC:-cc}" -std=c99 "${options[@]}" -o test
-		check "$name.c passes with our headers" env TEST_MODE=standalone timeout 600 ./test
-		check "$name.c builds as C++" with_our_headers "${CXX:-c++}" -x c++ "${options[@]}" -o test
-	done
+	mapfile -t names < <(c_tests)
+	side_by_side passes_with_our_headers "${names[@]}"
 }
 
 proof_deb() {
 	local root=$WORK/unpacked package
-	local libdir=$root/usr/lib/x86_64-linux-gnu
+	local libdir=$root/usr/lib/$HOSTTYPE-linux-gnu
 	local packages=$libdir/pkgconfig sysroot=$root
 	check "make deb" project deb
 	for package in libx509check1 libx509check-dev x509check; do

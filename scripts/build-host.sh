@@ -7,8 +7,9 @@
 set -euo pipefail
 
 case "${1:-}" in
-3.5) crate=300.5.5 ;;
-4.1) crate=400.1.0 ;;
+# 3.5 is also a peer in the benchmarks, so it is optimised as a distribution would.
+3.5) crate=300.5.5 optimise=-O2 ;;
+4.1) crate=400.1.0 optimise=-O1 ;;
 *) echo "usage: $0 3.5|4.1 [--if-built]" >&2 && exit 2 ;;
 esac
 cache="${X509CHECK_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/x509check}"
@@ -41,10 +42,15 @@ build() {
 		my ($list) = grep { /\.num$/ } @ARGV;
 		exec "cat", "$list.ld";
 	PERL
-	perl Configure --prefix="$prefix" --libdir=lib "-Wl,-rpath,$prefix/lib" -O2 \
+	perl Configure --prefix="$prefix" --libdir=lib "-Wl,-rpath,$prefix/lib" "$optimise" \
 		shared no-tests no-docs no-module no-legacy no-engine no-cmp no-cms no-ts
-	make -j"$(nproc)" build_sw
-	make install_sw
+	# `make install` would compile everything again, for the static libraries.
+	make -j"$(nproc)" build_generated
+	make -j"$(nproc)" apps/openssl
+	mkdir -p "$prefix"/{bin,lib,include/openssl}
+	cp apps/openssl "$prefix/bin"
+	cp -P lib{crypto,ssl}.so* "$prefix/lib"
+	cp include/openssl/*.h "$prefix/include/openssl"
 }
 
 if [ ! -e "$prefix/complete" ]; then

@@ -41,7 +41,8 @@ same_output() {
 check "$(grep -c printf constants.c) constants are OpenSSL's" same_output constants.c
 check "public structs are laid out as OpenSSL's" same_output "$ROOT/ctests/abi/layouts.c"
 
-sed -n 's/@@X509CHECK_1$//p' exports >functions
+# A function that returns a struct takes the place for it as a hidden first argument.
+sed -n '/^OSSL_PARAM_construct_/d; s/@@X509CHECK_1$//p' exports >functions
 compile "$ROOT/ctests/abi/nulls.c" -o nulls
 check "every export survives NULL and zero arguments" ./nulls <functions
 summarize abi

@@ -4,10 +4,15 @@
 # usage: run.sh [NAME...]
 . "$(dirname "$0")/../support/common.sh"
 
-[ $# -gt 0 ] || set -- names parsing params chains
-for name; do
-	compile -O1 "$ROOT/ctests/differential/$name.c" "${HOST[@]}" -o "$WORK/test"
-	check "$name" "$WORK/test"
+sources=("$ROOT"/ctests/differential/*.c)
+mapfile -t names < <(basename -s .c "${sources[@]}")
+[ $# = 0 ] || names=("$@")
+
+compare() {
+	compile -O1 "$ROOT/ctests/differential/$1.c" "${HOST[@]}" -o "$WORK/test"
+	check "$1" "$WORK/test"
 	show_last_line
-done
+}
+
+side_by_side compare "${names[@]}"
 summarize differential

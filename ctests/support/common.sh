@@ -66,6 +66,41 @@ check() {
 	fi
 }
 
+# side_by_side FUNCTION ITEM...: calls FUNCTION for each item, JOBS at a time, each with a WORK folder of
+# its own. Its output comes in one piece, and its checks are counted. A call that ends early is a failure.
+side_by_side() {
+	local item folder job folders=() running=() job_passed job_failed
+	for item in "${@:2}"; do
+		# `wait -n` would miss a job that has already ended.
+		while [ ${#running[@]} -ge "${JOBS:-$(nproc)}" ]; do
+			sleep 0.1
+			for job in "${!running[@]}"; do
+				kill -0 "$job" 2>/dev/null || unset "running[job]"
+			done
+		done
+		folder=$(mktemp -d "$WORK/job.XXXXXX")
+		folders+=("$folder")
+		one_job "$folder" "$1" "$item" &
+		running[$!]=1
+	done
+	wait "${!running[@]}" || true
+	for folder in "${folders[@]}"; do
+		read -r job_passed job_failed <"$folder/counts"
+		passed=$((passed + job_passed)) failed=$((failed + job_failed))
+	done
+}
+
+# In the background, so these assignments and the trap are its own.
+one_job() {
+	WORK=$1 passed=0 failed=0 ending="FAIL  $3 ended early"$'\n'
+	echo 0 1 >"$WORK/counts"
+	exec {shown}>&1 >"$WORK/output" 2>&1
+	trap 'printf %s "$ending" && flock "$WORK/.." cat "$WORK/output" >&"$shown"' EXIT
+	"$2" "$3"
+	ending=
+	echo "$passed $failed" >"$WORK/counts"
+}
+
 # The last check's own summary.
 show_last_line() {
 	tail -n 1 "$WORK/check.log" | sed 's/^/      /'
