@@ -59,6 +59,17 @@ C
 compile dropped.c -Wl,--as-needed "${OURS[@]}" "${HOST[@]}" -o dropped
 check "linked ahead of a libssl that the linker dropped" ./dropped
 
+# It drops libcrypto too when we supply everything, unless it is told as docs/linking.md says.
+cat >which.c <<'C'
+#include <openssl/crypto.h>
+#include <stdio.h>
+int main(void) { return puts(OpenSSL_version(OPENSSL_VERSION)) < 0; }
+C
+compile which.c -Wl,--as-needed "${OURS[@]}" "${HOST[@]}" -o which
+check "under --as-needed, OpenSSL can be dropped whole" prints ^libx509check ./which
+compile which.c -Wl,--as-needed,--push-state,--no-as-needed "${OURS[@]}" "${HOST[@]}" -Wl,--pop-state -o which
+check "the documented options keep it" prints ^OpenSSL ./which
+
 check "without OpenSSL, a preload starts no thread" prints "^Threads:\s*1$" "${preload[@]}" cat /proc/self/status
 check "and does nothing, whatever the settings" test "$(X509CHECK_POLICY=bad X509CHECK_LOG=stderr "${preload[@]}" /bin/echo x 2>&1)" = x
 summarize modes

@@ -1,1 +1,5 @@
-//! What a preload decides, apart from the calls into the host.
+//! What a preload decides, apart from the host's objects. `ffi/hosted` reads those and calls in here.
+
+pub mod names;
+pub mod pending;
+pub mod release;

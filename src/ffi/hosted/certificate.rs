@@ -3,7 +3,8 @@
 use std::cell::OnceCell;
 use std::ptr;
 
-use super::host::{Host, Opaque};
+use super::functions::Opaque;
+use super::host::Host;
 use crate::cert::der::Reader;
 use crate::cert::name::Name;
 use crate::cert::{ber, oid};

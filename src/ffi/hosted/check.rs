@@ -3,9 +3,12 @@
 use std::ffi::{c_char, c_int, c_uchar, c_uint};
 use std::ptr;
 
+use super::binding::{Binding, Caller, host_or_pass_on};
 use super::certificate::HostCertificate;
-use super::host::{Binding, Caller, Host, Opaque};
-use super::verify::is_inside_host_verification;
+use super::functions::Opaque;
+use super::host::Host;
+use super::relay::is_anyone_relaying;
+use super::unlogged;
 use crate::ffi::environment::settings;
 use crate::ffi::name_check::{
     INTERNAL_ERROR, MALFORMED_INPUT, address_to_check, answer, result_code, unmatchable_address, without_nul,
@@ -13,20 +16,6 @@ use crate::ffi::name_check::{
 use crate::ffi::pointer::{Out, Text, contain, counted_text};
 use crate::identity::log::Mode;
 use crate::identity::{Reference, Verdict, check, ip};
-
-/// The caller's host. A libcrypto that we do not know gets the call itself.
-macro_rules! host_or_pass_on {
-    ($caller:expr, $name:literal($($argument:ident: $type:ty),*)) => {
-        match contain(None, || Binding::of($caller)) {
-            Some(Binding { host: Some(host), .. }) => host,
-            // SAFETY: the function has had this signature in every release.
-            unknown => unsafe {
-                let original = unknown.and_then(|binding| binding.original::<unsafe extern "C-unwind" fn($($type),*) -> c_int>($name));
-                return original.map_or(INTERNAL_ERROR, |original| original($($argument),*));
-            },
-        }
-    };
-}
 
 /// # Safety
 /// `x509` is NULL or a certificate of `host`.
@@ -44,13 +33,13 @@ unsafe fn run(
         let Some((certificate, reference)) = unsafe { HostCertificate::new(host, x509) }.zip(reference) else {
             return MALFORMED_INPUT;
         };
-        let (settings, rules) = (settings(), host.rules(flags));
-        // Debian's libcrypto calls these from its verifier, where our hook applies the settings.
-        finish(if settings.is_plain() || (host.is_caller(caller) && is_inside_host_verification()) {
-            check(&certificate, reference, rules)
-        } else {
-            settings.decide(Mode::Hosted, &certificate, &[reference], rules)
-        })
+        let (settings, rules) = (settings(), host.release.rules(flags));
+        if settings.is_plain() {
+            return finish(check(&certificate, reference, rules));
+        }
+        // Debian's libcrypto calls these from its verifier, whose decisions the relay logs.
+        let settings = if caller.is_inside(host) && is_anyone_relaying() { unlogged::settings() } else { settings };
+        finish(settings.decide(Mode::Hosted, &certificate, &[reference], rules))
     })
 }
 
@@ -62,7 +51,7 @@ pub unsafe extern "C-unwind" fn X509_check_host(
     peername: Out<*mut c_char>,
     caller: Caller,
 ) -> c_int {
-    let host = host_or_pass_on!(caller, c"X509_check_host"(x509: Opaque, name: *const c_char, length: usize, flags: c_uint, peername: Out<*mut c_char>));
+    let host = host_or_pass_on!(caller, c"X509_check_host"(x509: Opaque, name: *const c_char, length: usize, flags: c_uint, peername: Out<*mut c_char>) -> c_int, INTERNAL_ERROR);
     // SAFETY: the caller passes a certificate and a name of that length; the host copies readable bytes.
     unsafe {
         let reference = counted_text(name, length).map(|name| Reference::Dns(without_nul(name)));
@@ -78,7 +67,7 @@ pub unsafe extern "C-unwind" fn X509_check_email(
     flags: c_uint,
     caller: Caller,
 ) -> c_int {
-    let host = host_or_pass_on!(caller, c"X509_check_email"(x509: Opaque, mailbox: *const c_char, length: usize, flags: c_uint));
+    let host = host_or_pass_on!(caller, c"X509_check_email"(x509: Opaque, mailbox: *const c_char, length: usize, flags: c_uint) -> c_int, INTERNAL_ERROR);
     // SAFETY: the caller passes a certificate and a mailbox of that length.
     unsafe {
         let reference = counted_text(mailbox, length).map(|mailbox| Reference::Mail(without_nul(mailbox)));
@@ -93,8 +82,7 @@ pub unsafe extern "C-unwind" fn X509_check_ip(
     flags: c_uint,
     caller: Caller,
 ) -> c_int {
-    let host =
-        host_or_pass_on!(caller, c"X509_check_ip"(x509: Opaque, address: *const c_uchar, length: usize, flags: c_uint));
+    let host = host_or_pass_on!(caller, c"X509_check_ip"(x509: Opaque, address: *const c_uchar, length: usize, flags: c_uint) -> c_int, INTERNAL_ERROR);
     // SAFETY: the caller passes a certificate and an address of that length.
     unsafe {
         run(host, caller, x509, counted_text(address, length).map(Reference::Ip), flags, |verdict| {
@@ -104,7 +92,7 @@ pub unsafe extern "C-unwind" fn X509_check_ip(
 }
 
 pub unsafe extern "C-unwind" fn X509_check_ip_asc(x509: Opaque, text: Text, flags: c_uint, caller: Caller) -> c_int {
-    let host = host_or_pass_on!(caller, c"X509_check_ip_asc"(x509: Opaque, text: Text, flags: c_uint));
+    let host = host_or_pass_on!(caller, c"X509_check_ip_asc"(x509: Opaque, text: Text, flags: c_uint) -> c_int, INTERNAL_ERROR);
     let address = contain(None, || address_to_check(settings(), Mode::Hosted, text.bytes(), host.ip_grammar));
     // SAFETY: the caller passes a certificate.
     unsafe { run(host, caller, x509, address.as_deref().map(Reference::Ip), flags, |verdict| result_code(&verdict)) }
@@ -133,7 +121,7 @@ pub unsafe extern "C-unwind" fn a2i_IPADDRESS(text: Text, caller: Caller) -> Opa
     type Parser = unsafe extern "C-unwind" fn(*const c_char) -> Opaque;
     contain(None, || {
         let binding = Binding::of(caller)?;
-        if let Some((host, text)) = binding.host.as_ref().zip(text.bytes())
+        if let Some((host, text)) = binding.host.zip(text.bytes())
             && ip::parse(text, host.ip_grammar).is_some()
         {
             settings().allows_ip_text(Mode::Hosted, text).then_some(())?;

@@ -1,19 +1,23 @@
 //! The TLS connection behind a verification, when the host's libssl started it.
 
 use std::ffi::CStr;
-use std::ptr;
+use std::ptr::null_mut;
 
-use super::host::{Host, Opaque, Ssl};
+use super::context::Context;
+use super::functions::{Opaque, Ssl};
+use super::host::Host;
 use crate::ffi::loader::{self, CRYPTO_MARKER, SSL_MARKER};
 use crate::ffi::pointer::keeping_errno;
 use crate::ffi::socket::peer_address;
 use crate::identity::settings::ClientHints;
+use crate::preload::names::Tls;
 
+const X509_V_OK: std::ffi::c_long = 0;
 const DANE_EE: u8 = 3;
 const DANE_FLAG_NO_DANE_EE_NAMECHECKS: std::ffi::c_ulong = 1;
 
-pub struct Connection<'a> {
-    functions: &'a Ssl,
+pub struct Connection {
+    functions: &'static Ssl,
     ssl: Opaque,
 }
 
@@ -36,14 +40,13 @@ fn libssl(host: &Host) -> Option<&Ssl> {
     })
 }
 
-impl<'a> Connection<'a> {
-    /// # Safety
-    /// `context` is a live `X509_STORE_CTX` of `host`, and outlives the result.
-    pub unsafe fn of(host: &'a Host, context: Opaque) -> Option<Self> {
-        let functions = libssl(host)?;
+impl Connection {
+    pub fn of(context: Context) -> Option<Self> {
+        let functions = libssl(context.host)?;
         // SAFETY: libssl keeps the connection at this index, and nobody else uses it.
         let ssl = unsafe {
-            (host.crypto.X509_STORE_CTX_get_ex_data)(context, (functions.SSL_get_ex_data_X509_STORE_CTX_idx)())
+            let index = (functions.SSL_get_ex_data_X509_STORE_CTX_idx)();
+            (context.host.crypto.X509_STORE_CTX_get_ex_data)(context.raw(), index)
         };
         (!ssl.is_null()).then_some(Self { functions, ssl })
     }
@@ -68,29 +71,31 @@ impl<'a> Connection<'a> {
 
     /// The usage of the DANE record that matched, if one did.
     fn dane_usage(&self) -> Option<u8> {
-        let mut usage = 0;
+        let (functions, mut usage) = (self.functions, 0);
+        // libssl tells only while the connection's result is good, and that is still an earlier verification's.
         // SAFETY: the connection is live, and every place for a result may be NULL.
         let depth = unsafe {
-            (self.functions.SSL_get0_dane_tlsa)(
-                self.ssl,
-                &mut usage,
-                ptr::null_mut(),
-                ptr::null_mut(),
-                ptr::null_mut(),
-                ptr::null_mut(),
-            )
+            let earlier = (functions.SSL_get_verify_result)(self.ssl);
+            (functions.SSL_set_verify_result)(self.ssl, X509_V_OK);
+            let depth =
+                (functions.SSL_get0_dane_tlsa)(self.ssl, &mut usage, null_mut(), null_mut(), null_mut(), null_mut());
+            (functions.SSL_set_verify_result)(self.ssl, earlier);
+            depth
         };
         (depth >= 0).then_some(usage)
     }
+}
 
-    pub fn matched_dane(&self) -> bool {
-        self.dane_usage().is_some()
+impl Tls for Context {
+    fn is_exempt_from_names(&self) -> bool {
+        Connection::of(*self).is_some_and(|connection| {
+            // SAFETY: the connection is live; setting no flags only reads them.
+            let flags = unsafe { (connection.functions.SSL_dane_set_flags)(connection.ssl, 0) };
+            flags & DANE_FLAG_NO_DANE_EE_NAMECHECKS != 0 && connection.dane_usage() == Some(DANE_EE)
+        })
     }
 
-    /// Whether the key alone authenticates the peer, so that the host checks no name (RFC 7671, 5.1).
-    pub fn is_exempt_from_names(&self) -> bool {
-        // SAFETY: the connection is live; setting no flags only reads them.
-        let flags = unsafe { (self.functions.SSL_dane_set_flags)(self.ssl, 0) };
-        self.dane_usage() == Some(DANE_EE) && flags & DANE_FLAG_NO_DANE_EE_NAMECHECKS != 0
+    fn unnamed_server(&self) -> Option<ClientHints> {
+        Connection::of(*self).filter(|connection| connection.dane_usage().is_none())?.client_hints()
     }
 }

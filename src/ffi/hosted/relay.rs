@@ -1,0 +1,134 @@
+//! The host judges the chain, and we add our refusals.
+//!
+//! For the length of the call our callback stands in front of the application's. It reports our
+//! refusals at the point where the host checks names, and leaves out those that the host reports itself.
+
+use std::ffi::c_int;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use super::context::{Context, State};
+use super::functions::{Opaque, VerifyCallback, VerifyFunction};
+use super::host::{Host, callback_for};
+use crate::ffi::environment::settings;
+use crate::ffi::pointer::contain;
+use crate::preload::names;
+use crate::preload::pending::Refusal;
+use crate::verify::VerifyError;
+
+/// How many relays are in place, while there is a setting. It only saves the log from double entries.
+static RELAYS: AtomicUsize = AtomicUsize::new(0);
+
+pub fn is_anyone_relaying() -> bool {
+    RELAYS.load(Ordering::Relaxed) > 0
+}
+
+/// Our callback in a context. Dropping it puts the application's back.
+struct Relay<'a> {
+    context: Context,
+    state: &'a State,
+    application: VerifyCallback,
+}
+
+fn relay_of(host: &Host) -> VerifyFunction {
+    callback_for!(host, relay as VerifyFunction)
+}
+
+fn is_relay(host: &Host, callback: VerifyCallback) -> bool {
+    callback.is_some_and(|callback| std::ptr::fn_addr_eq(callback, relay_of(host)))
+}
+
+impl<'a> Relay<'a> {
+    fn install(context: Context, state: &'a State) -> Self {
+        let application = context.callback();
+        state.relayed.set(Some(application));
+        state.pending.take();
+        context.set_callback(Some(relay_of(context.host)));
+        if !settings().is_plain() {
+            RELAYS.fetch_add(1, Ordering::Relaxed);
+        }
+        Self { context, state, application }
+    }
+}
+
+impl Drop for Relay<'_> {
+    fn drop(&mut self) {
+        if is_relay(self.context.host, self.context.callback()) {
+            self.context.set_callback(self.application);
+        }
+        self.state.relayed.set(None);
+        if !settings().is_plain() {
+            RELAYS.fetch_sub(1, Ordering::Relaxed);
+        }
+    }
+}
+
+/// The callback that the application has set, which is not the context's while we relay.
+pub fn application_callback(context: Context) -> VerifyCallback {
+    let found = context.callback();
+    if !is_relay(context.host, found) {
+        return found;
+    }
+    context.parent().unwrap_or(context).state().and_then(|state| state.relayed.get()).unwrap_or(found)
+}
+
+pub fn verify(context: Context, state: &State) -> c_int {
+    // Ours was copied from another context, past our getter. Whose callback it stood for is unknown.
+    if is_relay(context.host, context.callback()) {
+        context.set_error(VerifyError::INVALID_CALL);
+        return -1;
+    }
+    let relay = Relay::install(context, state);
+    let result = context.verify_in_host();
+    // The callback is never reached if the application has replaced it or the host's checks.
+    if result > 0 && !report_due(context, state, relay.application, None) { 0 } else { result }
+}
+
+unsafe extern "C-unwind" fn relay<const HOST: usize>(ok: c_int, context: Opaque) -> c_int {
+    // SAFETY: this host calls it with a live context of its own.
+    let context = Host::numbered(HOST).and_then(|host| unsafe { Context::new(host, context) });
+    context.and_then(|context| pass_on(context, ok)).unwrap_or(0)
+}
+
+fn pass_on(context: Context, ok: c_int) -> Option<c_int> {
+    contain(None, || {
+        if let Some(parent) = context.parent() {
+            return Some(context.ask(parent.state()?.relayed.get()?, ok));
+        }
+        let state = context.state()?;
+        let (application, failure) = (state.relayed.get()?, (ok == 0).then(|| context.error()));
+        report_due(context, state, application, failure).then_some(())?;
+        if let Some(error) = failure {
+            context.set_error(error);
+        }
+        Some(context.ask(application, ok))
+    })
+}
+
+fn judge(context: Context) -> Vec<Refusal> {
+    let release = context.host.release;
+    let errors = context.with_names(|leaf, wanted| names::refusals(settings(), release, leaf, wanted, &context));
+    errors.into_iter().map(|error| Refusal { error, depth: 0 }).collect()
+}
+
+/// Reports our refusals that come before the host's `failure`. Returns whether verification may go on.
+fn report_due(context: Context, state: &State, application: VerifyCallback, failure: Option<VerifyError>) -> bool {
+    let mut pending = state.pending.take();
+    let due = pending.take_due(failure, || judge(context));
+    state.pending.set(pending);
+
+    let (depth, certificate) = (context.depth(), context.current());
+    for refusal in due {
+        if refusal.error == VerifyError::HOSTNAME_MISMATCH {
+            context.forget_peername();
+        }
+        // SAFETY: the context holds its chain.
+        let refused = unsafe { context.host.items(context.chain()) }.nth(refusal.depth).filter(|_| refusal.depth > 0);
+        context.set_error(refusal.error);
+        context.point_at(refusal.depth as c_int, refused.unwrap_or(context.leaf()));
+        if context.ask(application, 0) <= 0 {
+            return false;
+        }
+        context.point_at(depth, certificate);
+    }
+    true
+}
