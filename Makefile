@@ -1,7 +1,8 @@
 # `make` builds, `make run` checks a name, `make test` tests. docs/architecture.md lists the rest.
 
 PROFILE ?= release
-OUT     := $(abspath $(or $(CARGO_TARGET_DIR),target))/$(PROFILE)
+BUILD   := $(abspath $(or $(CARGO_TARGET_DIR),target))
+OUT     := $(BUILD)/$(PROFILE)
 CARGO_PROFILE := $(if $(filter release,$(PROFILE)),--release)
 
 CERT   ?= examples/sample.pem
@@ -11,6 +12,7 @@ SUITES ?= ../shared/suites
 export OUT
 
 .PHONY: all run test test-rust test-c test-differential test-programs test-abi test-no-tls test-hosts \
+	test-heavy test-aarch64 \
 	tools fixtures conformance bench bench-limits fuzz fuzz-build generate lint clean
 
 all:
@@ -46,28 +48,40 @@ test-programs: all fixtures
 test-abi: all tools
 	ctests/abi/run.sh
 
-# The library must also build and work without TLS.
+# The library must also build and work without TLS. This shares the debug build's dependencies.
 test-no-tls: fixtures
-	cargo build --lib --no-default-features --target-dir $(dir $(OUT))no-tls
-	ln -sf libx509check.so $(dir $(OUT))no-tls/debug/libx509check.so.1
-	ln -sfn ../fixtures $(dir $(OUT))no-tls/fixtures
-	OUT=$(dir $(OUT))no-tls/debug CHECKS= ctests/run.sh x509/names x509/certificates x509/chains x509/stores
+	cargo build --lib --no-default-features
+	install -D $(BUILD)/debug/libx509check.so $(BUILD)/no-tls/libx509check.so.1
+	ln -sf libx509check.so.1 $(BUILD)/no-tls/libx509check.so
+	OUT=$(BUILD)/no-tls CHECKS= ctests/run.sh x509/names x509/certificates x509/chains x509/stores
 
 test-hosts: all fixtures
 	ctests/hosts.sh 3.5 4.1
+
+# Real programs at length: too slow for `make test`.
+test-heavy: all fixtures
+	ctests/scripts.sh $(or $(ONLY),heavy)
+
+test-aarch64: fixtures
+	ctests/aarch64.sh $(ONLY)
 
 conformance: all
 	ctests/conformance/run.sh '$(SUITES)'
 
 # Built apart: examples add features to the dependencies, and would replace the library under test.
-BENCH := $(dir $(OUT))bench
+# It starts from the dependencies that are already compiled.
+BENCH := $(BUILD)/bench
 
-bench: all fixtures
+$(BENCH)/$(PROFILE): | all
+	mkdir -p $@
+	tar -C $(OUT) --format=posix --exclude='*x509check*' -c .fingerprint build deps | tar -C $@ -x
+
+bench: all fixtures | $(BENCH)/$(PROFILE)
 	cargo build $(CARGO_PROFILE) --target-dir $(BENCH) --example webpki
 	WEBPKI=$(BENCH)/$(PROFILE)/examples/webpki bench/run.sh '$(SUITES)'
 
 # Under a cap of 2 GiB of address space.
-bench-limits:
+bench-limits: | $(BENCH)/$(PROFILE)
 	cargo build $(CARGO_PROFILE) --target-dir $(BENCH) --example limits
 	ulimit -v 2097152 && $(BENCH)/$(PROFILE)/examples/limits
 
@@ -76,8 +90,8 @@ fuzz: fuzz/Cargo.lock
 	fuzz/run.sh $(or $(SECONDS),600) $(ONLY)
 
 fuzz-build: fuzz/Cargo.lock
-	cargo clippy --manifest-path fuzz/Cargo.toml --target-dir $(dir $(OUT)) -- -D warnings
-	cargo build --manifest-path fuzz/Cargo.toml --target-dir $(dir $(OUT))
+	cargo clippy --manifest-path fuzz/Cargo.toml --target-dir $(BUILD) -- -D warnings
+	cargo build --manifest-path fuzz/Cargo.toml --target-dir $(BUILD)
 
 fuzz/Cargo.lock: Cargo.lock
 	cp $< $@

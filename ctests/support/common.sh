@@ -11,6 +11,7 @@ export FIXTURES
 for setting in "${!X509CHECK_@}"; do
 	[ "$setting" = X509CHECK_CACHE ] || unset "$setting"
 done
+export X509CHECK_CONFIG=/dev/null
 unset http_proxy https_proxy HTTP_PROXY HTTPS_PROXY all_proxy ALL_PROXY
 
 WORK=$(mktemp -d)
