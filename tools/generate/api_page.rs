@@ -10,6 +10,10 @@ Every exported function, and who does the work in each mode. OpenSSL's manual pa
 functions with OpenSSL's names, and [differences.md](differences.md) lists where we depart from them.
 OpenSSL's header macros work too, through the functions behind them, such as `SSL_ctrl`, `BIO_ctrl`
 and `OPENSSL_sk_*`. [`x509check.h`](../include/x509check.h) describes our own functions.
+
+A function marked **lacking** stands for a feature that we do not have, so that programs which import it
+can start. Asking whether the feature is there says no, switching it on fails with a queued reason, and
+its set-up and clean-up calls do nothing.
 ";
 
 const SECTIONS: [(&str, &str); 5] = [
@@ -20,22 +24,43 @@ const SECTIONS: [(&str, &str); 5] = [
     ("crypto", "Memory, errors, stacks, BIOs and ASN.1"),
 ];
 
-pub fn render(exports: &[Export]) -> String {
-    let mut page = INTRODUCTION.to_owned();
-    for (area, title) in SECTIONS {
-        page += &format!("\n## {title}\n\n| Function | Standalone | Preloaded or linked ahead |\n|---|---|---|\n");
-        let mut section: Vec<_> = exports.iter().filter(|export| export.area() == area).collect();
-        section.sort_by_key(|export| export.name.to_lowercase());
-        for export in section {
-            let twin = exports.iter().find(|other| other.kind == Kind::Hosted && other.name == export.name);
-            let hosted = match twin {
-                Some(twin) if twin.name.starts_with("X509_check_") => "Rust",
-                Some(_) => "OpenSSL, with Rust judging the names",
-                None if export.kind == Kind::Own => "Rust",
-                None => "OpenSSL",
-            };
-            page += &format!("| `{}` | Rust | {hosted} |\n", export.name);
-        }
+/// Who does the work beside a host, for a function that we take from it.
+fn hosted_role(export: &Export) -> &'static str {
+    match &*export.name {
+        name if name.starts_with("X509_check_") => "Rust",
+        "X509_verify_cert" | "X509_STORE_CTX_verify" => "the chosen verifier, with Rust judging the names",
+        _ => "OpenSSL, through us",
     }
-    page
+}
+
+fn table<'a>(
+    title: &str,
+    exports: impl Iterator<Item = &'a Export>,
+    cells: impl Fn(&Export) -> [&'a str; 2],
+) -> String {
+    let mut rows: Vec<_> = exports.collect();
+    rows.sort_by_key(|export| export.name.to_lowercase());
+    let rows: String =
+        rows.iter().map(|export| format!("| `{}` | {} |\n", export.name, cells(export).join(" | "))).collect();
+    format!("\n## {title}\n\n| Function | Standalone | Preloaded or linked ahead |\n|---|---|---|\n{rows}")
+}
+
+pub fn render(exports: &[Export]) -> String {
+    let of_kind = |kind| exports.iter().filter(move |export| export.kind == kind);
+    let twin = |export: &Export, kind| of_kind(kind).find(|other| other.name == export.name);
+    let lacking = of_kind(Kind::Standalone).filter(|export| export.is_lacking()).count();
+    let working = of_kind(Kind::Standalone).count() - lacking;
+    let mut page =
+        format!("{INTRODUCTION}\nStandalone, {working} of OpenSSL's functions work, and {lacking} are lacking.\n");
+    for (area, title) in SECTIONS {
+        page += &table(title, exports.iter().filter(|export| export.area() == area), |export| {
+            let unhooked = if export.kind == Kind::Own { "Rust" } else { "OpenSSL" };
+            [
+                if export.is_lacking() { "**lacking**" } else { "Rust" },
+                twin(export, Kind::Hosted).map_or(unhooked, hosted_role),
+            ]
+        });
+    }
+    let hosted_only = of_kind(Kind::Hosted).filter(|export| twin(export, Kind::Standalone).is_none());
+    page + &table("Only beside a host", hosted_only, |export| ["not exported", hosted_role(export)])
 }
