@@ -26,3 +26,4 @@ deb: all
 test-install: all fixtures
 	scripts/require.sh package
 	packaging/test.sh $(ONLY)
+	$(if $(ONLY),,packaging/as_needed.sh)

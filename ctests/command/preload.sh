@@ -37,13 +37,14 @@ from_text mixed 'int gnutls_init(void), X509_verify_cert(void); int main(void) {
 
 printf '#!%s\n' "$WORK/shared" >script
 printf '#!/usr/bin/env gnutls-cli\n' >env-script
+printf '#!/usr/bin/python3\n' >python-script
 printf '#!/bin/sh\r\n' >crlf-script
 printf '#!%s\n' "$WORK/loop" >loop
 head -c 2000 shared >truncated
-{ head -c 18 shared && printf '\xb7\0' && tail -c +21 shared; } >arm64
+{ head -c 18 shared && printf '\xf3\0' && tail -c +21 shared; } >riscv
 cp shared odd-needs
 patchelf --add-needed $'lib\e[2J.so' odd-needs
-chmod +x script env-script crlf-script loop arm64
+chmod +x script python-script env-script crlf-script loop riscv
 mkfifo pipe
 
 while IFS='|' read -r status reached finding program; do
@@ -55,7 +56,9 @@ done <<'CASES'
 0|yes|hooked|lib/libprobe.so
 0|yes|script|./script
 0|yes|standalone|./standalone
-0|yes|no_name_check|redis-cli
+1|partly|no_name_check|redis-cli
+0|yes|module|/usr/bin/python3
+0|yes|module|./python-script
 1|partly|other_tls|./mixed
 1|no|bundled_openssl|./bundled
 1|no|static|./static
@@ -64,13 +67,25 @@ done <<'CASES'
 1|no|unsupported_openssl|./on-1.1
 1|no|other_tls|gnutls-cli
 1|no|other_tls|./env-script
-1|no|other_platform|./arm64
+1|no|other_platform|./riscv
 1|unknown|unreadable|./stranded
 1|unknown|no_tls|./marker
 1|unknown|dlopen|bash
 CASES
 check "doctor did not run anything" test ! -e started
-check "doctor follows curl into libcurl" says 0 'libcurl.* checks certificates through libssl' x509check doctor curl
+check "doctor follows curl into libcurl" says 1 'libcurl.* checks certificates through libssl' x509check doctor curl
+check "and names the flag that helps" says 1 'libcurl.* no name to check.*--require-name=known' x509check doctor curl
+perl_module=$(find "$("$ROOT/scripts/unpack.sh" libnet-ssleay-perl)" -name SSLeay.so)
+for program in perl "$perl_module"; do
+	PERL5LIB=${perl_module%/auto/*} check "doctor does not trust the imports of $(basename "$program")" json 1 \
+		'.reached == "partly" and any(.findings[]; .finding == "binding")' doctor "$program"
+done
+mkdir -p ruby/bin ruby/lib/ruby/3.1.0/any-linux
+from_text ruby/bin/ruby3.1 'int ruby_run_node(void) { return 0; } int main(void) { return 0; }' -rdynamic
+check "doctor on an interpreter with no TLS module" json 1 '.reached == "unknown"' doctor ruby/bin/ruby3.1
+from_text ruby/lib/ruby/3.1.0/any-linux/openssl.so \
+	'int rb_raise(void), X509_check_host(void); int Init_openssl(void) { return rb_raise() + X509_check_host(); }' -shared -fPIC "${HOST[@]}"
+check "doctor finds a module under the interpreter's prefix" says 1 'openssl.so offers OpenSSL to Ruby' x509check doctor ruby/bin/ruby3.1
 check "doctor follows LD_LIBRARY_PATH" says 0 'libprobe.so checks' env LD_LIBRARY_PATH=lib x509check doctor ./stranded
 check "doctor lists what a standalone link would lack" json 0 \
 	'.standalone == [{ file: "./lacking", imports: 2, missing: ["X509V3_EXT_get_nid"] }]' doctor ./lacking
@@ -98,6 +113,22 @@ logs_from_elsewhere() {
 	x509check run --log relative.log -- env --chdir=lib "$WORK/shared" "${cn_only[@]}" && cat relative.log
 }
 check "a relative log stays where it was named" prints '"verdict":"match"' logs_from_elsewhere
+# exports VARIABLES FLAGS...: the program gets exactly these settings.
+exports() {
+	local found
+	found=$(x509check run --quiet "${@:2}" -- env | sed -n 's/^X509CHECK_//p' | grep -v '^CACHE=\|^CONFIG=/dev/null' | sort | xargs)
+	echo "$found" && [ "$found" = "$1" ]
+}
+check "--harden" exports 'POLICY=rfc9525 REQUIRE_NAME=known VERIFIER=rust' --harden
+check "flags refine it" exports 'POLICY=webpki REQUIRE_NAME=1 VERIFIER=both' --harden --policy webpki --require-name --verifier both
+X509CHECK_REQUIRE_NAME=1 check "it loosens nothing" exports 'POLICY=rfc9525 REQUIRE_NAME=1 VERIFIER=rust' --harden
+check "the other flags" exports "CRLS=$WORK/lib DEFER_CAS=0 EXPLAIN=1 REQUIRE_NAME=known" --explain --crls lib --no-defer-cas --require-name=known
+printf '[shared]\nX509CHECK_POLICY=rfc9525\n[env]\nX509CHECK_POLICY=webpki\n' >conf
+check "a section of the settings file stays in force" prints '^refused$' x509check run --config conf ./shared "${cn_only[@]}"
+check "in a child too" prints '^refused$' x509check run --config conf sh -c 'cd lib; exec "$@"' sh "$WORK/shared" "${cn_only[@]}"
+check "a flag does not loosen it" exports "CONFIG=$WORK/conf POLICY=webpki" --config conf --policy rfc9525
+check "a program that gives no name is pointed out" prints 'warning: redis-cli gives OpenSSL no name' x509check run redis-cli --version
+check "but not under --harden" test -z "$(x509check run --harden redis-cli --version 2>&1 | grep 'no name')"
 check "an existing preload is kept" prints "^$(realpath "$LIBRARY"):$WORK/lib/libprobe.so\$" \
 	env LD_PRELOAD="$WORK/lib/libprobe.so" x509check run printenv LD_PRELOAD
 check "arguments and the exit status pass through" says 5 '^--json  x$' x509check run sh -c 'echo "$@"; exit 5' sh --json '' x
@@ -122,6 +153,8 @@ check "an absent library" says 2 'No such file' x509check run --library absent.s
 check "another library" says 2 'not libx509check' x509check run --library lib/libprobe.so ./marker
 check "an unwritable log" says 2 'cannot write the log' x509check run --log absent/log ./marker
 check "an unknown setting" says 2 'X509CHECK_AUDIT=yes' env X509CHECK_AUDIT=yes x509check run ./marker
+check "an absent folder of CRLs" says 2 'cannot read the folder of CRLs' x509check run --crls absent ./marker
+check "a bad settings file" says 2 'probe.c, line 1: ' x509check run --config "$source" ./marker
 check "an absent program" says 2 'No such file' x509check run ./absent
 check "none of those started the program" test ! -e started
 

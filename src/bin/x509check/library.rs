@@ -1,17 +1,20 @@
 //! The shared library that goes with this command, and what it exports.
 
+use std::ffi::OsString;
+use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 use std::{env, fs};
 
 use clap::Args;
 
+use crate::elf::platform::MULTIARCH;
 use crate::elf::{self, Elf};
 use crate::output::{Result, about, shown};
 use crate::search_path;
 
 #[derive(Args)]
 pub struct LibraryChoice {
-    /// The library to preload, instead of the one that came with this command
+    /// The library to use, instead of the one that came with this command
     #[arg(long, value_name = "FILE")]
     pub library: Option<PathBuf>,
 }
@@ -38,8 +41,36 @@ impl Library {
         self.elf.exports.get(name).into_iter().flatten()
     }
 
+    /// The symbol version of the standalone exports.
+    pub fn version(&self) -> &str {
+        self.versions(MARKER).next().map_or("", String::as_str)
+    }
+
     fn is_own(&self, version: &str) -> bool {
-        self.versions(MARKER).any(|own| own == version)
+        self.version() == version
+    }
+
+    /// The name under which a relinked file needs the library, chosen to outlast an upgrade.
+    pub fn link_name(&self) -> Result<OsString> {
+        let is_this = |path: &PathBuf| fs::canonicalize(path).is_ok_and(|real| real == self.path);
+        if search_path::system_libraries(SONAME.as_ref())
+            .into_iter()
+            .find(|path| path.exists())
+            .as_ref()
+            .is_some_and(is_this)
+        {
+            return Ok(SONAME.into());
+        }
+        let path = Some(self.path.with_file_name(SONAME)).filter(is_this).unwrap_or_else(|| self.path.clone());
+        // The library tells its own users by this name, and the loader expands a $.
+        let has_our_name = path.file_name().is_some_and(|name| name.as_bytes().starts_with(b"libx509check.so"));
+        if !has_our_name || path.as_os_str().as_bytes().contains(&b'$') {
+            return Err(about(
+                &path,
+                format!("to be linked with, it must be called {SONAME} and have no $ in its path"),
+            ));
+        }
+        Ok(path.into())
     }
 
     /// Whether a program with no OpenSSL gets this function.
@@ -57,7 +88,7 @@ impl Library {
 fn locate() -> Result<PathBuf> {
     let command = env::current_exe().map_err(|error| format!("cannot tell where this command is: {error}"))?;
     let folder = command.parent().unwrap_or(&command);
-    let installed = ["../lib", "../lib/x86_64-linux-gnu", "../lib64"].map(|lib| folder.join(lib).join(SONAME));
+    let installed = ["lib", &format!("lib/{MULTIARCH}"), "lib64"].map(|lib| folder.join("..").join(lib).join(SONAME));
     let mut paths = [folder.join("libx509check.so")]
         .into_iter()
         .chain(installed)

@@ -8,10 +8,8 @@ use std::{env, fs};
 
 use rustix::fs::{Access, access};
 
+use crate::elf::platform::MULTIARCH;
 use crate::output::{Result, about};
-
-const DEFAULT_FOLDERS: [&str; 6] =
-    ["/lib/x86_64-linux-gnu", "/usr/lib/x86_64-linux-gnu", "/lib64", "/usr/lib64", "/lib", "/usr/lib"];
 
 /// The result has a slash, so that nothing searches for it again.
 pub fn program(name: &OsStr) -> Result<PathBuf> {
@@ -41,7 +39,9 @@ pub fn folders(list: &OsStr, origin: &Path) -> Vec<PathBuf> {
 /// The places to try after an object's own search paths: the loader's cache, then its built-in folders.
 pub fn system_libraries(name: &OsStr) -> Vec<PathBuf> {
     static CACHE: LazyLock<Vec<u8>> = LazyLock::new(|| fs::read("/etc/ld.so.cache").unwrap_or_default());
-    let defaults = DEFAULT_FOLDERS.iter().map(|folder| Path::new(folder).join(name));
+    let multiarch = ["/lib", "/usr/lib"].map(|lib| Path::new(lib).join(MULTIARCH));
+    let plain = ["/lib64", "/usr/lib64", "/lib", "/usr/lib"].map(PathBuf::from);
+    let defaults = multiarch.into_iter().chain(plain).map(|folder| folder.join(name));
     cached(&CACHE, name).unwrap_or_default().into_iter().chain(defaults).collect()
 }
 

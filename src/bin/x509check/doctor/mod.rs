@@ -2,6 +2,7 @@
 
 mod diagnosis;
 mod finding;
+mod language;
 mod process;
 mod script;
 mod stacks;
@@ -15,8 +16,10 @@ use serde_json::{Value, json};
 use crate::library::{Library, LibraryChoice};
 use crate::output::{self, Report, Result, shown};
 use crate::search_path;
-pub use diagnosis::{Diagnosis, Reach};
-pub use finding::Sign;
+pub use diagnosis::{Diagnosis, Reach, barrier};
+pub use finding::{Sign, short_name};
+pub use process::{Object, Process};
+pub use usage::{Imports, openssl_functions, other_uses};
 
 #[derive(Args)]
 pub struct Arguments {

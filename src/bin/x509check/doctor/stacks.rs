@@ -54,6 +54,12 @@ pub fn checks_name(function: &str) -> bool {
     function == "SSL_dane_enable" || subject.is_some_and(|rest| identities.iter().any(|kind| rest.starts_with(kind)))
 }
 
+/// Whether the function gives a verdict on a certificate, which is then the library's to give.
+pub fn judges_certificate(function: &str) -> bool {
+    let name_checks = ["X509_check_host", "X509_check_email", "X509_check_ip", "X509_check_ip_asc", "x509check_match"];
+    name_checks.contains(&function) || [VERIFY, "X509_STORE_CTX_verify"].contains(&function)
+}
+
 pub fn is_ours(elf: &Elf) -> bool {
     elf.defines(library::MARKER)
 }

@@ -5,6 +5,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
 use super::finding::{Finding, Sign, short_name};
+use super::language::bound_language;
 use super::process::{Object, Process};
 use super::stacks::{self, Embedded, TLS_ENTRIES, VERIFY};
 use crate::library::Library;
@@ -13,7 +14,14 @@ use crate::library::Library;
 fn openssl_imports<'a>(object: &'a Object, process: &'a Process) -> impl Iterator<Item = (&'a str, &'a Object)> {
     let imports = object.elf.imports.iter();
     let bound = imports.filter_map(|(name, versions)| Some((&name[..], process.provider(name, versions.first()?)?)));
-    bound.filter(|(_, provider)| stacks::is_openssl(&provider.elf) || stacks::is_ours(&provider.elf))
+    bound.filter(|(_, provider)| provider.is_openssl() || provider.is_ours())
+}
+
+/// The same names, and those whose versions give them away where OpenSSL itself is not installed.
+pub fn openssl_functions<'a>(object: &'a Object, process: &'a Process) -> BTreeSet<&'a str> {
+    let by_version =
+        object.elf.imports.iter().filter(|(_, all)| all.iter().any(|version| version.starts_with("OPENSSL_")));
+    by_version.map(|(name, _)| &name[..]).chain(openssl_imports(object, process).map(|(name, _)| name)).collect()
 }
 
 /// Whether the library takes the certificate checks of this libssl or libcrypto, and knows its rules.
@@ -23,9 +31,7 @@ fn is_supported(openssl: &Object, process: &Process, library: &Library) -> bool 
         Some(version) => process.provider(VERIFY, version),
         None => Some(openssl).filter(|_| !openssl.elf.defines(TLS_ENTRIES[0])),
     };
-    let Some(Object { elf, .. }) =
-        crypto.filter(|crypto| stacks::is_openssl(&crypto.elf) || stacks::is_ours(&crypto.elf))
-    else {
+    let Some(Object { elf, .. }) = crypto.filter(|crypto| crypto.is_openssl() || crypto.is_ours()) else {
         return false;
     };
     let soname = elf.soname.as_deref().unwrap_or_default().as_bytes();
@@ -36,13 +42,12 @@ fn is_supported(openssl: &Object, process: &Process, library: &Library) -> bool 
 }
 
 pub fn openssl_use(object: &Object, process: &Process, library: &Library) -> Vec<Finding> {
-    let is_check =
-        |name: &str| TLS_ENTRIES.contains(&name) || library.intercepts(name, "") || name == "x509check_match";
+    let is_check = |name: &str| TLS_ENTRIES.contains(&name) || stacks::judges_certificate(name);
     let mut calls: Vec<_> = openssl_imports(object, process).filter(|(name, _)| is_check(name)).collect();
     calls.sort_by_key(|(name, _)| *name);
     let Some((_, first)) = calls.first() else { return Vec::new() };
     let finding = |sign, predicate: &str| Finding::on(object, sign, predicate);
-    let mut hosts = calls.iter().map(|(_, provider)| provider).filter(|provider| !stacks::is_ours(&provider.elf));
+    let mut hosts = calls.iter().map(|(_, provider)| provider).filter(|provider| !provider.is_ours());
     let speaks_tls = TLS_ENTRIES.iter().any(|name| object.elf.uses(name));
     let verifies = object.elf.uses(VERIFY) || object.elf.uses("X509_STORE_CTX_verify");
 
@@ -50,7 +55,7 @@ pub fn openssl_use(object: &Object, process: &Process, library: &Library) -> Vec
     if let Some(host) = hosts.find(|host| !is_supported(host, process, library)) {
         let predicate = format!("uses {}, which is not a shared OpenSSL 3 or 4", short_name(&host.path));
         return vec![finding(Sign::UnsupportedOpenSsl, &predicate)];
-    } else if stacks::is_ours(&first.elf) {
+    } else if first.is_ours() {
         findings.push(finding(Sign::Standalone, "is linked with libx509check, so the settings apply with no preload"));
     } else {
         let names: Vec<_> = calls.iter().map(|(name, _)| *name).collect();
@@ -64,9 +69,12 @@ pub fn openssl_use(object: &Object, process: &Process, library: &Library) -> Vec
         ));
     }
     let is_name_check = |name: &String| stacks::checks_name(name) || name == "x509check_match";
-    if speaks_tls && !object.elf.imports.keys().any(is_name_check) {
-        let predicate = "gives OpenSSL no name to check, so a policy applies to its servers only with --require-name";
-        findings.push(finding(Sign::NoNameCheck, predicate));
+    let remedy = "so a policy reaches its servers' names only with --require-name=known or --harden";
+    if let Some(language) = bound_language(object) {
+        let predicate = format!("offers OpenSSL to {language}, whose code usually compares names itself, {remedy}");
+        findings.push(finding(Sign::Binding, &predicate));
+    } else if speaks_tls && !object.elf.imports.keys().any(is_name_check) {
+        findings.push(finding(Sign::NoNameCheck, &format!("gives OpenSSL no name to check, {remedy}")));
     }
     findings
 }
@@ -95,12 +103,8 @@ pub struct Imports {
 impl Imports {
     /// `None` if it takes nothing.
     pub fn of(object: &Object, process: &Process, library: &Library) -> Option<Self> {
-        // Their versions name OpenSSL's symbols even where OpenSSL itself is not installed.
-        let by_version =
-            object.elf.imports.iter().filter(|(_, all)| all.iter().any(|version| version.starts_with("OPENSSL_")));
-        let by_provider = openssl_imports(object, process).filter(|(_, provider)| !stacks::is_ours(&provider.elf));
-        let names: BTreeSet<_> =
-            by_version.map(|(name, _)| &name[..]).chain(by_provider.map(|(name, _)| name)).collect();
+        let mut names = openssl_functions(object, process);
+        names.retain(|name| object.elf.imports[*name].iter().any(|version| version != library.version()));
         let missing = names.iter().filter(|name| !library.provides(name)).map(ToString::to_string).collect();
         (!names.is_empty()).then(|| Self { path: object.path.clone(), total: names.len(), missing })
     }

@@ -1,5 +1,8 @@
 //! What an ELF file tells the dynamic loader.
 
+pub mod platform;
+pub mod rewrite;
+
 use std::collections::HashMap;
 use std::ffi::{OsStr, OsString};
 use std::fs;
@@ -44,7 +47,7 @@ pub fn read_file(path: &Path) -> Result<Vec<u8>> {
 }
 
 impl Elf {
-    /// `None` for a file that is not for x86-64.
+    /// `None` for a file that is for another processor.
     pub fn parse(bytes: &[u8]) -> Result<Option<Self>> {
         match bytes {
             [0x7f, b'E', b'L', b'F', 1, ..] | [0x7f, b'E', b'L', b'F', _, 2, ..] => Ok(None),
@@ -57,7 +60,7 @@ impl Elf {
 
     fn read(bytes: &[u8]) -> object::Result<Option<Self>> {
         let (header, endian) = (FileHeader64::<LittleEndian>::parse(bytes)?, LittleEndian);
-        if header.e_machine(endian) != elf::EM_X86_64 {
+        if header.e_machine(endian) != platform::MACHINE {
             return Ok(None);
         }
         let text = |bytes| OsStr::from_bytes(bytes).to_owned();

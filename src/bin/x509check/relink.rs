@@ -1,1 +1,0 @@
-//! `x509check relink`.
