@@ -1,1 +1,4 @@
-//! Digests, HMAC and ciphers, from crates.
+//! The little cryptography that programs want beside TLS, from crates: hashes, HMAC and two ciphers.
+
+pub mod cipher;
+pub mod hash;

@@ -1,75 +1,12 @@
 //! How an export fails: a reason on the error queue, and its failure value.
 
-use std::ffi::{CStr, CString, c_int, c_ulong};
-use std::fmt::Display;
-use std::io;
+use std::ffi::CStr;
 
-use super::crypto::error_queue;
 use super::crypto::reasons::*;
-use crate::cert::text::printable;
 use crate::cert::{der, pem};
+pub(super) use crate::errors::reasons;
+pub use crate::errors::{Fault, Reason};
 use crate::ffi::pointer::{Ptr, Text, contain};
-
-/// One of OpenSSL's reasons: its library, its number and its text.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Reason {
-    pub library: c_int,
-    pub number: c_int,
-    pub text: &'static CStr,
-}
-
-/// Defines reasons as constants, and lists them in `REASONS` for `ERR_reason_error_string`.
-macro_rules! reasons {
-    ($($name:ident = $library:ident, $number:literal, $text:literal;)*) => {
-        $(pub const $name: $crate::ffi::standalone::fault::Reason =
-            $crate::ffi::standalone::fault::Reason { library: $library, number: $number, text: $text };)*
-        pub(in crate::ffi) const REASONS: &[$crate::ffi::standalone::fault::Reason] = &[$($name),*];
-    };
-}
-pub(super) use reasons;
-
-impl Reason {
-    pub fn code(self) -> c_ulong {
-        (self.library as c_ulong) << 23 | self.number as c_ulong
-    }
-
-    /// This reason with a detail, such as a file name. The detail is escaped.
-    pub fn with(self, detail: impl Display) -> Fault {
-        Fault::new(self.code(), detail)
-    }
-}
-
-/// An entry for the error queue.
-#[derive(Clone, Debug)]
-pub struct Fault {
-    pub code: c_ulong,
-    pub detail: Option<CString>,
-}
-
-/// Marks a code whose reason is an `errno` value.
-pub const SYSTEM_FLAG: c_ulong = 1 << 31;
-
-impl Fault {
-    fn new(code: c_ulong, detail: impl Display) -> Self {
-        Self { code, detail: CString::new(printable(detail.to_string().as_bytes())).ok() }
-    }
-
-    /// A failed system call, with what was being done.
-    pub fn system(error: &io::Error, doing: impl Display) -> Self {
-        Self::new(SYSTEM_FLAG | error.raw_os_error().unwrap_or(libc::EIO) as c_ulong, doing)
-    }
-
-    /// Queues this fault, as the cause of one that follows.
-    pub fn raise(self) {
-        error_queue::push(self);
-    }
-}
-
-impl From<Reason> for Fault {
-    fn from(reason: Reason) -> Self {
-        Self { code: reason.code(), detail: None }
-    }
-}
 
 impl From<der::Error> for Fault {
     fn from(error: der::Error) -> Self {

@@ -7,8 +7,12 @@ use crate::ffi::standalone::prelude::*;
 pub const CRYPTO_EX_INDEX_SSL: c_int = 0;
 pub const CRYPTO_EX_INDEX_SSL_CTX: c_int = 1;
 pub const CRYPTO_EX_INDEX_SSL_SESSION: c_int = 2;
+pub const CRYPTO_EX_INDEX_X509: c_int = 3;
 pub const CRYPTO_EX_INDEX_X509_STORE: c_int = 4;
 pub const CRYPTO_EX_INDEX_X509_STORE_CTX: c_int = 5;
+pub const CRYPTO_EX_INDEX_BIO: c_int = 12;
+/// OpenSSL has this many classes. Programs ask for an index before they know whether they will use it.
+const CLASS_COUNT: c_int = 18;
 
 /// Indices are handed out one by one, so a larger one is a mistake and must not allocate.
 const MAX_INDEX: usize = 1 << 16;
@@ -113,13 +117,16 @@ pub unsafe extern "C-unwind" fn CRYPTO_get_ex_new_index(
     >,
 ) -> c_int {
     guard(-1, || match class {
-        CRYPTO_EX_INDEX_SSL
-        | CRYPTO_EX_INDEX_SSL_CTX
-        | CRYPTO_EX_INDEX_SSL_SESSION
-        | CRYPTO_EX_INDEX_X509_STORE
-        | CRYPTO_EX_INDEX_X509_STORE_CTX => Ok(new_index(class, number, argument, on_new, on_free)),
-        _ => Err(ERR_R_UNSUPPORTED.with(format_args!("ex_data class {class}"))),
+        0..CLASS_COUNT => Ok(new_index(class, number, argument, on_new, on_free)),
+        _ => Err(ERR_R_PASSED_INVALID_ARGUMENT.with(format_args!("ex_data class {class}"))),
     })
+}
+
+/// Forgets the callbacks of an index, as a module must before it is unloaded. The index is not used again.
+pub extern "C-unwind" fn CRYPTO_free_ex_index(class: c_int, index: c_int) -> c_int {
+    let mut registrations = lock(&REGISTRATIONS);
+    let found = registrations.iter_mut().find(|entry| (entry.class, entry.index) == (class, index));
+    found.map(|entry| (entry.on_new, entry.on_free) = (None, None)).is_some().into()
 }
 
 pub extern "C-unwind" fn CRYPTO_set_ex_data(slots: Ptr<CRYPTO_EX_DATA>, index: c_int, value: *mut c_void) -> c_int {

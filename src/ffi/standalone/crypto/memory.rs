@@ -1,6 +1,7 @@
 //! `OPENSSL_malloc` and its family. All memory that a caller frees comes from `malloc`.
 
 use crate::ffi::standalone::prelude::*;
+use crate::primitives::hash::same_secret;
 
 /// A copy of `bytes` and a NUL, for the caller to `OPENSSL_free`; NULL if memory is short.
 #[inline]
@@ -78,4 +79,26 @@ pub unsafe extern "C-unwind" fn CRYPTO_memdup(
 ) -> *mut c_void {
     // SAFETY: the caller passes readable memory of that size.
     unsafe { bytes(data, size) }.map_or(null_mut(), copy_for_caller)
+}
+
+/// There is no secure heap, so this is `CRYPTO_malloc`, as in OpenSSL until one is set up.
+pub extern "C-unwind" fn CRYPTO_secure_malloc(size: size_t, file: Text, line: c_int) -> *mut c_void {
+    CRYPTO_malloc(size, file, line)
+}
+
+pub unsafe extern "C-unwind" fn CRYPTO_secure_free(block: *mut c_void, file: Text, line: c_int) {
+    // SAFETY: the caller's promise is the same.
+    unsafe { CRYPTO_free(block, file, line) }
+}
+
+pub unsafe extern "C-unwind" fn CRYPTO_secure_clear_free(block: *mut c_void, size: size_t, file: Text, line: c_int) {
+    // SAFETY: the caller's promise is the same.
+    unsafe { CRYPTO_clear_free(block, size, file, line) }
+}
+
+/// 0 if the blocks are equal. The time that it takes does not tell where they differ.
+pub unsafe extern "C-unwind" fn CRYPTO_memcmp(left: *const c_void, right: *const c_void, size: size_t) -> c_int {
+    // SAFETY: the caller passes two blocks of that size.
+    let blocks = unsafe { bytes(left, size).zip(bytes(right, size)) };
+    (size > 0 && !blocks.is_some_and(|(left, right)| same_secret(left, right))).into()
 }

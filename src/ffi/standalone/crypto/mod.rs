@@ -2,6 +2,12 @@
 
 pub mod bignum;
 pub mod bio;
+pub mod parameter;
+pub mod lacking;
+pub mod hmac;
+pub mod digest_direct;
+pub mod des;
+pub mod cipher;
 pub mod blocking;
 pub mod codec;
 pub mod constants;

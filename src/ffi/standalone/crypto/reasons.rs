@@ -1,8 +1,8 @@
 //! The error libraries, and the reasons of the base and of certificates.
 
-use std::ffi::c_int;
+use std::ffi::{CStr, c_int};
 
-use crate::ffi::standalone::fault::reasons;
+use crate::errors::reasons;
 
 pub const ERR_LIB_SYS: c_int = 2;
 pub const ERR_LIB_EVP: c_int = 6;
@@ -14,9 +14,41 @@ pub const ERR_LIB_CRYPTO: c_int = 15;
 pub const ERR_LIB_SSL: c_int = 20;
 pub const ERR_LIB_BIO: c_int = 32;
 pub const ERR_LIB_X509V3: c_int = 34;
+pub const ERR_LIB_RAND: c_int = 36;
+pub const ERR_LIB_ENGINE: c_int = 38;
 pub const ERR_LIB_OCSP: c_int = 39;
 pub const ERR_LIB_OSSL_DECODER: c_int = 60;
 pub const ERR_LIB_HTTP: c_int = 61;
+pub const ERR_LIB_USER: c_int = 128;
+
+const BN_LIBRARY: c_int = 3;
+const RSA_LIBRARY: c_int = 4;
+const DH_LIBRARY: c_int = 5;
+const EC_LIBRARY: c_int = 16;
+const PKCS12_LIBRARY: c_int = 35;
+
+pub(super) const LIBRARIES: &[(c_int, &CStr)] = &[
+    (ERR_LIB_SYS, c"system library"),
+    (BN_LIBRARY, c"bignum routines"),
+    (RSA_LIBRARY, c"rsa routines"),
+    (DH_LIBRARY, c"Diffie-Hellman routines"),
+    (ERR_LIB_EVP, c"digital envelope routines"),
+    (ERR_LIB_OBJ, c"object identifier routines"),
+    (ERR_LIB_PEM, c"PEM routines"),
+    (ERR_LIB_X509, c"x509 certificate routines"),
+    (ERR_LIB_ASN1, c"asn1 encoding routines"),
+    (ERR_LIB_CRYPTO, c"common libcrypto routines"),
+    (EC_LIBRARY, c"elliptic curve routines"),
+    (ERR_LIB_SSL, c"SSL routines"),
+    (ERR_LIB_BIO, c"BIO routines"),
+    (ERR_LIB_X509V3, c"X509 V3 routines"),
+    (PKCS12_LIBRARY, c"PKCS12 routines"),
+    (ERR_LIB_RAND, c"random number generator"),
+    (ERR_LIB_ENGINE, c"engine routines"),
+    (ERR_LIB_OCSP, c"OCSP routines"),
+    (ERR_LIB_OSSL_DECODER, c"DECODER routines"),
+    (ERR_LIB_HTTP, c"HTTP routines"),
+];
 
 reasons! {
     ERR_R_SYS_LIB = ERR_LIB_BIO, 0x80002, c"system lib";
@@ -26,6 +58,7 @@ reasons! {
     ERR_R_SHOULD_NOT_HAVE_BEEN_CALLED = ERR_LIB_X509, 0xc0101, c"called a function you should not call";
     ERR_R_PASSED_NULL_PARAMETER = ERR_LIB_CRYPTO, 0xc0102, c"passed a null parameter";
     ERR_R_INTERNAL_ERROR = ERR_LIB_CRYPTO, 0xc0103, c"internal error";
+    ERR_R_INIT_FAIL = ERR_LIB_BIO, 0xc0105, c"init fail";
     ERR_R_PASSED_INVALID_ARGUMENT = ERR_LIB_CRYPTO, 0x80106, c"passed invalid argument";
     ERR_R_UNSUPPORTED = ERR_LIB_CRYPTO, 0x8010c, c"unsupported";
 
@@ -53,6 +86,14 @@ reasons! {
     BIO_R_NO_HOSTNAME_OR_SERVICE_SPECIFIED = ERR_LIB_BIO, 144, c"no hostname or service specified";
     BIO_R_UNSUPPORTED_IP_FAMILY = ERR_LIB_BIO, 146, c"unsupported ip family";
     BIO_R_CONNECT_TIMEOUT = ERR_LIB_BIO, 147, c"connect timeout";
+
+    ENGINE_R_NO_SUCH_ENGINE = ERR_LIB_ENGINE, 116, c"no such engine";
+
+    EVP_R_NO_CIPHER_SET = ERR_LIB_EVP, 131, c"no cipher set";
+    EVP_R_NO_DIGEST_SET = ERR_LIB_EVP, 139, c"no digest set";
+    EVP_R_NO_KEY_SET = ERR_LIB_EVP, 154, c"no key set";
+    EVP_R_FINAL_ERROR = ERR_LIB_EVP, 188, c"final error";
+    EVP_R_UPDATE_ERROR = ERR_LIB_EVP, 189, c"update error";
 
     OBJ_R_UNKNOWN_NID = ERR_LIB_OBJ, 101, c"unknown nid";
     OBJ_R_UNKNOWN_OBJECT_NAME = ERR_LIB_OBJ, 103, c"unknown object name";

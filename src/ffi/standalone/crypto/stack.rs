@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 use std::marker::PhantomData;
+use std::mem::ManuallyDrop;
 
 use crate::ffi::standalone::prelude::*;
 
@@ -137,10 +138,13 @@ pub extern "C-unwind" fn OPENSSL_sk_free(stack: Option<Box<OPENSSL_STACK>>) {
 }
 
 pub unsafe extern "C-unwind" fn OPENSSL_sk_pop_free(stack: Option<Box<OPENSSL_STACK>>, free: OPENSSL_sk_freefunc) {
-    if let Some((stack, free)) = stack.zip(free) {
+    // If `free` unwinds, the stack stays the caller's, as in OpenSSL.
+    let stack = ManuallyDrop::new(stack);
+    if let Some((stack, free)) = stack.as_deref().zip(free) {
         // SAFETY: the caller passes the function that frees these items.
         stack.iter().for_each(|item| unsafe { free(item.raw()) });
     }
+    drop(ManuallyDrop::into_inner(stack));
 }
 
 pub extern "C-unwind" fn OPENSSL_sk_dup(stack: Option<&OPENSSL_STACK>) -> *mut OPENSSL_STACK {
@@ -237,9 +241,11 @@ pub extern "C-unwind" fn OPENSSL_sk_set_cmp_func(
 
 pub unsafe extern "C-unwind" fn OPENSSL_sk_sort(stack: Option<&mut OPENSSL_STACK>) {
     let Some(Stack { items, compare: compare @ Some(_), sorted: sorted @ false, .. }) = stack else { return };
+    // Sorting a copy leaves every item in the stack if the comparison function jumps out.
+    let mut copy = items.clone();
     // SAFETY: the caller set a comparison function for these items. One that is no order may panic.
-    contain((), || items.sort_by(|left, right| unsafe { Stack::order(*compare, left, right) }));
-    *sorted = true;
+    contain((), || copy.sort_by(|left, right| unsafe { Stack::order(*compare, left, right) }));
+    (*items, *sorted) = (copy, true);
 }
 
 pub extern "C-unwind" fn OPENSSL_sk_is_sorted(stack: Option<&OPENSSL_STACK>) -> c_int {

@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use super::reasons::OCSP_R_UNKNOWN_MESSAGE_DIGEST;
 use crate::cert::algorithm::Hash;
 use crate::cert::der;
 use crate::ffi::standalone::crypto::codec::{decode, deliver, encode};
@@ -52,7 +53,8 @@ pub extern "C-unwind" fn OCSP_cert_to_id(
     issuer: Option<&X509>,
 ) -> *mut OCSP_CERTID {
     guard(null_mut(), || {
-        let (hash, issuer) = (hash.map_or(Hash::Sha1, |handle| handle.0), issuer.need()?);
+        let hash = hash.map_or(Some(Hash::Sha1), |handle| Hash::from_oid(handle.oid));
+        let (hash, issuer) = (hash.ok_or(OCSP_R_UNKNOWN_MESSAGE_DIGEST)?, issuer.need()?);
         let id = subject.map_or_else(|| CertId::of_issuer(hash, issuer), |subject| CertId::new(hash, subject, issuer));
         Ok(hand_over(OCSP_CERTID::new(id.ok_or_else(|| ASN1_R_FIELD_MISSING.with("the certificate is blank"))?)))
     })
