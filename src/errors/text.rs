@@ -40,7 +40,8 @@ impl Catalogue {
         if library == code::SYSTEM_LIBRARY {
             return None;
         }
-        let is_it = |reason: &&Reason| reason.number == number && (reason.library == library || code::is_common(number));
+        let is_it =
+            |reason: &&Reason| reason.number == number && (reason.library == library || code::is_common(number));
         let built_in = self.reasons.iter().copied().flatten().find(is_it);
         built_in.map(|reason| reason.text).or_else(|| registered(library, number))
     }
@@ -67,7 +68,8 @@ impl Catalogue {
     /// An entry as a line of `ERR_print_errors`.
     pub fn line(&self, thread: u64, entry: Entry) -> CString {
         let origin = entry.origin.unwrap_or_default();
-        let (what, file) = (self.describe(entry.code, &origin.function.to_string_lossy()), origin.file.to_string_lossy());
+        let (what, file) =
+            (self.describe(entry.code, &origin.function.to_string_lossy()), origin.file.to_string_lossy());
         let head = format!("{thread:016X}:{what}:{file}:{}:", origin.line);
         CString::new([head.as_bytes(), entry.detail.unwrap_or_default().as_bytes(), b"\n"].concat()).unwrap_or_default()
     }

@@ -68,7 +68,11 @@ mod tests {
     #[test]
     fn aes_cbc_pads_and_checks_the_padding() {
         // From `printf ticket | openssl enc -aes-N-cbc -K 0101... -iv 0202...`.
-        let cases: [(usize, u128); 3] = [(16, 0x47c2542b256ff23c03d18147cf9cd1f1), (24, 0x316692bf0e14fc20e1402f65cf900442), (32, 0xb22b2a91e12ae5cde29072804802e68c)];
+        let cases: [(usize, u128); 3] = [
+            (16, 0x47c2542b256ff23c03d18147cf9cd1f1),
+            (24, 0x316692bf0e14fc20e1402f65cf900442),
+            (32, 0xb22b2a91e12ae5cde29072804802e68c),
+        ];
         for (key_len, expected) in cases {
             let run = |direction, message: &[u8]| aes_cbc(direction, &vec![1; key_len], &[2; AES_BLOCK_LEN], message);
             let sealed = expected.to_be_bytes();

@@ -148,7 +148,18 @@ pub static SHA3_384: Algorithm = Algorithm::of::<sha3::Sha3_384>(c"SHA3-384", SH
 pub static SHA3_512: Algorithm = Algorithm::of::<sha3::Sha3_512>(c"SHA3-512", SHA3_512_OID, &["RSA-SHA3-512"]);
 
 static ALL: [&Algorithm; 12] = [
-    &MD5, &SHA1, &SHA224, &SHA256, &SHA384, &SHA512, &SHA512_224, &SHA512_256, &SHA3_224, &SHA3_256, &SHA3_384, &SHA3_512,
+    &MD5,
+    &SHA1,
+    &SHA224,
+    &SHA256,
+    &SHA384,
+    &SHA512,
+    &SHA512_224,
+    &SHA512_256,
+    &SHA3_224,
+    &SHA3_256,
+    &SHA3_384,
+    &SHA3_512,
 ];
 
 /// Whether two secrets are equal, in a time that depends only on their lengths.

@@ -48,5 +48,21 @@
 #define BIO_should_write(bio) BIO_test_flags(bio, BIO_FLAGS_WRITE)
 #define BIO_should_io_special(bio) BIO_test_flags(bio, BIO_FLAGS_IO_SPECIAL)
 #define BIO_retry_type(bio) BIO_test_flags(bio, BIO_FLAGS_RWS)
+#define BIO_get_flags(bio) BIO_test_flags(bio, ~0)
+#define BIO_get_retry_flags(bio) BIO_test_flags(bio, BIO_FLAGS_RWS | BIO_FLAGS_SHOULD_RETRY)
+#define BIO_clear_retry_flags(bio) BIO_clear_flags(bio, BIO_FLAGS_RWS | BIO_FLAGS_SHOULD_RETRY)
+#define BIO_set_retry_read(bio) BIO_set_flags(bio, BIO_FLAGS_READ | BIO_FLAGS_SHOULD_RETRY)
+#define BIO_set_retry_write(bio) BIO_set_flags(bio, BIO_FLAGS_WRITE | BIO_FLAGS_SHOULD_RETRY)
+#define BIO_set_retry_special(bio) BIO_set_flags(bio, BIO_FLAGS_IO_SPECIAL | BIO_FLAGS_SHOULD_RETRY)
+#define BIO_set_buffer_size(bio, size) BIO_ctrl(bio, BIO_C_SET_BUFF_SIZE, size, NULL)
+#define BIO_set_read_buffer_size(bio, size) BIO_int_ctrl(bio, BIO_C_SET_BUFF_SIZE, size, 0)
+#define BIO_set_write_buffer_size(bio, size) BIO_int_ctrl(bio, BIO_C_SET_BUFF_SIZE, size, 1)
+#define BIO_set_ssl(bio, ssl, flag) BIO_ctrl(bio, BIO_C_SET_SSL, flag, ssl)
+#define BIO_get_ssl(bio, out) BIO_ctrl(bio, BIO_C_GET_SSL, 0, out)
+#define BIO_set_ssl_mode(bio, is_client) BIO_ctrl(bio, BIO_C_SSL_MODE, is_client, NULL)
+#define BIO_get_app_data(bio) BIO_get_ex_data(bio, 0)
+#define BIO_set_app_data(bio, data) BIO_set_ex_data(bio, 0, data)
+#define BIO_get_ex_new_index(number, argument, on_new, on_copy, on_free) \
+    CRYPTO_get_ex_new_index(CRYPTO_EX_INDEX_BIO, number, argument, on_new, on_copy, on_free)
 
 #endif

@@ -13,6 +13,7 @@
 typedef struct bignum_st BIGNUM;
 typedef struct bio_st BIO;
 typedef struct bio_method_st BIO_METHOD;
+typedef int BIO_info_cb(BIO *bio, int state, int result);
 typedef union bio_addr_st BIO_ADDR;
 typedef struct asn1_object_st ASN1_OBJECT;
 typedef struct crypto_ex_data_st CRYPTO_EX_DATA;

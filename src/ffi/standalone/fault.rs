@@ -4,6 +4,8 @@ use std::ffi::CStr;
 
 use super::crypto::reasons::*;
 use crate::cert::{der, pem};
+#[allow(unused_imports, reason = "only TLS needs it")]
+pub use crate::errors::code::SYSTEM_FLAG;
 pub(super) use crate::errors::reasons;
 pub use crate::errors::{Fault, Reason};
 use crate::ffi::pointer::{Ptr, Text, contain};

@@ -6,9 +6,6 @@ use super::lacking::engine::{ENGINE, no_engine};
 use crate::ffi::standalone::prelude::*;
 use crate::primitives::cipher::{AES_BLOCK_LEN, AES128_KEY_LEN, AES192_KEY_LEN, AES256_KEY_LEN, Direction, aes_cbc};
 
-pub const EVP_MAX_IV_LENGTH: c_int = 16;
-pub const EVP_MAX_KEY_LENGTH: c_int = 64;
-
 /// AES-CBC with a key of some length.
 pub struct EVP_CIPHER {
     name: &'static str,
@@ -114,7 +111,8 @@ pub extern "C-unwind" fn EVP_aes_256_cbc() -> *const EVP_CIPHER {
 }
 
 pub extern "C-unwind" fn EVP_get_cipherbyname(name: Text) -> *const EVP_CIPHER {
-    let is_named = |cipher: &&EVP_CIPHER| name.bytes().is_some_and(|name| name.eq_ignore_ascii_case(cipher.name.as_bytes()));
+    let is_named =
+        |cipher: &&EVP_CIPHER| name.bytes().is_some_and(|name| name.eq_ignore_ascii_case(cipher.name.as_bytes()));
     [&AES_128_CBC, &AES_192_CBC, &AES_256_CBC].into_iter().find(is_named).map_or(null(), std::ptr::from_ref)
 }
 

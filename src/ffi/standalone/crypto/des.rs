@@ -1,10 +1,8 @@
 //! Single DES on one block, for NTLM authentication.
 
+use super::constants::DES_DECRYPT;
 use crate::ffi::standalone::prelude::*;
 use crate::primitives::cipher::{DES_BLOCK_LEN, Direction, des_block, with_odd_parity};
-
-pub const DES_ENCRYPT: c_int = 1;
-pub const DES_DECRYPT: c_int = 0;
 
 pub type DES_cblock = [c_uchar; DES_BLOCK_LEN];
 

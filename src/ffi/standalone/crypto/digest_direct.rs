@@ -9,12 +9,6 @@ use super::digest::{give, input};
 use crate::ffi::standalone::prelude::*;
 use crate::primitives::hash::{self, Algorithm};
 
-pub const MD5_DIGEST_LENGTH: c_int = 16;
-pub const SHA_DIGEST_LENGTH: c_int = 20;
-pub const SHA256_DIGEST_LENGTH: c_int = 32;
-pub const SHA384_DIGEST_LENGTH: c_int = 48;
-pub const SHA512_DIGEST_LENGTH: c_int = 64;
-
 /// Room of the size of OpenSSL's struct, which we fill with the state of a `D`. C may copy or abandon it.
 #[repr(C)]
 pub struct Room<D, const SIZE: usize>([std::mem::MaybeUninit<u8>; SIZE], std::marker::PhantomData<D>);
@@ -85,7 +79,11 @@ pub extern "C-unwind" fn MD5_Init(context: Option<&mut MD5_CTX>) -> c_int {
     Room::start(context)
 }
 
-pub unsafe extern "C-unwind" fn MD5_Update(context: Option<&mut MD5_CTX>, data: *const c_void, length: size_t) -> c_int {
+pub unsafe extern "C-unwind" fn MD5_Update(
+    context: Option<&mut MD5_CTX>,
+    data: *const c_void,
+    length: size_t,
+) -> c_int {
     // SAFETY: the caller passes a started context, and that many bytes.
     unsafe { Room::update(context, data, length) }
 }
@@ -99,7 +97,11 @@ pub extern "C-unwind" fn SHA1_Init(context: Option<&mut SHA_CTX>) -> c_int {
     Room::start(context)
 }
 
-pub unsafe extern "C-unwind" fn SHA1_Update(context: Option<&mut SHA_CTX>, data: *const c_void, length: size_t) -> c_int {
+pub unsafe extern "C-unwind" fn SHA1_Update(
+    context: Option<&mut SHA_CTX>,
+    data: *const c_void,
+    length: size_t,
+) -> c_int {
     // SAFETY: the caller passes a started context, and that many bytes.
     unsafe { Room::update(context, data, length) }
 }
@@ -113,7 +115,11 @@ pub extern "C-unwind" fn SHA256_Init(context: Option<&mut SHA256_CTX>) -> c_int 
     Room::start(context)
 }
 
-pub unsafe extern "C-unwind" fn SHA256_Update(context: Option<&mut SHA256_CTX>, data: *const c_void, length: size_t) -> c_int {
+pub unsafe extern "C-unwind" fn SHA256_Update(
+    context: Option<&mut SHA256_CTX>,
+    data: *const c_void,
+    length: size_t,
+) -> c_int {
     // SAFETY: the caller passes a started context, and that many bytes.
     unsafe { Room::update(context, data, length) }
 }

@@ -46,7 +46,13 @@ pub extern "C-unwind" fn ERR_get_error() -> c_ulong {
     code_of(Queue::take)
 }
 
-pub extern "C-unwind" fn ERR_get_error_all(file: Out<*const c_char>, line: Out<c_int>, function: Out<*const c_char>, data: Out<*const c_char>, flags: Out<c_int>) -> c_ulong {
+pub extern "C-unwind" fn ERR_get_error_all(
+    file: Out<*const c_char>,
+    line: Out<c_int>,
+    function: Out<*const c_char>,
+    data: Out<*const c_char>,
+    flags: Out<c_int>,
+) -> c_ulong {
     Places { file, line, function, data, flags }.fill(Queue::take)
 }
 
@@ -54,7 +60,12 @@ pub extern "C-unwind" fn ERR_get_error_line(file: Out<*const c_char>, line: Out<
     Places { file, line, ..Places::none() }.fill(Queue::take)
 }
 
-pub extern "C-unwind" fn ERR_get_error_line_data(file: Out<*const c_char>, line: Out<c_int>, data: Out<*const c_char>, flags: Out<c_int>) -> c_ulong {
+pub extern "C-unwind" fn ERR_get_error_line_data(
+    file: Out<*const c_char>,
+    line: Out<c_int>,
+    data: Out<*const c_char>,
+    flags: Out<c_int>,
+) -> c_ulong {
     Places { file, line, data, flags, ..Places::none() }.fill(Queue::take)
 }
 
@@ -62,7 +73,13 @@ pub extern "C-unwind" fn ERR_peek_error() -> c_ulong {
     code_of(Queue::first)
 }
 
-pub extern "C-unwind" fn ERR_peek_error_all(file: Out<*const c_char>, line: Out<c_int>, function: Out<*const c_char>, data: Out<*const c_char>, flags: Out<c_int>) -> c_ulong {
+pub extern "C-unwind" fn ERR_peek_error_all(
+    file: Out<*const c_char>,
+    line: Out<c_int>,
+    function: Out<*const c_char>,
+    data: Out<*const c_char>,
+    flags: Out<c_int>,
+) -> c_ulong {
     Places { file, line, function, data, flags }.fill(Queue::first)
 }
 
@@ -70,7 +87,12 @@ pub extern "C-unwind" fn ERR_peek_error_line(file: Out<*const c_char>, line: Out
     Places { file, line, ..Places::none() }.fill(Queue::first)
 }
 
-pub extern "C-unwind" fn ERR_peek_error_line_data(file: Out<*const c_char>, line: Out<c_int>, data: Out<*const c_char>, flags: Out<c_int>) -> c_ulong {
+pub extern "C-unwind" fn ERR_peek_error_line_data(
+    file: Out<*const c_char>,
+    line: Out<c_int>,
+    data: Out<*const c_char>,
+    flags: Out<c_int>,
+) -> c_ulong {
     Places { file, line, data, flags, ..Places::none() }.fill(Queue::first)
 }
 
@@ -82,7 +104,13 @@ pub extern "C-unwind" fn ERR_peek_last_error() -> c_ulong {
     code_of(Queue::last)
 }
 
-pub extern "C-unwind" fn ERR_peek_last_error_all(file: Out<*const c_char>, line: Out<c_int>, function: Out<*const c_char>, data: Out<*const c_char>, flags: Out<c_int>) -> c_ulong {
+pub extern "C-unwind" fn ERR_peek_last_error_all(
+    file: Out<*const c_char>,
+    line: Out<c_int>,
+    function: Out<*const c_char>,
+    data: Out<*const c_char>,
+    flags: Out<c_int>,
+) -> c_ulong {
     Places { file, line, function, data, flags }.fill(Queue::last)
 }
 
@@ -90,7 +118,12 @@ pub extern "C-unwind" fn ERR_peek_last_error_line(file: Out<*const c_char>, line
     Places { file, line, ..Places::none() }.fill(Queue::last)
 }
 
-pub extern "C-unwind" fn ERR_peek_last_error_line_data(file: Out<*const c_char>, line: Out<c_int>, data: Out<*const c_char>, flags: Out<c_int>) -> c_ulong {
+pub extern "C-unwind" fn ERR_peek_last_error_line_data(
+    file: Out<*const c_char>,
+    line: Out<c_int>,
+    data: Out<*const c_char>,
+    flags: Out<c_int>,
+) -> c_ulong {
     Places { file, line, data, flags, ..Places::none() }.fill(Queue::last)
 }
 

@@ -7,6 +7,7 @@ use crate::ffi::standalone::prelude::*;
 pub const CRYPTO_EX_INDEX_SSL: c_int = 0;
 pub const CRYPTO_EX_INDEX_SSL_CTX: c_int = 1;
 pub const CRYPTO_EX_INDEX_SSL_SESSION: c_int = 2;
+#[allow(dead_code, reason = "for the generated headers")]
 pub const CRYPTO_EX_INDEX_X509: c_int = 3;
 pub const CRYPTO_EX_INDEX_X509_STORE: c_int = 4;
 pub const CRYPTO_EX_INDEX_X509_STORE_CTX: c_int = 5;

@@ -104,7 +104,11 @@ pub unsafe extern "C-unwind" fn HMAC_Init_ex(
     })
 }
 
-pub unsafe extern "C-unwind" fn HMAC_Update(context: Option<&mut HMAC_CTX>, data: *const c_uchar, length: size_t) -> c_int {
+pub unsafe extern "C-unwind" fn HMAC_Update(
+    context: Option<&mut HMAC_CTX>,
+    data: *const c_uchar,
+    length: size_t,
+) -> c_int {
     guard(0, || {
         // SAFETY: the caller passes that many bytes.
         context.need()?.running()?.update(unsafe { input(data, length) }?);
@@ -112,7 +116,11 @@ pub unsafe extern "C-unwind" fn HMAC_Update(context: Option<&mut HMAC_CTX>, data
     })
 }
 
-pub unsafe extern "C-unwind" fn HMAC_Final(context: Option<&mut HMAC_CTX>, out: *mut c_uchar, length: Out<c_uint>) -> c_int {
+pub unsafe extern "C-unwind" fn HMAC_Final(
+    context: Option<&mut HMAC_CTX>,
+    out: *mut c_uchar,
+    length: Out<c_uint>,
+) -> c_int {
     // SAFETY: the caller passes room for the tag.
     guard(0, || unsafe { give(&context.need()?.running()?.output(), out, length) })
 }
@@ -133,7 +141,10 @@ pub unsafe extern "C-unwind" fn HMAC(
     })
 }
 
-pub unsafe extern "C-unwind" fn EVP_MAC_CTX_set_params(context: Option<&mut EVP_MAC_CTX>, list: *const OSSL_PARAM) -> c_int {
+pub unsafe extern "C-unwind" fn EVP_MAC_CTX_set_params(
+    context: Option<&mut EVP_MAC_CTX>,
+    list: *const OSSL_PARAM,
+) -> c_int {
     // SAFETY: the caller passes a list of parameters.
     guard(0, || unsafe { context.need()?.configure(list) }.map(|()| 1))
 }

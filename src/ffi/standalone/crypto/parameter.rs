@@ -46,7 +46,9 @@ impl OSSL_PARAM {
     /// `list` is NULL or a list of parameters, for `'a`.
     pub unsafe fn octets<'a>(list: *const Self, name: &CStr) -> Result<Option<&'a [u8]>, Fault> {
         // SAFETY: the caller's promise.
-        unsafe { Ok(Self::find(list, name, OSSL_PARAM_OCTET_STRING)?.and_then(|entry| bytes(entry.data, entry.data_size))) }
+        unsafe {
+            Ok(Self::find(list, name, OSSL_PARAM_OCTET_STRING)?.and_then(|entry| bytes(entry.data, entry.data_size)))
+        }
     }
 
     /// Like OpenSSL, this reads to the NUL, since callers are loose about the size.
@@ -63,9 +65,18 @@ pub extern "C-unwind" fn OSSL_PARAM_construct_octet_string(key: Text, data: *mut
     OSSL_PARAM::new(key, OSSL_PARAM_OCTET_STRING, data, size)
 }
 
-pub unsafe extern "C-unwind" fn OSSL_PARAM_construct_utf8_string(key: Text, text: *mut c_char, size: size_t) -> OSSL_PARAM {
+pub unsafe extern "C-unwind" fn OSSL_PARAM_construct_utf8_string(
+    key: Text,
+    text: *mut c_char,
+    size: size_t,
+) -> OSSL_PARAM {
     // SAFETY: the caller passes NULL, that many bytes, or a C string.
-    OSSL_PARAM::new(key, OSSL_PARAM_UTF8_STRING, text.cast(), unsafe { counted_text(text, size) }.map_or(size, <[u8]>::len))
+    OSSL_PARAM::new(
+        key,
+        OSSL_PARAM_UTF8_STRING,
+        text.cast(),
+        unsafe { counted_text(text, size) }.map_or(size, <[u8]>::len),
+    )
 }
 
 pub extern "C-unwind" fn OSSL_PARAM_construct_end() -> OSSL_PARAM {

@@ -1,163 +1,109 @@
 //! `OSSL_HTTP_REQ_CTX`: one exchange of DER messages over any BIOs, blocking or not.
 
-use std::io::ErrorKind;
+use std::io;
+use std::sync::OnceLock;
 
 use super::asn1::{ASN1_ITEM, ASN1_VALUE};
 use super::request::OCSP_REQUEST;
 use super::response::OCSP_RESPONSE;
+use crate::bio::exchange::{self, Error, Exchange, Link};
+use crate::bio::stream::Stream;
 use crate::cert::time::now;
+use crate::ffi::standalone::crypto::bio::BIO;
 use crate::ffi::standalone::crypto::bio::wait::DEFAULT_NAP;
-use crate::ffi::standalone::crypto::bio::{BIO, BIO_ctrl, is_retry};
-use crate::ffi::standalone::crypto::constants::BIO_CTRL_FLUSH;
+use crate::ffi::standalone::crypto::constants::{BIO_CTRL_PENDING, BIO_FLAGS_READ, BIO_TYPE_DESCRIPTOR};
 use crate::ffi::standalone::prelude::*;
-use crate::ocsp::http::{self, ContentType, Error, Expectations, Method, Outgoing, ReplyReader};
+use crate::ocsp::http::{self, ContentType, Expectations, Method, Outgoing};
 use crate::ocsp::{Request, Response};
 
-enum Stage {
-    /// There is no request line, or the exchange has failed.
-    Unusable,
-    Preparing(Outgoing),
-    Sending {
-        bytes: Vec<u8>,
-        sent: usize,
-    },
-    Receiving(ReplyReader),
-    Done {
-        message: Vec<u8>,
-        bio: Arc<BIO>,
-    },
+/// A BIO that stays the application's. A reference of ours would make `BIO_free_all` stop short.
+struct Borrowed(std::sync::Weak<BIO>);
+
+impl Borrowed {
+    fn bio(&self) -> io::Result<Arc<BIO>> {
+        self.0.upgrade().ok_or(io::ErrorKind::NotConnected.into())
+    }
 }
 
-#[derive(PartialEq)]
-enum Step {
-    Advanced,
-    Blocked,
-    Finished,
+impl Stream for Borrowed {
+    fn read(&self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.bio()?.read(buffer)
+    }
+
+    fn write(&self, data: &[u8]) -> io::Result<usize> {
+        self.bio()?.write(data)
+    }
+}
+
+impl Link for Borrowed {
+    fn flush(&self) -> io::Result<()> {
+        self.bio()?.flush()
+    }
+
+    fn may_block(&self) -> bool {
+        let holds_input = |bio: &BIO| bio.kind() & BIO_TYPE_DESCRIPTOR == 0 && bio.command(BIO_CTRL_PENDING, 0) > 0;
+        self.bio().is_ok_and(|bio| bio.descriptor().is_some() && !holds_input(&bio))
+    }
+
+    fn wait(&self, is_retrying: bool, deadline: Option<i64>) -> io::Result<bool> {
+        let bio = self.bio()?;
+        bio.wait(!is_retrying || bio.has_flag(BIO_FLAGS_READ), deadline, DEFAULT_NAP)
+    }
 }
 
 pub struct OSSL_HTTP_REQ_CTX {
-    writer: Arc<BIO>,
-    reader: Arc<BIO>,
-    stage: Stage,
-    expected: Expectations,
-    /// OpenSSL's default is to stream the body, which we do not do.
-    expects_der: bool,
-    deadline: Option<time_t>,
+    exchange: Exchange<Borrowed>,
+    /// The reply's body, as C borrows it.
+    reply: OnceLock<Arc<BIO>>,
 }
 
 fn misuse(detail: &str) -> Fault {
     ERR_R_SHOULD_NOT_HAVE_BEEN_CALLED.with(detail)
 }
 
-fn only_der() -> Fault {
-    ERR_R_UNSUPPORTED.with("only a DER reply on a connection that is not kept alive is supported")
+impl From<Error> for Fault {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Http(error) => error.into(),
+            Error::Unusable => misuse("there is no request, or it has already failed"),
+            Error::NotDer => {
+                ERR_R_UNSUPPORTED.with("only a DER reply on a connection that is not kept alive is supported")
+            }
+        }
+    }
+}
+
+fn request_line(method: Method, server: Option<&[u8]>, port: Option<&[u8]>, path: Text) -> Result<Outgoing, Fault> {
+    let target = exchange::target(server, port, path.bytes().unwrap_or_default());
+    Ok(Outgoing::new(
+        method,
+        &target.ok_or_else(|| ERR_R_PASSED_INVALID_ARGUMENT.with("the path names a server too"))?,
+    )?)
 }
 
 impl OSSL_HTTP_REQ_CTX {
     fn new(writer: Ptr<BIO>, reader: Ptr<BIO>, max_line: c_int) -> Result<Self, Fault> {
         let max_line = if max_line > 0 { max_line as usize } else { http::DEFAULT_MAX_LINE };
         let expected = Expectations { content_type: ContentType::Any, max_line, ..Expectations::default() };
-        let (writer, reader) = (writer.arc().need()?, reader.arc().need()?);
-        Ok(Self { writer, reader, stage: Stage::Unusable, expected, expects_der: false, deadline: None })
+        let borrow = |bio: Ptr<BIO>| bio.arc().need().map(|bio| Borrowed(Arc::downgrade(&bio)));
+        Ok(Self { exchange: Exchange::new(borrow(writer)?, borrow(reader)?, expected), reply: OnceLock::new() })
     }
 
     fn for_ocsp(bio: Ptr<BIO>, path: Text, request: Option<&OCSP_REQUEST>, max_line: c_int) -> Result<Self, Fault> {
         let mut context = Self::new(bio, bio, max_line)?;
-        let mut outgoing = Outgoing::new(Method::Post, &target(None, None, path.bytes())?)?;
+        let mut outgoing = request_line(Method::Post, None, None, path)?;
         if let Some(request) = request {
             outgoing.set_body(Some(http::REQUEST_TYPE), &request.read(Request::to_der))?;
         }
-        context.stage = Stage::Preparing(outgoing);
-        context.expected.content_type = Expectations::default().content_type;
-        context.expects_der = true;
+        context.exchange.prepare(outgoing);
+        context.exchange.expect(|expected| expected.content_type = Expectations::default().content_type);
+        context.exchange.expects_der = true;
         Ok(context)
     }
 
     fn outgoing(&mut self) -> Result<&mut Outgoing, Fault> {
-        let Stage::Preparing(outgoing) = &mut self.stage else { return Err(misuse("no request is being prepared")) };
-        Ok(outgoing)
+        self.exchange.outgoing().ok_or_else(|| misuse("no request is being prepared"))
     }
-
-    /// Makes at most one read or write. A failure is final.
-    fn step(&mut self) -> Result<Step, Fault> {
-        self.try_step().inspect_err(|_| self.stage = Stage::Unusable)
-    }
-
-    fn try_step(&mut self) -> Result<Step, Fault> {
-        match &mut self.stage {
-            Stage::Unusable => return Err(misuse("there is no request, or it has already failed")),
-            Stage::Preparing(_) if !self.expects_der => return Err(only_der()),
-            Stage::Preparing(outgoing) => self.stage = Stage::Sending { bytes: outgoing.to_bytes(), sent: 0 },
-            Stage::Sending { bytes, sent } if *sent < bytes.len() => match self.writer.write(&bytes[*sent..]) {
-                Ok(count @ 1..) => *sent += count,
-                Err(error) if is_retry(&error) => return Ok(Step::Blocked),
-                result => return Err(Error::Send(result.err().unwrap_or(ErrorKind::WriteZero.into())).into()),
-            },
-            Stage::Sending { .. } => {
-                // SAFETY: the BIO is in an `Arc`, and this command takes no pointer.
-                if unsafe { BIO_ctrl(Ptr::from_raw(lend_arc(Some(&self.writer))), BIO_CTRL_FLUSH, 0, null_mut()) } <= 0
-                {
-                    return Err(Error::Send(std::io::Error::last_os_error()).into());
-                }
-                self.stage = Stage::Receiving(ReplyReader::new(self.expected.clone()));
-            }
-            Stage::Receiving(reply) => {
-                let mut piece = [0; 4096];
-                let count = match self.reader.read(&mut piece) {
-                    Err(error) if is_retry(&error) => return Ok(Step::Blocked),
-                    result => result.map_err(Error::Receive)?,
-                };
-                if let Some(message) = reply.push(&piece[..count])? {
-                    self.stage = Stage::Done { bio: BIO::holding(message.clone()).into(), message };
-                }
-            }
-            Stage::Done { .. } => return Ok(Step::Finished),
-        }
-        Ok(Step::Advanced)
-    }
-
-    fn expect(&mut self, change: impl FnOnce(&mut Expectations)) {
-        change(&mut self.expected);
-        if let Stage::Receiving(reply) = &mut self.stage {
-            reply.expected = self.expected.clone();
-        }
-    }
-
-    /// Goes on until a BIO asks for a retry. Gives the message if it is whole.
-    fn advance(&mut self) -> Result<Option<&[u8]>, Fault> {
-        while self.step()? == Step::Advanced {}
-        Ok(if let Stage::Done { message, .. } = &self.stage { Some(message) } else { None })
-    }
-
-    /// Goes on to the end. It waits before it reads a socket, so that a blocking one keeps the deadline too.
-    fn complete(&mut self) -> Result<&[u8], Fault> {
-        loop {
-            let step = self.step()?;
-            if step == Step::Finished {
-                return self.advance()?.need();
-            }
-            let is_reading = matches!(self.stage, Stage::Receiving(_));
-            let bio = if is_reading { &self.reader } else { &self.writer };
-            let must_wait = step == Step::Blocked || (is_reading && bio.descriptor().is_some());
-            if must_wait && !bio.wait(is_reading && !bio.is_connecting(), self.deadline, DEFAULT_NAP)? {
-                self.stage = Stage::Unusable;
-                return Err(Error::TimedOut.into());
-            }
-        }
-    }
-}
-
-/// What a request line asks for: a path, or a whole URL for a proxy.
-fn target(server: Option<&[u8]>, port: Option<&[u8]>, path: Option<&[u8]>) -> Result<Vec<u8>, Fault> {
-    let path = path.unwrap_or_default();
-    let is_url = path.starts_with(b"http://");
-    let slash: &[u8] = if is_url || path.starts_with(b"/") { b"" } else { b"/" };
-    Ok(match (server, port) {
-        (Some(_), _) if is_url => return Err(ERR_R_PASSED_INVALID_ARGUMENT.with("the path names a server too")),
-        (Some(server), Some(port)) => [b"http://", server, b":", port, slash, path].concat(),
-        (Some(server), None) => [b"http://", server, slash, path].concat(),
-        (None, _) => [slash, path].concat(),
-    })
 }
 
 pub extern "C-unwind" fn OCSP_sendreq_new(
@@ -172,7 +118,7 @@ pub extern "C-unwind" fn OCSP_sendreq_new(
 pub extern "C-unwind" fn OCSP_sendreq_bio(bio: Ptr<BIO>, path: Text, request: Ptr<OCSP_REQUEST>) -> *mut OCSP_RESPONSE {
     guard(null_mut(), || {
         let mut context = OSSL_HTTP_REQ_CTX::for_ocsp(bio, path, Some(request.need()?), 0)?;
-        Ok(hand_over(Response::parse(context.complete()?)?))
+        Ok(hand_over(Response::parse(context.exchange.complete()?)?))
     })
 }
 
@@ -197,8 +143,9 @@ pub extern "C-unwind" fn OSSL_HTTP_REQ_CTX_set_request_line(
 ) -> c_int {
     guard(0, || {
         let method = if is_post != 0 { Method::Post } else { Method::Get };
-        let outgoing = Outgoing::new(method, &target(server.bytes(), port.bytes(), path.bytes())?)?;
-        context.need()?.stage = Stage::Preparing(outgoing);
+        let (context, outgoing) = (context.need()?, request_line(method, server.bytes(), port.bytes(), path)?);
+        context.exchange.prepare(outgoing);
+        context.reply.take();
         Ok(1)
     })
 }
@@ -222,14 +169,14 @@ pub extern "C-unwind" fn OSSL_HTTP_REQ_CTX_set_expected(
     keep_alive: c_int,
 ) -> c_int {
     guard(0, || {
-        let context = context.need()?;
+        let exchange = &mut context.need()?.exchange;
         if is_der == 0 || keep_alive != 0 {
-            return Err(only_der());
+            return Err(Error::NotDer.into());
         }
         let content_type = content_type.bytes().map_or(ContentType::Any, |name| ContentType::Required(name.to_vec()));
-        context.expect(|expected| expected.content_type = content_type);
-        context.expects_der = true;
-        context.deadline = (timeout > 0).then(|| now() + time_t::from(timeout));
+        exchange.expect(|expected| expected.content_type = content_type);
+        exchange.expects_der = true;
+        exchange.deadline = (timeout > 0).then(|| now() + time_t::from(timeout));
         Ok(1)
     })
 }
@@ -240,7 +187,7 @@ pub extern "C-unwind" fn OSSL_HTTP_REQ_CTX_set_max_response_length(
 ) {
     let max_body = if length == 0 { http::DEFAULT_MAX_BODY } else { length as usize };
     if let Some(context) = context {
-        context.expect(|expected| expected.max_body = max_body);
+        context.exchange.expect(|expected| expected.max_body = max_body);
     }
 }
 
@@ -266,7 +213,7 @@ pub unsafe extern "C-unwind" fn OSSL_HTTP_REQ_CTX_set1_req(
 }
 
 pub extern "C-unwind" fn OSSL_HTTP_REQ_CTX_nbio(context: Option<&mut OSSL_HTTP_REQ_CTX>) -> c_int {
-    guard(0, || Ok(context.need()?.advance()?.map_or(-1, |_| 1)))
+    guard(0, || Ok(context.need()?.exchange.advance()?.map_or(-1, |_| 1)))
 }
 
 pub extern "C-unwind" fn OSSL_HTTP_REQ_CTX_nbio_d2i(
@@ -277,7 +224,7 @@ pub extern "C-unwind" fn OSSL_HTTP_REQ_CTX_nbio_d2i(
     out.set(null_mut());
     guard(0, || {
         let item = item.filter(|_| out.is_wanted()).need()?;
-        let Some(message) = context.need()?.advance()? else { return Ok(-1) };
+        let Some(message) = context.need()?.exchange.advance()? else { return Ok(-1) };
         out.set(item.decode(message)?);
         Ok(1)
     })
@@ -286,15 +233,17 @@ pub extern "C-unwind" fn OSSL_HTTP_REQ_CTX_nbio_d2i(
 pub extern "C-unwind" fn OSSL_HTTP_REQ_CTX_exchange(context: Option<&mut OSSL_HTTP_REQ_CTX>) -> *mut BIO {
     guard(null_mut(), || {
         let context = context.need()?;
-        context.complete()?;
+        context.exchange.complete()?;
         Ok(OSSL_HTTP_REQ_CTX_get0_mem_bio(Some(context)))
     })
 }
 
 /// The reply's body. The request is not kept in a BIO, so there is none before that.
 pub extern "C-unwind" fn OSSL_HTTP_REQ_CTX_get0_mem_bio(context: Option<&OSSL_HTTP_REQ_CTX>) -> *mut BIO {
-    guard(null_mut(), || match &context.need()?.stage {
-        Stage::Done { bio, .. } => Ok(lend_arc(Some(bio))),
-        _ => Err(misuse("there is no reply yet")),
+    guard(null_mut(), || {
+        let context = context.need()?;
+        let reply =
+            context.exchange.message().map(|body| context.reply.get_or_init(|| BIO::holding(body.to_vec()).into()));
+        Ok(lend_arc(reply))
     })
 }

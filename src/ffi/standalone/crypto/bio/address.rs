@@ -1,30 +1,16 @@
 //! `BIO_ADDR`: an IPv4, IPv6 or Unix socket address, and the system's resolver.
 
 use std::io;
-use std::net::{IpAddr, SocketAddr};
+use std::net::SocketAddr;
 
 use socket2::SockAddr;
 
+use crate::bio::address::Address;
 use crate::ffi::standalone::crypto::blocking;
 use crate::ffi::standalone::crypto::memory::copy_for_caller;
 use crate::ffi::standalone::prelude::*;
 
-/// The size of `sun_path`, less a NUL.
-const MAX_PATH: usize = 107;
-
-#[derive(Clone, Default)]
-pub enum BIO_ADDR {
-    #[default]
-    Unspecified,
-    Ip(SocketAddr),
-    Unix(Vec<u8>),
-}
-
-impl BIO_ADDR {
-    pub(super) fn ip(&self) -> Result<SocketAddr, Fault> {
-        if let Self::Ip(address) = self { Ok(*address) } else { Err(BIO_R_UNSUPPORTED_IP_FAMILY.into()) }
-    }
-}
+pub type BIO_ADDR = Address;
 
 /// The result of `getaddrinfo` or `getnameinfo`.
 fn resolver_result(code: c_int, doing: impl std::fmt::Display) -> Result<(), Fault> {
@@ -41,11 +27,6 @@ fn resolver_result(code: c_int, doing: impl std::fmt::Display) -> Result<(), Fau
 
 /// The TCP addresses of a host, or of loopback without one. Unlike `std`, this knows service names.
 pub(super) fn look_up(host: Option<&CStr>, service: &CStr, family: c_int) -> Result<Vec<SocketAddr>, Fault> {
-    // glibc would reduce a larger number to sixteen bits, and so pick another port.
-    let number = service.to_str().ok().filter(|text| text.bytes().all(|byte| byte.is_ascii_digit()));
-    if number.is_some_and(|number| number.parse::<u16>().is_err()) {
-        return Err(BIO_R_MALFORMED_HOST_OR_SERVICE.with("the port is over 65535"));
-    }
     let (mut list, mut found) = (null_mut(), Vec::new());
     // SAFETY: zeroed hints are valid; the list is read only until it is freed, each address as its family says.
     unsafe {
@@ -73,7 +54,7 @@ enum Part {
 
 fn name_of(address: Option<&BIO_ADDR>, part: Part, numeric: c_int) -> *mut c_char {
     guard(null_mut(), || {
-        let address = SockAddr::from(address.need()?.ip()?);
+        let address = SockAddr::from(address.need()?.ip().ok_or(BIO_R_UNSUPPORTED_IP_FAMILY)?);
         let mut text = [0u8; libc::NI_MAXHOST as usize];
         let (wanted, unwanted) = ((text.as_mut_ptr().cast(), libc::NI_MAXHOST), (null_mut(), 0));
         let (host, service) = if part == Part::Host { (wanted, unwanted) } else { (unwanted, wanted) };
@@ -83,12 +64,8 @@ fn name_of(address: Option<&BIO_ADDR>, part: Part, numeric: c_int) -> *mut c_cha
             blocking::getnameinfo(address.as_ptr().cast(), address.len(), host.0, host.1, service.0, service.1, flags)
         };
         resolver_result(code, "naming an address")?;
-        Ok(copy_for_caller(until_nul(&text)))
+        Ok(copy_for_caller(CStr::from_bytes_until_nul(&text).unwrap_or_default().to_bytes()))
     })
-}
-
-fn until_nul(text: &[u8]) -> &[u8] {
-    CStr::from_bytes_until_nul(text).map_or(text, CStr::to_bytes)
 }
 
 pub extern "C-unwind" fn BIO_ADDR_new() -> *mut BIO_ADDR {
@@ -113,28 +90,15 @@ pub unsafe extern "C-unwind" fn BIO_ADDR_rawmake(
     // SAFETY: the caller passes that many bytes.
     let raw = unsafe { bytes(raw, length) };
     guard(0, || {
-        let raw = raw.need()?;
-        let ip = match family {
-            libc::AF_INET => <[u8; 4]>::try_from(raw).ok().map(IpAddr::from),
-            libc::AF_INET6 => <[u8; 16]>::try_from(raw).ok().map(IpAddr::from),
-            _ => None,
-        };
-        *address.need()? = match ip {
-            Some(ip) => BIO_ADDR::Ip((ip, u16::from_be(port)).into()),
-            None if family == libc::AF_UNIX && raw.len() <= MAX_PATH => BIO_ADDR::Unix(until_nul(raw).to_vec()),
-            None => return Err(BIO_R_INVALID_ARGUMENT.with("no address of that family has that length")),
-        };
+        let made = Address::from_raw(family, raw.need()?, u16::from_be(port));
+        *address.need()? =
+            made.ok_or_else(|| BIO_R_INVALID_ARGUMENT.with("no address of that family has that length"))?;
         Ok(1)
     })
 }
 
 pub extern "C-unwind" fn BIO_ADDR_family(address: Option<&BIO_ADDR>) -> c_int {
-    match address {
-        Some(BIO_ADDR::Ip(SocketAddr::V4(_))) => libc::AF_INET,
-        Some(BIO_ADDR::Ip(SocketAddr::V6(_))) => libc::AF_INET6,
-        Some(BIO_ADDR::Unix(_)) => libc::AF_UNIX,
-        Some(BIO_ADDR::Unspecified) | None => libc::AF_UNSPEC,
-    }
+    address.map_or(libc::AF_UNSPEC, Address::family)
 }
 
 pub unsafe extern "C-unwind" fn BIO_ADDR_rawaddress(
@@ -142,15 +106,10 @@ pub unsafe extern "C-unwind" fn BIO_ADDR_rawaddress(
     out: *mut c_void,
     mut length: Out<size_t>,
 ) -> c_int {
-    let raw: &[u8] = match address {
-        Some(BIO_ADDR::Ip(SocketAddr::V4(address))) => &address.ip().octets(),
-        Some(BIO_ADDR::Ip(SocketAddr::V6(address))) => &address.ip().octets(),
-        Some(BIO_ADDR::Unix(path)) => path,
-        Some(BIO_ADDR::Unspecified) | None => return 0,
-    };
+    let Some(raw) = address.and_then(Address::raw) else { return 0 };
     // SAFETY: the caller passes NULL or room for the address.
     if let Some(out) = unsafe { buffer(out, raw.len()) } {
-        out.copy_from_slice(raw);
+        out.copy_from_slice(&raw);
     }
     length.set(raw.len());
     1

@@ -1,9 +1,11 @@
 //! A BIO over a C stream.
 
 use std::io::{self, ErrorKind};
-use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering::Relaxed};
+use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
-use super::{BIO, BIO_METHOD, Channel};
+use super::object::{BIO, BIO_METHOD, Channel};
+use super::transfer::fault;
+use crate::bio::stream::read_line;
 use crate::ffi::standalone::crypto::blocking;
 use crate::ffi::standalone::crypto::constants::*;
 use crate::ffi::standalone::prelude::*;
@@ -27,7 +29,6 @@ impl Drop for Locked {
 #[derive(Default)]
 struct FileChannel {
     file: AtomicPtr<FILE>,
-    owned: AtomicBool,
 }
 
 impl FileChannel {
@@ -37,8 +38,10 @@ impl FileChannel {
 
     /// # Safety
     /// `file` is NULL, or stays open until it is replaced.
-    unsafe fn replace(&self, file: *mut FILE, owned: bool) {
-        let (old, was_owned) = (self.file.swap(file, Relaxed), self.owned.swap(owned, Relaxed));
+    unsafe fn replace(&self, bio: &BIO, file: *mut FILE, owned: bool) {
+        let (old, was_owned) = (self.file.swap(file, Relaxed), bio.closes());
+        bio.set_closes(owned);
+        bio.set_ready(!file.is_null());
         if was_owned && !old.is_null() {
             // SAFETY: the stream was open and ours.
             unsafe { blocking::fclose(old) };
@@ -54,20 +57,13 @@ impl FileChannel {
     }
 }
 
-impl Drop for FileChannel {
-    fn drop(&mut self) {
-        // SAFETY: NULL is always allowed.
-        unsafe { self.replace(null_mut(), false) }
-    }
-}
-
 impl Channel for FileChannel {
-    fn read(&self, buffer: &mut [u8]) -> io::Result<usize> {
+    fn read(&self, _bio: &BIO, buffer: &mut [u8]) -> io::Result<usize> {
         // SAFETY: the stream is open, and the buffer has that size.
         self.transfer(|file| unsafe { blocking::fread(buffer.as_mut_ptr().cast(), 1, buffer.len(), file) })
     }
 
-    fn write(&self, data: &[u8]) -> io::Result<usize> {
+    fn write(&self, _bio: &BIO, data: &[u8]) -> io::Result<usize> {
         // SAFETY: the stream is open, and the data has that size.
         self.transfer(|file| unsafe { blocking::fwrite(data.as_ptr().cast(), 1, data.len(), file) })
     }
@@ -77,30 +73,26 @@ impl Channel for FileChannel {
     }
 
     /// `fgets` would hide the length of a line that has a NUL in it.
-    fn read_line(&self, buffer: &mut [u8]) -> io::Result<usize> {
+    fn read_line(&self, _bio: &BIO, buffer: &mut [u8]) -> io::Result<usize> {
         // SAFETY: the stream is open, and locked while it is read.
         self.transfer(|file| unsafe {
             flockfile(file);
             let _locked = Locked(file);
-            let mut count = 0;
-            while count < buffer.len() && !buffer[..count].ends_with(b"\n") {
-                let Ok(byte) = u8::try_from(blocking::getc_unlocked(file)) else { break };
-                buffer[count] = byte;
-                count += 1;
-            }
-            count
+            let next = |out: &mut [u8]| {
+                Ok(u8::try_from(blocking::getc_unlocked(file)).map(|byte| out[0] = byte).is_ok().into())
+            };
+            read_line(buffer, next).unwrap_or(0)
         })
     }
 
-    unsafe fn control(
-        &self,
-        _bio: &BIO,
-        command: c_int,
-        number: c_long,
-        pointer: *mut c_void,
-    ) -> Result<c_long, Fault> {
+    fn close(&self, bio: &BIO) {
+        // SAFETY: NULL is always allowed.
+        unsafe { self.replace(bio, null_mut(), false) }
+    }
+
+    unsafe fn control(&self, bio: &BIO, command: c_int, number: c_long, pointer: *mut c_void) -> Result<c_long, Fault> {
         let has = |flag: c_int| number & c_long::from(flag) != 0;
-        let file = || self.file().map_err(|error| super::fault(&error));
+        let file = || self.file().map_err(|error| fault(&error));
         // SAFETY: the stream is open, and `pointer` is what each command takes.
         unsafe {
             match command {
@@ -108,9 +100,9 @@ impl Channel for FileChannel {
                 BIO_CTRL_INFO | BIO_C_FILE_TELL => return Ok(libc::ftell(file()?)),
                 BIO_CTRL_EOF => return Ok((libc::feof(file()?) != 0).into()),
                 BIO_CTRL_FLUSH => return Ok((blocking::fflush(file()?) == 0).into()),
-                BIO_CTRL_GET_CLOSE => return Ok(self.owned.load(Relaxed).into()),
-                BIO_CTRL_SET_CLOSE => self.owned.store(has(BIO_CLOSE), Relaxed),
-                BIO_C_SET_FILE_PTR => self.replace(pointer.cast(), has(BIO_CLOSE)),
+                BIO_CTRL_GET_CLOSE => return Ok(bio.closes().into()),
+                BIO_CTRL_SET_CLOSE => bio.set_closes(has(BIO_CLOSE)),
+                BIO_C_SET_FILE_PTR => self.replace(bio, pointer.cast(), has(BIO_CLOSE)),
                 BIO_C_GET_FILE_PTR => *pointer.cast::<*mut FILE>().as_mut().need()? = self.file.load(Relaxed),
                 BIO_C_SET_FILENAME => {
                     let mode = match (has(BIO_FP_APPEND), has(BIO_FP_READ), has(BIO_FP_WRITE)) {
@@ -123,7 +115,7 @@ impl Channel for FileChannel {
                     };
                     let path = CStr::from_ptr(pointer.cast::<c_char>().as_ref().need()?);
                     // Only `BIO_new_file` has a reason of its own for a missing file.
-                    self.replace(open(path, mode).map_err(|_| ERR_R_SYS_LIB)?, has(BIO_CLOSE));
+                    self.replace(bio, open(path, mode).map_err(|_| ERR_R_SYS_LIB)?, has(BIO_CLOSE));
                 }
                 _ => return Ok(0),
             }
@@ -144,6 +136,8 @@ fn open(path: &CStr, mode: &CStr) -> Result<*mut FILE, Fault> {
     if file.is_null() { Err(open_failed(&io::Error::last_os_error(), path.to_string_lossy())) } else { Ok(file) }
 }
 
+static STREAM: BIO_METHOD = BIO_METHOD::of::<FileChannel, false>(BIO_TYPE_FILE, c"FILE pointer");
+
 impl BIO {
     pub fn open(path: &CStr, mode: &CStr) -> Result<Self, Fault> {
         // SAFETY: the stream was just opened, and only the BIO closes it.
@@ -153,19 +147,19 @@ impl BIO {
     /// # Safety
     /// `file` is NULL, or stays open as long as the BIO lives.
     pub unsafe fn on_stream(file: *mut FILE, owned: bool) -> Self {
-        Self::new(BIO_TYPE_FILE, Box::new(FileChannel { file: file.into(), owned: owned.into() }))
+        Self::on(&STREAM, FileChannel { file: file.into() }, owned)
     }
 }
 
 pub extern "C-unwind" fn BIO_s_file() -> *const BIO_METHOD {
-    &const { BIO_METHOD { kind: BIO_TYPE_FILE, create: || Box::<FileChannel>::default() } }
+    &STREAM
 }
 
 pub extern "C-unwind" fn BIO_new_file(path: Text, mode: Text) -> *mut BIO {
-    guard(null_mut(), || BIO::open(path.need()?, mode.need()?).map(hand_over))
+    guard(null_mut(), || BIO::open(path.need()?, mode.need()?).map(BIO::announced).map(hand_over))
 }
 
 pub unsafe extern "C-unwind" fn BIO_new_fp(file: *mut FILE, flags: c_int) -> *mut BIO {
     // SAFETY: the caller keeps the stream open, or hands it over.
-    hand_over(unsafe { BIO::on_stream(file, flags & BIO_CLOSE != 0) })
+    hand_over(unsafe { BIO::on_stream(file, flags & BIO_CLOSE != 0) }.announced())
 }

@@ -1,11 +1,11 @@
 //! A BIO over memory: a growing queue of bytes, or a caller's read-only buffer.
 
-use std::borrow::Cow;
 use std::io::{self, ErrorKind};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
 
-use super::{BIO, BIO_METHOD, Channel};
+use super::object::{BIO, BIO_METHOD, Channel};
+use crate::bio::memory::Memory;
 use crate::ffi::standalone::crypto::constants::*;
 use crate::ffi::standalone::prelude::*;
 
@@ -21,27 +21,14 @@ pub struct BUF_MEM {
 // SAFETY: it only describes bytes that its BIO, or the caller, owns.
 unsafe impl Send for BUF_MEM {}
 
+#[derive(Default)]
 struct Contents {
-    /// Borrowed bytes are the caller's, who keeps them alive as long as the BIO.
-    bytes: Cow<'static, [u8]>,
-    position: usize,
+    memory: Memory,
     /// What `BIO_get_mem_ptr` last showed.
     view: Option<Box<BUF_MEM>>,
-    /// With `BIO_NOCLOSE`, the view and its bytes become the caller's.
-    keep_view: bool,
 }
 
 impl Contents {
-    fn unread(&self) -> &[u8] {
-        &self.bytes[self.position..]
-    }
-
-    fn compact(&mut self) {
-        if let Cow::Owned(bytes) = &mut self.bytes {
-            bytes.drain(..std::mem::take(&mut self.position));
-        }
-    }
-
     fn refresh_view(&mut self) {
         if self.view.is_some() {
             self.view();
@@ -50,22 +37,12 @@ impl Contents {
 
     /// Brings the view up to date. It has no bytes of its own to free when they are the caller's.
     fn view(&mut self) -> &mut BUF_MEM {
-        self.compact();
-        let max = if let Cow::Owned(bytes) = &self.bytes { bytes.capacity() } else { 0 };
-        let current =
-            BUF_MEM { length: self.unread().len(), data: self.unread().as_ptr().cast_mut().cast(), max, flags: 0 };
+        self.memory.compact();
+        let (unread, max) = (self.memory.unread(), self.memory.capacity());
+        let current = BUF_MEM { length: unread.len(), data: unread.as_ptr().cast_mut().cast(), max, flags: 0 };
         let view = self.view.get_or_insert_with(|| Box::new(BUF_MEM { ..current }));
         **view = current;
         view
-    }
-}
-
-impl Drop for Contents {
-    fn drop(&mut self) {
-        if self.keep_view {
-            self.refresh_view();
-            std::mem::forget((self.view.take(), std::mem::take(&mut self.bytes)));
-        }
     }
 }
 
@@ -76,42 +53,32 @@ struct MemoryChannel {
 }
 
 impl MemoryChannel {
-    fn boxed(bytes: Cow<'static, [u8]>, when_empty: c_int) -> Box<dyn Channel> {
-        let contents = Contents { bytes, position: 0, view: None, keep_view: false };
-        Box::new(Self { contents: contents.into(), when_empty: when_empty.into() })
+    fn new(memory: Memory, when_empty: c_int) -> Self {
+        Self { contents: Contents { memory, view: None }.into(), when_empty: when_empty.into() }
     }
+}
 
-    fn take(&self, buffer: &mut [u8], limit: impl FnOnce(&[u8]) -> Option<usize>) -> usize {
-        let mut contents = lock(&self.contents);
-        let available = &contents.unread()[..contents.unread().len().min(buffer.len())];
-        let count = limit(available).unwrap_or(available.len());
-        buffer[..count].copy_from_slice(&available[..count]);
-        contents.position += count;
-        count
+impl Default for MemoryChannel {
+    fn default() -> Self {
+        Self::new(Memory::new(Vec::new()), -1)
     }
 }
 
 impl Channel for MemoryChannel {
-    fn read(&self, buffer: &mut [u8]) -> io::Result<usize> {
-        match self.take(buffer, |_| None) {
+    fn read(&self, _bio: &BIO, buffer: &mut [u8]) -> io::Result<usize> {
+        match lock(&self.contents).memory.read(buffer) {
             0 if !buffer.is_empty() && self.retry_result() != 0 => Err(ErrorKind::WouldBlock.into()),
             count => Ok(count),
         }
     }
 
-    fn read_line(&self, buffer: &mut [u8]) -> io::Result<usize> {
-        Ok(self.take(buffer, |available| memchr::memchr(b'\n', available).map(|end| end + 1)))
+    fn read_line(&self, _bio: &BIO, buffer: &mut [u8]) -> io::Result<usize> {
+        Ok(lock(&self.contents).memory.read_line(buffer))
     }
 
-    fn write(&self, data: &[u8]) -> io::Result<usize> {
+    fn write(&self, _bio: &BIO, data: &[u8]) -> io::Result<usize> {
         let mut contents = lock(&self.contents);
-        // Moving only when half is read keeps the cost of a byte constant.
-        if contents.position >= contents.unread().len() {
-            contents.compact();
-        }
-        let Cow::Owned(bytes) = &mut contents.bytes else { return Err(ErrorKind::PermissionDenied.into()) };
-        bytes.try_reserve(data.len())?;
-        bytes.extend_from_slice(data);
+        contents.memory.write(data)?;
         contents.refresh_view();
         Ok(data.len())
     }
@@ -120,61 +87,66 @@ impl Channel for MemoryChannel {
         self.when_empty.load(Relaxed)
     }
 
-    unsafe fn control(
-        &self,
-        _bio: &BIO,
-        command: c_int,
-        number: c_long,
-        pointer: *mut c_void,
-    ) -> Result<c_long, Fault> {
+    unsafe fn control(&self, bio: &BIO, command: c_int, number: c_long, pointer: *mut c_void) -> Result<c_long, Fault> {
         let contents = &mut *lock(&self.contents);
+        let unread = contents.memory.unread();
         let give = |value: *const u8| {
             // SAFETY: the commands that use this take NULL or a place for a pointer.
             unsafe { pointer.cast::<*const u8>().as_mut() }.map(|place| *place = value)
         };
         match command {
-            BIO_CTRL_PENDING => return Ok(contents.unread().len() as c_long),
-            BIO_CTRL_EOF => return Ok(contents.unread().is_empty().into()),
-            BIO_CTRL_GET_CLOSE => return Ok((!contents.keep_view).into()),
-            BIO_C_FILE_TELL => return Ok(contents.position as c_long),
+            BIO_CTRL_PENDING => return Ok(unread.len() as c_long),
+            BIO_CTRL_EOF => return Ok(unread.is_empty().into()),
+            BIO_CTRL_GET_CLOSE => return Ok(bio.closes().into()),
+            BIO_C_FILE_TELL => return Ok(contents.memory.position() as c_long),
             BIO_CTRL_INFO => {
-                give(if contents.unread().is_empty() { c"".as_ptr().cast() } else { contents.unread().as_ptr() });
-                return Ok(contents.unread().len() as c_long);
+                give(if unread.is_empty() { c"".as_ptr().cast() } else { unread.as_ptr() });
+                return Ok(unread.len() as c_long);
             }
             BIO_C_FILE_SEEK => {
-                let position = usize::try_from(number).ok().filter(|position| *position <= contents.bytes.len());
-                return Ok(position.map(|position| contents.position = position).map_or(-1, |()| number));
+                let has_moved = usize::try_from(number).is_ok_and(|position| contents.memory.seek(position));
+                return Ok(if has_moved { number } else { -1 });
             }
             BIO_CTRL_RESET => {
-                contents.position = if matches!(contents.bytes, Cow::Owned(_)) { contents.bytes.len() } else { 0 };
-                contents.compact();
+                contents.memory.reset();
                 contents.refresh_view();
             }
             BIO_C_GET_BUF_MEM_PTR => give(std::ptr::from_mut(contents.view()).cast()).unwrap_or(()),
             BIO_C_SET_BUF_MEM_EOF_RETURN => self.when_empty.store(number as c_int, Relaxed),
-            BIO_CTRL_SET_CLOSE => contents.keep_view = number & c_long::from(BIO_CLOSE) == 0,
+            BIO_CTRL_SET_CLOSE => bio.set_closes(number & c_long::from(BIO_CLOSE) != 0),
             BIO_CTRL_FLUSH => {}
             _ => return Ok(0),
         }
         Ok(1)
     }
+
+    /// With `BIO_NOCLOSE`, the view and its bytes become the caller's.
+    fn close(&self, bio: &BIO) {
+        if !bio.closes() {
+            let mut contents = std::mem::take(&mut *lock(&self.contents));
+            contents.refresh_view();
+            std::mem::forget(contents);
+        }
+    }
 }
+
+static MEMORY: BIO_METHOD = BIO_METHOD::of::<MemoryChannel, true>(BIO_TYPE_MEM, c"memory buffer");
 
 impl BIO {
     /// A memory BIO that gives `bytes`, and then the end of the stream.
-    pub fn holding(bytes: Vec<u8>) -> Self {
-        Self::new(BIO_TYPE_MEM, MemoryChannel::boxed(bytes.into(), 0))
+    pub fn holding(bytes: impl Into<std::borrow::Cow<'static, [u8]>>) -> Self {
+        Self::on(&MEMORY, MemoryChannel::new(Memory::new(bytes), 0), true)
     }
 }
 
 pub extern "C-unwind" fn BIO_s_mem() -> *const BIO_METHOD {
-    &const { BIO_METHOD { kind: BIO_TYPE_MEM, create: || MemoryChannel::boxed(Vec::new().into(), -1) } }
+    &MEMORY
 }
 
 pub unsafe extern "C-unwind" fn BIO_new_mem_buf(data: *const c_void, size: c_int) -> *mut BIO {
     // SAFETY: the caller passes that many bytes, or a C string, and keeps them while the BIO lives.
     let data = unsafe { if size < 0 { counted_text(data, 0) } else { bytes(data, size) } };
-    guard(null_mut(), || Ok(hand_over(BIO::new(BIO_TYPE_MEM, MemoryChannel::boxed(data.need()?.into(), 0)))))
+    guard(null_mut(), || Ok(hand_over(BIO::holding(data.need()?).announced())))
 }
 
 pub unsafe extern "C-unwind" fn BUF_MEM_free(view: Option<Box<BUF_MEM>>) {

@@ -6,43 +6,44 @@ use std::sync::atomic::{AtomicBool, AtomicI32, Ordering::Relaxed};
 
 use socket2::{SockRef, Socket};
 
-use super::{BIO, BIO_METHOD, Channel};
+use super::object::{BIO, BIO_METHOD, Channel};
+use crate::bio::stream::{is_retry, read_line};
 use crate::ffi::standalone::crypto::blocking;
 use crate::ffi::standalone::crypto::constants::*;
 use crate::ffi::standalone::prelude::*;
 
+#[allow(unused_imports, reason = "TLS finds it here")]
+pub use crate::ffi::standalone::crypto::constants::BIO_C_GET_FD;
+
 pub const BIO_TYPE_FD: c_int = 1284;
 pub const BIO_TYPE_SOCKET: c_int = 1285;
 pub const BIO_C_SET_FD: c_int = 104;
-pub const BIO_C_GET_FD: c_int = 105;
 
 pub(super) struct Descriptor {
     /// Negative until one is set.
     fd: AtomicI32,
-    owned: AtomicBool,
     at_end: AtomicBool,
 }
 
+impl Default for Descriptor {
+    fn default() -> Self {
+        Self::new(-1)
+    }
+}
+
 impl Descriptor {
-    pub(super) fn unset() -> Self {
-        Self { fd: (-1).into(), owned: true.into(), at_end: false.into() }
+    fn new(fd: c_int) -> Self {
+        Self { fd: fd.into(), at_end: false.into() }
     }
 
-    pub(super) fn is_owned(&self) -> bool {
-        self.owned.load(Relaxed)
+    fn descriptor(&self) -> Option<c_int> {
+        Some(self.fd.load(Relaxed)).filter(|fd| *fd >= 0)
     }
 
-    /// Takes a new descriptor, and keeps the close flag.
-    pub(super) fn adopt(&self, fd: OwnedFd) {
-        // SAFETY: the descriptor was given up to us.
-        unsafe { self.replace(fd.into_raw_fd(), self.is_owned()) }
-    }
-
-    /// Closes a descriptor from [`Self::adopt`], whatever the close flag says.
-    pub(super) fn close(&self) {
-        let flag = self.owned.swap(true, Relaxed);
-        // SAFETY: nothing is handed over.
-        unsafe { self.replace(-1, flag) }
+    /// Closes the last descriptor from here, whatever the close flag says, and takes a new one or none.
+    pub(super) fn adopt(&self, fd: Option<OwnedFd>) {
+        // SAFETY: both descriptors were given up to us.
+        unsafe { self.replace(fd.map_or(-1, IntoRawFd::into_raw_fd), true) }
     }
 
     pub(super) fn with_socket<T>(&self, action: impl FnOnce(&Socket) -> io::Result<T>) -> io::Result<T> {
@@ -52,9 +53,9 @@ impl Descriptor {
     }
 
     /// # Safety
-    /// If `owned`, nothing else closes `fd`.
-    unsafe fn replace(&self, fd: c_int, owned: bool) {
-        let (old, was_owned) = (self.fd.swap(fd, Relaxed), self.owned.swap(owned, Relaxed));
+    /// If `was_owned`, nothing else closes the old descriptor.
+    unsafe fn replace(&self, fd: c_int, was_owned: bool) {
+        let old = self.fd.swap(fd, Relaxed);
         self.at_end.store(false, Relaxed);
         if was_owned && old >= 0 && old != fd {
             // SAFETY: the descriptor was ours.
@@ -68,47 +69,32 @@ impl Descriptor {
         // SAFETY: `errno` is this thread's own.
         unsafe { *libc::__errno_location() = 0 };
         usize::try_from(transfer(fd)).map_err(|_| match io::Error::last_os_error() {
-            error if super::is_retry(&error) || !error.raw_os_error().is_some_and(is_transient) => error,
+            error if is_retry(&error) || !error.raw_os_error().is_some_and(is_transient) => error,
             _ => ErrorKind::WouldBlock.into(),
         })
     }
 }
 
-impl Drop for Descriptor {
-    fn drop(&mut self) {
-        // SAFETY: nothing is handed over.
-        unsafe { self.replace(-1, false) }
-    }
-}
-
 impl Channel for Descriptor {
-    fn read(&self, buffer: &mut [u8]) -> io::Result<usize> {
+    fn read(&self, _bio: &BIO, buffer: &mut [u8]) -> io::Result<usize> {
         // SAFETY: the buffer has that size.
         let count = self.transfer(|fd| unsafe { blocking::read(fd, buffer.as_mut_ptr().cast(), buffer.len()) })?;
         self.at_end.fetch_or(count == 0 && !buffer.is_empty(), Relaxed);
         Ok(count)
     }
 
-    fn write(&self, data: &[u8]) -> io::Result<usize> {
+    fn write(&self, _bio: &BIO, data: &[u8]) -> io::Result<usize> {
         // SAFETY: the data has that size.
         self.transfer(|fd| unsafe { blocking::write(fd, data.as_ptr().cast(), data.len()) })
     }
 
-    /// Takes a byte at a time, because what follows the line must stay in the descriptor.
-    fn read_line(&self, buffer: &mut [u8]) -> io::Result<usize> {
-        let mut count = 0;
-        while count < buffer.len() && !buffer[..count].ends_with(b"\n") {
-            match self.read(&mut buffer[count..=count]) {
-                Ok(1..) => count += 1,
-                Err(error) if count == 0 => return Err(error),
-                _ => break,
-            }
-        }
-        Ok(count)
+    fn read_line(&self, bio: &BIO, buffer: &mut [u8]) -> io::Result<usize> {
+        read_line(buffer, |byte| self.read(bio, byte))
     }
 
-    fn descriptor(&self) -> Option<c_int> {
-        Some(self.fd.load(Relaxed)).filter(|fd| *fd >= 0)
+    fn close(&self, bio: &BIO) {
+        // SAFETY: the close flag says whether the descriptor was given up to us.
+        unsafe { self.replace(-1, bio.closes()) }
     }
 
     unsafe fn control(&self, bio: &BIO, command: c_int, number: c_long, pointer: *mut c_void) -> Result<c_long, Fault> {
@@ -116,22 +102,26 @@ impl Channel for Descriptor {
         // SAFETY: `lseek` touches no memory.
         let seek = |offset, origin| unsafe { libc::lseek(self.fd.load(Relaxed), offset, origin) };
         match command {
-            // SAFETY: this command takes a descriptor, which the caller gives up with `BIO_CLOSE`.
-            BIO_C_SET_FD => unsafe { self.replace(*pointer.cast::<c_int>().as_ref().need()?, closes) },
+            BIO_C_SET_FD => {
+                // SAFETY: this command takes a descriptor, and the close flag says whose the old one is.
+                unsafe { self.replace(*pointer.cast::<c_int>().as_ref().need()?, bio.closes()) };
+                bio.set_closes(closes);
+                bio.set_ready(true);
+            }
             BIO_C_GET_FD => {
-                let Some(fd) = bio.descriptor() else { return Ok(-1) };
+                let Some(fd) = self.descriptor() else { return Ok(-1) };
                 // SAFETY: this command takes NULL or a place for an int.
                 if let Some(place) = unsafe { pointer.cast::<c_int>().as_mut() } {
                     *place = fd;
                 }
                 return Ok(fd.into());
             }
-            BIO_CTRL_RESET if bio.kind == BIO_TYPE_FD => return Ok(seek(0, libc::SEEK_SET)),
-            BIO_C_FILE_SEEK if bio.kind == BIO_TYPE_FD => return Ok(seek(number, libc::SEEK_SET)),
-            BIO_C_FILE_TELL | BIO_CTRL_INFO if bio.kind == BIO_TYPE_FD => return Ok(seek(0, libc::SEEK_CUR)),
+            BIO_CTRL_RESET if bio.kind() == BIO_TYPE_FD => return Ok(seek(0, libc::SEEK_SET)),
+            BIO_C_FILE_SEEK if bio.kind() == BIO_TYPE_FD => return Ok(seek(number, libc::SEEK_SET)),
+            BIO_C_FILE_TELL | BIO_CTRL_INFO if bio.kind() == BIO_TYPE_FD => return Ok(seek(0, libc::SEEK_CUR)),
             BIO_CTRL_EOF => return Ok(self.at_end.load(Relaxed).into()),
-            BIO_CTRL_GET_CLOSE => return Ok(self.is_owned().into()),
-            BIO_CTRL_SET_CLOSE => self.owned.store(closes, Relaxed),
+            BIO_CTRL_GET_CLOSE => return Ok(bio.closes().into()),
+            BIO_CTRL_SET_CLOSE => bio.set_closes(closes),
             BIO_CTRL_FLUSH => {}
             _ => return Ok(0),
         }
@@ -144,39 +134,32 @@ fn is_transient(errno: c_int) -> bool {
     matches!(errno, libc::EAGAIN | libc::EINTR | libc::EINPROGRESS | libc::EALREADY | libc::ENOTCONN | libc::EPROTO)
 }
 
+static SOCKET: BIO_METHOD = BIO_METHOD::of::<Descriptor, false>(BIO_TYPE_SOCKET, c"socket");
+static OTHER: BIO_METHOD = BIO_METHOD::of::<Descriptor, false>(BIO_TYPE_FD, c"file descriptor");
+
 impl BIO {
     /// A socket BIO that leaves `fd` open.
+    #[allow(dead_code, reason = "only TLS needs it")]
     pub fn on_socket(fd: c_int) -> Self {
-        // SAFETY: nothing is handed over.
-        unsafe { Self::on_descriptor(BIO_TYPE_SOCKET, fd, false) }
-    }
-
-    /// # Safety
-    /// If `owned`, nothing else closes `fd`.
-    unsafe fn on_descriptor(kind: c_int, fd: c_int, owned: bool) -> Self {
-        Self::new(kind, Box::new(Descriptor { fd: fd.into(), owned: owned.into(), at_end: false.into() }))
+        Self::on(&SOCKET, Descriptor::new(fd), false)
     }
 }
 
 pub extern "C-unwind" fn BIO_s_socket() -> *const BIO_METHOD {
-    &const { BIO_METHOD { kind: BIO_TYPE_SOCKET, create: || Box::new(Descriptor::unset()) } }
+    &SOCKET
 }
 
 pub extern "C-unwind" fn BIO_s_fd() -> *const BIO_METHOD {
-    &const { BIO_METHOD { kind: BIO_TYPE_FD, create: || Box::new(Descriptor::unset()) } }
+    &OTHER
 }
 
+/// With `BIO_CLOSE` the caller gives the descriptor up.
 pub unsafe extern "C-unwind" fn BIO_new_socket(fd: c_int, flags: c_int) -> *mut BIO {
-    if flags & BIO_CLOSE == 0 {
-        return hand_over(BIO::on_socket(fd));
-    }
-    // SAFETY: with `BIO_CLOSE` the caller gives the descriptor up.
-    hand_over(unsafe { BIO::on_descriptor(BIO_TYPE_SOCKET, fd, true) })
+    hand_over(BIO::on(&SOCKET, Descriptor::new(fd), flags & BIO_CLOSE != 0).announced())
 }
 
 pub unsafe extern "C-unwind" fn BIO_new_fd(fd: c_int, flags: c_int) -> *mut BIO {
-    // SAFETY: with `BIO_CLOSE` the caller gives the descriptor up.
-    hand_over(unsafe { BIO::on_descriptor(BIO_TYPE_FD, fd, flags & BIO_CLOSE != 0) })
+    hand_over(BIO::on(&OTHER, Descriptor::new(fd), flags & BIO_CLOSE != 0).announced())
 }
 
 pub extern "C-unwind" fn BIO_socket_nbio(fd: c_int, mode: c_int) -> c_int {

@@ -4,8 +4,8 @@ use std::io;
 use std::os::fd::AsRawFd;
 use std::time::Duration;
 
-use super::connect::{BIO_C_DO_STATE_MACHINE, BIO_C_SET_NBIO};
-use super::{BIO, BIO_ctrl, BIO_test_flags};
+use super::object::BIO;
+use crate::bio::stream::is_retry;
 use crate::cert::time::now;
 use crate::ffi::standalone::crypto::blocking;
 use crate::ffi::standalone::crypto::constants::*;
@@ -21,7 +21,7 @@ pub(super) fn poll(fd: &impl AsRawFd, events: libc::c_short, timeout: Option<Dur
     // SAFETY: there is one entry.
     if unsafe { blocking::poll(&mut watched, 1, milliseconds) } < 0 {
         let error = io::Error::last_os_error();
-        return if super::is_retry(&error) { Ok(false) } else { Err(error) };
+        return if is_retry(&error) { Ok(false) } else { Err(error) };
     }
     if watched.revents & libc::POLLNVAL != 0 {
         return Err(io::Error::from_raw_os_error(libc::EBADF));
@@ -30,23 +30,26 @@ pub(super) fn poll(fd: &impl AsRawFd, events: libc::c_short, timeout: Option<Dur
 }
 
 /// Whether `fd` became ready. `deadline` is the last second to wait in, counted from 1970.
-fn wait_for_descriptor(fd: c_int, for_read: bool, deadline: Option<time_t>) -> Result<bool, Fault> {
+fn wait_for_descriptor(fd: c_int, for_read: bool, deadline: Option<time_t>) -> io::Result<bool> {
     let events = if for_read { libc::POLLIN } else { libc::POLLOUT };
     loop {
         let Ok(left) = deadline.map(|end| u64::try_from(end.saturating_sub(now()))).transpose() else {
             return Ok(false);
         };
-        let is_ready = poll(&fd, events, left.map(Duration::from_secs));
-        let is_ready = is_ready.map_err(|error| Fault::system(&error, "waiting for a socket"))?;
+        let is_ready = poll(&fd, events, left.map(Duration::from_secs))?;
         if is_ready || left == Some(0) {
             return Ok(is_ready);
         }
     }
 }
 
+fn wait_failed(error: io::Error) -> Fault {
+    Fault::system(&error, "waiting for a socket")
+}
+
 impl BIO {
     /// Waits for the descriptor, or naps if there is none. False if `deadline` came first.
-    pub fn wait(&self, for_read: bool, deadline: Option<time_t>, nap: Duration) -> Result<bool, Fault> {
+    pub fn wait(&self, for_read: bool, deadline: Option<time_t>, nap: Duration) -> io::Result<bool> {
         if let Some(fd) = self.descriptor() {
             return wait_for_descriptor(fd, for_read, deadline);
         }
@@ -61,14 +64,14 @@ pub extern "C-unwind" fn BIO_socket_wait(fd: c_int, for_read: c_int, deadline: t
     guard(-1, || match (fd, deadline) {
         (..0, _) => Err(BIO_R_INVALID_ARGUMENT.into()),
         (_, 0) => Ok(1),
-        _ => wait_for_descriptor(fd, for_read != 0, Some(deadline)).map(c_int::from),
+        _ => wait_for_descriptor(fd, for_read != 0, Some(deadline)).map(c_int::from).map_err(wait_failed),
     })
 }
 
 pub extern "C-unwind" fn BIO_wait(bio: Ptr<BIO>, deadline: time_t, nap_milliseconds: c_uint) -> c_int {
     guard(-1, || {
-        let (bio, for_read) = (bio.need()?, BIO_test_flags(bio.get(), BIO_FLAGS_READ) != 0);
-        if deadline == 0 || bio.wait(for_read, Some(deadline), Duration::from_millis(nap_milliseconds.into()))? {
+        let (bio, nap) = (bio.need()?, Duration::from_millis(nap_milliseconds.into()));
+        if deadline == 0 || bio.wait(bio.has_flag(BIO_FLAGS_READ), Some(deadline), nap).map_err(wait_failed)? {
             return Ok(1);
         }
         Fault::from(BIO_R_TRANSFER_TIMEOUT).raise();
@@ -80,16 +83,14 @@ pub extern "C-unwind" fn BIO_wait(bio: Ptr<BIO>, deadline: time_t, nap_milliseco
 pub extern "C-unwind" fn BIO_do_connect_retry(bio: Ptr<BIO>, timeout: c_int, nap_milliseconds: c_int) -> c_int {
     let deadline = (timeout > 0).then(|| now() + time_t::from(timeout));
     let nap = u64::try_from(nap_milliseconds).map_or(DEFAULT_NAP, Duration::from_millis);
-    // SAFETY: these commands take no pointer.
-    let control = |command, number| unsafe { BIO_ctrl(bio, command, number, null_mut()) };
     guard(-1, || {
         let bio = bio.need()?;
-        control(BIO_C_SET_NBIO, deadline.is_some().into());
-        while control(BIO_C_DO_STATE_MACHINE, 0) <= 0 {
-            if timeout < 0 || !bio.is_connecting() {
+        bio.command(BIO_C_SET_NBIO, deadline.is_some().into());
+        while bio.command(BIO_C_DO_STATE_MACHINE, 0) <= 0 {
+            if timeout < 0 || !bio.has_flag(BIO_FLAGS_SHOULD_RETRY) {
                 return Err(BIO_R_CONNECT_ERROR.into());
             }
-            if !bio.wait(false, deadline, nap)? {
+            if !bio.wait(bio.has_flag(BIO_FLAGS_READ), deadline, nap).map_err(wait_failed)? {
                 Fault::from(BIO_R_CONNECT_TIMEOUT).raise();
                 return Ok(0);
             }

@@ -4,8 +4,6 @@ use crate::ffi::standalone::crypto::init::{OPENSSL_INIT_SETTINGS, OSSL_LIB_CTX};
 use crate::ffi::standalone::crypto::parameter::OSSL_PARAM;
 use crate::ffi::standalone::prelude::*;
 
-pub const CONF_MFLAGS_IGNORE_MISSING_FILE: c_int = 16;
-
 pub struct OSSL_PROVIDER(());
 
 /// What is built in, which programs load by name to be sure of it.

@@ -2,8 +2,6 @@
 
 use crate::ffi::standalone::prelude::*;
 
-pub const ENGINE_METHOD_ALL: c_int = 0xffff;
-
 pub struct ENGINE(());
 
 /// Fails with the reason that there are no engines.
@@ -88,4 +86,3 @@ pub extern "C-unwind" fn ENGINE_ctrl_cmd_string(
 ) -> c_int {
     refuse(0)
 }
-

@@ -30,35 +30,55 @@ pub extern "C-unwind" fn UI_destroy_method(method: Option<Box<UI_METHOD>>) {
     drop(method);
 }
 
-pub extern "C-unwind" fn UI_method_get_opener(method: Option<&UI_METHOD>) -> Option<unsafe extern "C-unwind" fn(*mut UI) -> c_int> {
+pub extern "C-unwind" fn UI_method_get_opener(
+    method: Option<&UI_METHOD>,
+) -> Option<unsafe extern "C-unwind" fn(*mut UI) -> c_int> {
     method?.opener
 }
 
-pub extern "C-unwind" fn UI_method_set_opener(method: Option<&mut UI_METHOD>, opener: Option<unsafe extern "C-unwind" fn(*mut UI) -> c_int>) -> c_int {
+pub extern "C-unwind" fn UI_method_set_opener(
+    method: Option<&mut UI_METHOD>,
+    opener: Option<unsafe extern "C-unwind" fn(*mut UI) -> c_int>,
+) -> c_int {
     method.map(|method| method.opener = opener).map_or(-1, |()| 0)
 }
 
-pub extern "C-unwind" fn UI_method_get_closer(method: Option<&UI_METHOD>) -> Option<unsafe extern "C-unwind" fn(*mut UI) -> c_int> {
+pub extern "C-unwind" fn UI_method_get_closer(
+    method: Option<&UI_METHOD>,
+) -> Option<unsafe extern "C-unwind" fn(*mut UI) -> c_int> {
     method?.closer
 }
 
-pub extern "C-unwind" fn UI_method_set_closer(method: Option<&mut UI_METHOD>, closer: Option<unsafe extern "C-unwind" fn(*mut UI) -> c_int>) -> c_int {
+pub extern "C-unwind" fn UI_method_set_closer(
+    method: Option<&mut UI_METHOD>,
+    closer: Option<unsafe extern "C-unwind" fn(*mut UI) -> c_int>,
+) -> c_int {
     method.map(|method| method.closer = closer).map_or(-1, |()| 0)
 }
 
-pub extern "C-unwind" fn UI_method_get_reader(method: Option<&UI_METHOD>) -> Option<unsafe extern "C-unwind" fn(*mut UI, *mut UI_STRING) -> c_int> {
+pub extern "C-unwind" fn UI_method_get_reader(
+    method: Option<&UI_METHOD>,
+) -> Option<unsafe extern "C-unwind" fn(*mut UI, *mut UI_STRING) -> c_int> {
     method?.reader
 }
 
-pub extern "C-unwind" fn UI_method_set_reader(method: Option<&mut UI_METHOD>, reader: Option<unsafe extern "C-unwind" fn(*mut UI, *mut UI_STRING) -> c_int>) -> c_int {
+pub extern "C-unwind" fn UI_method_set_reader(
+    method: Option<&mut UI_METHOD>,
+    reader: Option<unsafe extern "C-unwind" fn(*mut UI, *mut UI_STRING) -> c_int>,
+) -> c_int {
     method.map(|method| method.reader = reader).map_or(-1, |()| 0)
 }
 
-pub extern "C-unwind" fn UI_method_get_writer(method: Option<&UI_METHOD>) -> Option<unsafe extern "C-unwind" fn(*mut UI, *mut UI_STRING) -> c_int> {
+pub extern "C-unwind" fn UI_method_get_writer(
+    method: Option<&UI_METHOD>,
+) -> Option<unsafe extern "C-unwind" fn(*mut UI, *mut UI_STRING) -> c_int> {
     method?.writer
 }
 
-pub extern "C-unwind" fn UI_method_set_writer(method: Option<&mut UI_METHOD>, writer: Option<unsafe extern "C-unwind" fn(*mut UI, *mut UI_STRING) -> c_int>) -> c_int {
+pub extern "C-unwind" fn UI_method_set_writer(
+    method: Option<&mut UI_METHOD>,
+    writer: Option<unsafe extern "C-unwind" fn(*mut UI, *mut UI_STRING) -> c_int>,
+) -> c_int {
     method.map(|method| method.writer = writer).map_or(-1, |()| 0)
 }
 
