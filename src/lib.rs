@@ -7,6 +7,9 @@
 pub mod bio;
 #[forbid(unsafe_code)]
 pub mod cert;
+#[cfg(feature = "tls")]
+#[forbid(unsafe_code)]
+pub mod conf;
 #[forbid(unsafe_code)]
 pub mod errors;
 #[forbid(unsafe_code)]

@@ -2,3 +2,4 @@
 
 pub mod cipher;
 pub mod hash;
+pub mod seed_file;

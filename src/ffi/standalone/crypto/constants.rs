@@ -100,6 +100,14 @@ pub const OPENSSL_INIT_NO_LOAD_CONFIG: c_int = 128;
 pub const OPENSSL_INIT_ATFORK: c_int = 0x20000;
 pub const OPENSSL_INIT_NO_ATEXIT: c_int = 0x80000;
 
+pub const SSL_CONF_FLAG_CMDLINE: c_int = 1;
+pub const SSL_CONF_FLAG_FILE: c_int = 2;
+pub const SSL_CONF_FLAG_CLIENT: c_int = 4;
+pub const SSL_CONF_FLAG_SERVER: c_int = 8;
+pub const SSL_CONF_FLAG_SHOW_ERRORS: c_int = 16;
+pub const SSL_CONF_FLAG_CERTIFICATE: c_int = 32;
+pub const SSL_CONF_FLAG_REQUIRE_PRIVATE: c_int = 64;
+
 pub const NID_sha1: c_int = 64;
 pub const NID_sha224: c_int = 675;
 pub const NID_sha256: c_int = 0x2a0;

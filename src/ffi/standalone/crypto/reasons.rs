@@ -95,6 +95,10 @@ reasons! {
     EVP_R_FINAL_ERROR = ERR_LIB_EVP, 188, c"final error";
     EVP_R_UPDATE_ERROR = ERR_LIB_EVP, 189, c"update error";
 
+    SSL_R_BAD_VALUE = ERR_LIB_SSL, 384, c"bad value";
+    SSL_R_INVALID_NULL_CMD_NAME = ERR_LIB_SSL, 385, c"invalid null cmd name";
+    SSL_R_UNKNOWN_CMD_NAME = ERR_LIB_SSL, 386, c"unknown cmd name";
+
     OBJ_R_UNKNOWN_NID = ERR_LIB_OBJ, 101, c"unknown nid";
     OBJ_R_UNKNOWN_OBJECT_NAME = ERR_LIB_OBJ, 103, c"unknown object name";
 
