@@ -264,7 +264,7 @@ pub extern "C-unwind" fn SSL_CONF_cmd(conf: Option<&mut SSL_CONF_CTX>, name: Tex
         let (text, success) = match value.get() {
             _ if command.takes == ValueType::Nothing => (c"", VALUE_UNUSED),
             Some(text) => (text, VALUE_USED),
-            None => return Ok(VALUE_MISSING),
+            None => return conf.refuse(VALUE_MISSING, SSL_R_BAD_VALUE.with(shown)),
         };
         let shown = format!("{shown}, value={}", text.to_string_lossy());
         match conf.interpreter.interpret(command, text.to_bytes()) {
