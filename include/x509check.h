@@ -199,6 +199,20 @@ extern "C" {
 #endif // __cplusplus
 
 /*
+ Checks whether the DER certificate is good for `peer`, a UTF-8 name of the given `kind`.
+ It checks names only: verify the chain as well. A `peer_len` of 0 means a C string.
+ X509CHECK_POLICY in the environment can narrow `policy`, never widen it.
+ Free the result with x509check_result_free. It is NULL only if `kind` or `policy` is
+ unknown, and every function below reads NULL as "no match".
+ */
+x509check_result *x509check_match(const unsigned char *der,
+                                  size_t der_len,
+                                  int kind,
+                                  const char *peer,
+                                  size_t peer_len,
+                                  int policy);
+
+/*
  Frees a result and every string that was read from it.
  */
 void x509check_result_free(x509check_result *result);
@@ -248,20 +262,6 @@ const char *x509check_reason_name(int reason);
  The library's version, such as "0.1.0".
  */
 const char *x509check_version(void);
-
-/*
- Checks whether the DER certificate is good for `peer`, a UTF-8 name of the given `kind`.
- It checks names only: verify the chain as well. A `peer_len` of 0 means a C string.
- X509CHECK_POLICY in the environment can narrow `policy`, never widen it.
- Free the result with x509check_result_free. It is NULL only if `kind` or `policy` is
- unknown, and every function below reads NULL as "no match".
- */
-x509check_result *x509check_match(const unsigned char *der,
-                                  size_t der_len,
-                                  int kind,
-                                  const char *peer,
-                                  size_t peer_len,
-                                  int policy);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -440,7 +440,11 @@ void BIO_ADDR_free(BIO_ADDR *address);
 
 void BIO_ADDR_clear(BIO_ADDR *address);
 
+int BIO_ADDR_rawmake(BIO_ADDR *address, int family, const void *raw, size_t length, uint16_t port);
+
 int BIO_ADDR_family(const BIO_ADDR *address);
+
+int BIO_ADDR_rawaddress(const BIO_ADDR *address, void *out, size_t *length);
 
 uint16_t BIO_ADDR_rawport(const BIO_ADDR *address);
 
@@ -449,10 +453,6 @@ char *BIO_ADDR_hostname_string(const BIO_ADDR *address, int numeric);
 char *BIO_ADDR_service_string(const BIO_ADDR *address, int numeric);
 
 char *BIO_ADDR_path_string(const BIO_ADDR *address);
-
-int BIO_ADDR_rawmake(BIO_ADDR *address, int family, const void *raw, size_t length, uint16_t port);
-
-int BIO_ADDR_rawaddress(const BIO_ADDR *address, void *out, size_t *length);
 
 const BIO_METHOD *BIO_s_connect(void);
 
@@ -484,7 +484,23 @@ void BIO_free_all(BIO *bio);
 
 int BIO_method_type(const BIO *bio);
 
+int BIO_read(BIO *bio, void *out, int size);
+
+int BIO_write(BIO *bio, const void *data, int size);
+
+int BIO_read_ex(BIO *bio, void *out, size_t size, size_t *count);
+
+int BIO_write_ex(BIO *bio, const void *data, size_t size, size_t *count);
+
 int BIO_puts(BIO *bio, const char *text);
+
+int BIO_gets(BIO *bio, char *out, int size);
+
+long BIO_ctrl(BIO *bio, int command, long number, void *pointer);
+
+long BIO_int_ctrl(BIO *bio, int command, long number, int value);
+
+void *BIO_ptr_ctrl(BIO *bio, int command, long number);
 
 size_t BIO_ctrl_pending(BIO *bio);
 
@@ -500,22 +516,6 @@ void BIO_set_flags(BIO *bio, int flags);
 
 void BIO_clear_flags(BIO *bio, int flags);
 
-int BIO_read(BIO *bio, void *out, int size);
-
-int BIO_write(BIO *bio, const void *data, int size);
-
-int BIO_read_ex(BIO *bio, void *out, size_t size, size_t *count);
-
-int BIO_write_ex(BIO *bio, const void *data, size_t size, size_t *count);
-
-int BIO_gets(BIO *bio, char *out, int size);
-
-long BIO_ctrl(BIO *bio, int command, long number, void *pointer);
-
-long BIO_int_ctrl(BIO *bio, int command, long number, int value);
-
-void *BIO_ptr_ctrl(BIO *bio, int command, long number);
-
 const BIO_METHOD *BIO_s_bio(void);
 
 int BIO_new_bio_pair(BIO **first, size_t first_size, BIO **second, size_t second_size);
@@ -530,19 +530,19 @@ const BIO_METHOD *BIO_s_socket(void);
 
 const BIO_METHOD *BIO_s_fd(void);
 
+BIO *BIO_new_socket(int fd, int flags);
+
+BIO *BIO_new_fd(int fd, int flags);
+
 int BIO_socket_nbio(int fd, int mode);
+
+int BIO_closesocket(int fd);
 
 int BIO_sock_non_fatal_error(int error);
 
 int BIO_sock_should_retry(int result);
 
 int BIO_fd_should_retry(int result);
-
-BIO *BIO_new_socket(int fd, int flags);
-
-BIO *BIO_new_fd(int fd, int flags);
-
-int BIO_closesocket(int fd);
 
 int BIO_socket_wait(int fd, int for_read, time_t deadline);
 
@@ -610,19 +610,15 @@ const char *ERR_reason_error_string(unsigned long code);
 
 const char *ERR_func_error_string(unsigned long code);
 
-void ERR_print_errors(BIO *bio);
-
 void ERR_error_string_n(unsigned long code, char *out, size_t size);
 
 char *ERR_error_string(unsigned long code, char *out);
 
 void ERR_print_errors_cb(int (*print)(const char*, size_t, void*), void *argument);
 
+void ERR_print_errors(BIO *bio);
+
 void ERR_print_errors_fp(FILE *file);
-
-int CRYPTO_set_ex_data(CRYPTO_EX_DATA *slots, int index, void *value);
-
-void *CRYPTO_get_ex_data(const CRYPTO_EX_DATA *slots, int index);
 
 int CRYPTO_get_ex_new_index(int class_,
                             long number,
@@ -635,6 +631,10 @@ int CRYPTO_get_ex_new_index(int class_,
                                                 long,
                                                 void*),
                             void (*on_free)(void*, void*, CRYPTO_EX_DATA*, int, long, void*));
+
+int CRYPTO_set_ex_data(CRYPTO_EX_DATA *slots, int index, void *value);
+
+void *CRYPTO_get_ex_data(const CRYPTO_EX_DATA *slots, int index);
 
 int OPENSSL_init_crypto(uint64_t options, const OPENSSL_INIT_SETTINGS *settings);
 
@@ -662,8 +662,6 @@ void *CRYPTO_malloc(size_t size, const char *file, int line);
 
 void *CRYPTO_zalloc(size_t size, const char *file, int line);
 
-char *CRYPTO_strdup(const char *text, const char *file, int line);
-
 void *CRYPTO_realloc(void *block, size_t size, const char *file, int line);
 
 void CRYPTO_free(void *block, const char *file, int line);
@@ -671,6 +669,8 @@ void CRYPTO_free(void *block, const char *file, int line);
 void CRYPTO_clear_free(void *block, size_t size, const char *file, int line);
 
 void OPENSSL_cleanse(void *block, size_t size);
+
+char *CRYPTO_strdup(const char *text, const char *file, int line);
 
 char *CRYPTO_strndup(const char *text, size_t limit, const char *file, int line);
 
@@ -692,6 +692,8 @@ const char *OBJ_nid2sn(int nid);
 
 const char *OBJ_nid2ln(int nid);
 
+int OBJ_obj2txt(char *out, int size, const ASN1_OBJECT *object, int digits_only);
+
 int OBJ_cmp(const ASN1_OBJECT *left, const ASN1_OBJECT *right);
 
 ASN1_OBJECT *OBJ_dup(const ASN1_OBJECT *object);
@@ -699,8 +701,6 @@ ASN1_OBJECT *OBJ_dup(const ASN1_OBJECT *object);
 size_t OBJ_length(const ASN1_OBJECT *object);
 
 const unsigned char *OBJ_get0_data(const ASN1_OBJECT *object);
-
-int OBJ_obj2txt(char *out, int size, const ASN1_OBJECT *object, int digits_only);
 
 void ASN1_OBJECT_free(ASN1_OBJECT *object);
 
@@ -718,7 +718,13 @@ int OPENSSL_sk_reserve(OPENSSL_STACK *stack, int count);
 
 void OPENSSL_sk_free(OPENSSL_STACK *stack);
 
+void OPENSSL_sk_pop_free(OPENSSL_STACK *stack, OPENSSL_sk_freefunc free);
+
 OPENSSL_STACK *OPENSSL_sk_dup(const OPENSSL_STACK *stack);
+
+OPENSSL_STACK *OPENSSL_sk_deep_copy(const OPENSSL_STACK *stack,
+                                    OPENSSL_sk_copyfunc copy,
+                                    OPENSSL_sk_freefunc free);
 
 int OPENSSL_sk_num(const OPENSSL_STACK *stack);
 
@@ -744,15 +750,9 @@ void OPENSSL_sk_zero(OPENSSL_STACK *stack);
 
 OPENSSL_sk_compfunc OPENSSL_sk_set_cmp_func(OPENSSL_STACK *stack, OPENSSL_sk_compfunc compare);
 
-int OPENSSL_sk_is_sorted(const OPENSSL_STACK *stack);
-
-void OPENSSL_sk_pop_free(OPENSSL_STACK *stack, OPENSSL_sk_freefunc free);
-
-OPENSSL_STACK *OPENSSL_sk_deep_copy(const OPENSSL_STACK *stack,
-                                    OPENSSL_sk_copyfunc copy,
-                                    OPENSSL_sk_freefunc free);
-
 void OPENSSL_sk_sort(OPENSSL_STACK *stack);
+
+int OPENSSL_sk_is_sorted(const OPENSSL_STACK *stack);
 
 int OPENSSL_sk_find_all(OPENSSL_STACK *stack, const void *item, int *count);
 

@@ -142,10 +142,6 @@ const ASN1_ITEM *OCSP_REQUEST_it(void);
 
 const ASN1_ITEM *OCSP_RESPONSE_it(void);
 
-void ASN1_GENERALIZEDTIME_free(ASN1_GENERALIZEDTIME *time);
-
-int ASN1_GENERALIZEDTIME_print(BIO *bio, const ASN1_GENERALIZEDTIME *time);
-
 void *ASN1_d2i_bio(void *(*create)(void),
                    void *(*parse)(void**, const unsigned char**, long),
                    BIO *bio,
@@ -153,11 +149,19 @@ void *ASN1_d2i_bio(void *(*create)(void),
 
 int ASN1_i2d_bio(int (*encode)(const void*, unsigned char**), BIO *bio, const void *object);
 
+void ASN1_GENERALIZEDTIME_free(ASN1_GENERALIZEDTIME *time);
+
+int ASN1_GENERALIZEDTIME_print(BIO *bio, const ASN1_GENERALIZEDTIME *time);
+
 OCSP_CERTID *OCSP_cert_to_id(const EVP_MD *hash, const X509 *subject, const X509 *issuer);
 
 OCSP_CERTID *OCSP_CERTID_dup(const OCSP_CERTID *id);
 
 void OCSP_CERTID_free(OCSP_CERTID *id);
+
+OCSP_CERTID *d2i_OCSP_CERTID(OCSP_CERTID **reuse, const unsigned char **input, long length);
+
+int i2d_OCSP_CERTID(const OCSP_CERTID *id, unsigned char **out);
 
 int OCSP_id_cmp(const OCSP_CERTID *left, const OCSP_CERTID *right);
 
@@ -169,21 +173,9 @@ int OCSP_id_get0_info(ASN1_OCTET_STRING **name_hash,
                       ASN1_INTEGER **serial,
                       OCSP_CERTID *id);
 
-OCSP_CERTID *d2i_OCSP_CERTID(OCSP_CERTID **reuse, const unsigned char **input, long length);
-
-int i2d_OCSP_CERTID(const OCSP_CERTID *id, unsigned char **out);
-
 OCSP_REQUEST *OCSP_REQUEST_new(void);
 
 void OCSP_REQUEST_free(OCSP_REQUEST *request);
-
-int OCSP_request_is_signed(OCSP_REQUEST *request);
-
-int OCSP_request_onereq_count(OCSP_REQUEST *request);
-
-OCSP_ONEREQ *OCSP_request_onereq_get0(OCSP_REQUEST *request, int index);
-
-OCSP_CERTID *OCSP_onereq_get0_id(OCSP_ONEREQ *entry);
 
 OCSP_REQUEST *d2i_OCSP_REQUEST(OCSP_REQUEST **reuse, const unsigned char **input, long length);
 
@@ -193,9 +185,21 @@ OCSP_ONEREQ *OCSP_request_add0_id(OCSP_REQUEST *request, OCSP_CERTID *id);
 
 int OCSP_request_add1_nonce(OCSP_REQUEST *request, unsigned char *value, int length);
 
+int OCSP_request_is_signed(OCSP_REQUEST *request);
+
+int OCSP_request_onereq_count(OCSP_REQUEST *request);
+
+OCSP_ONEREQ *OCSP_request_onereq_get0(OCSP_REQUEST *request, int index);
+
+OCSP_CERTID *OCSP_onereq_get0_id(OCSP_ONEREQ *entry);
+
 OCSP_RESPONSE *OCSP_RESPONSE_new(void);
 
 void OCSP_RESPONSE_free(OCSP_RESPONSE *response);
+
+OCSP_RESPONSE *d2i_OCSP_RESPONSE(OCSP_RESPONSE **reuse, const unsigned char **input, long length);
+
+int i2d_OCSP_RESPONSE(const OCSP_RESPONSE *response, unsigned char **out);
 
 int OCSP_response_status(OCSP_RESPONSE *response);
 
@@ -205,6 +209,10 @@ OCSP_BASICRESP *OCSP_response_get1_basic(OCSP_RESPONSE *response);
 
 void OCSP_BASICRESP_free(OCSP_BASICRESP *basic);
 
+OCSP_BASICRESP *d2i_OCSP_BASICRESP(OCSP_BASICRESP **reuse, const unsigned char **input, long length);
+
+int i2d_OCSP_BASICRESP(const OCSP_BASICRESP *basic, unsigned char **out);
+
 const ASN1_GENERALIZEDTIME *OCSP_resp_get0_produced_at(const OCSP_BASICRESP *basic);
 
 const struct stack_st_X509 *OCSP_resp_get0_certs(const OCSP_BASICRESP *basic);
@@ -212,14 +220,6 @@ const struct stack_st_X509 *OCSP_resp_get0_certs(const OCSP_BASICRESP *basic);
 int OCSP_resp_get0_id(const OCSP_BASICRESP *basic,
                       const ASN1_OCTET_STRING **key_hash,
                       const X509_NAME **name);
-
-OCSP_RESPONSE *d2i_OCSP_RESPONSE(OCSP_RESPONSE **reuse, const unsigned char **input, long length);
-
-int i2d_OCSP_RESPONSE(const OCSP_RESPONSE *response, unsigned char **out);
-
-OCSP_BASICRESP *d2i_OCSP_BASICRESP(OCSP_BASICRESP **reuse, const unsigned char **input, long length);
-
-int i2d_OCSP_BASICRESP(const OCSP_BASICRESP *basic, unsigned char **out);
 
 int OCSP_resp_count(OCSP_BASICRESP *basic);
 
@@ -276,6 +276,11 @@ int OSSL_HTTP_REQ_CTX_set_expected(OSSL_HTTP_REQ_CTX *context,
 
 void OSSL_HTTP_REQ_CTX_set_max_response_length(OSSL_HTTP_REQ_CTX *context, unsigned long length);
 
+int OSSL_HTTP_REQ_CTX_set1_req(OSSL_HTTP_REQ_CTX *context,
+                               const char *content_type,
+                               const ASN1_ITEM *item,
+                               const ASN1_VALUE *value);
+
 int OSSL_HTTP_REQ_CTX_nbio(OSSL_HTTP_REQ_CTX *context);
 
 int OSSL_HTTP_REQ_CTX_nbio_d2i(OSSL_HTTP_REQ_CTX *context, ASN1_VALUE **out, const ASN1_ITEM *item);
@@ -284,12 +289,9 @@ BIO *OSSL_HTTP_REQ_CTX_exchange(OSSL_HTTP_REQ_CTX *context);
 
 BIO *OSSL_HTTP_REQ_CTX_get0_mem_bio(const OSSL_HTTP_REQ_CTX *context);
 
-int OSSL_HTTP_REQ_CTX_set1_req(OSSL_HTTP_REQ_CTX *context,
-                               const char *content_type,
-                               const ASN1_ITEM *item,
-                               const ASN1_VALUE *value);
-
 struct stack_st_OPENSSL_STRING *X509_get1_ocsp(X509 *certificate);
+
+void X509_email_free(struct stack_st_OPENSSL_STRING *strings);
 
 int OSSL_HTTP_parse_url(const char *url,
                         int *is_https,
@@ -300,8 +302,6 @@ int OSSL_HTTP_parse_url(const char *url,
                         char **path,
                         char **query,
                         char **fragment);
-
-void X509_email_free(struct stack_st_OPENSSL_STRING *strings);
 
 int OCSP_basic_verify(OCSP_BASICRESP *basic,
                       struct stack_st_X509 *certificates,

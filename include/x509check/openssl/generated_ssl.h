@@ -553,13 +553,13 @@ typedef int (*SSL_verify_cb)(int, X509_STORE_CTX*);
 extern "C" {
 #endif // __cplusplus
 
-void SSL_CTX_set_alpn_select_cb(SSL_CTX *context, SSL_CTX_alpn_select_cb_func callback, void *argument);
-
-void SSL_get0_alpn_selected(const SSL *ssl, const unsigned char **name, unsigned int *length);
-
 int SSL_CTX_set_alpn_protos(SSL_CTX *context, const unsigned char *list, unsigned int length);
 
 int SSL_set_alpn_protos(SSL *ssl, const unsigned char *list, unsigned int length);
+
+void SSL_CTX_set_alpn_select_cb(SSL_CTX *context, SSL_CTX_alpn_select_cb_func callback, void *argument);
+
+void SSL_get0_alpn_selected(const SSL *ssl, const unsigned char **name, unsigned int *length);
 
 int SSL_select_next_proto(unsigned char **name,
                           unsigned char *length,
@@ -586,6 +586,8 @@ const SSL_CIPHER *SSL_get_current_cipher(const SSL *ssl);
 
 const SSL_CIPHER *SSL_get_pending_cipher(const SSL *ssl);
 
+const SSL_CIPHER *SSL_CIPHER_find(SSL *ssl, const unsigned char *id);
+
 const char *SSL_CIPHER_get_name(const SSL_CIPHER *cipher);
 
 const char *SSL_CIPHER_standard_name(const SSL_CIPHER *cipher);
@@ -611,8 +613,6 @@ int SSL_CIPHER_get_digest_nid(const SSL_CIPHER *cipher);
 int SSL_CIPHER_is_aead(const SSL_CIPHER *cipher);
 
 const EVP_MD *SSL_CIPHER_get_handshake_digest(const SSL_CIPHER *cipher);
-
-const SSL_CIPHER *SSL_CIPHER_find(SSL *ssl, const unsigned char *id);
 
 char *SSL_CIPHER_description(const SSL_CIPHER *cipher, char *out, int size);
 
@@ -707,6 +707,10 @@ void SSL_CTX_set_default_passwd_cb(SSL_CTX *context, pem_password_cb *callback);
 
 void SSL_set_default_passwd_cb(SSL *ssl, pem_password_cb *callback);
 
+void SSL_CTX_set_default_passwd_cb_userdata(SSL_CTX *context, void *argument);
+
+void SSL_set_default_passwd_cb_userdata(SSL *ssl, void *argument);
+
 pem_password_cb *SSL_CTX_get_default_passwd_cb(SSL_CTX *context);
 
 pem_password_cb *SSL_get_default_passwd_cb(SSL *ssl);
@@ -714,10 +718,6 @@ pem_password_cb *SSL_get_default_passwd_cb(SSL *ssl);
 void *SSL_CTX_get_default_passwd_cb_userdata(SSL_CTX *context);
 
 void *SSL_get_default_passwd_cb_userdata(SSL *ssl);
-
-void SSL_CTX_set_default_passwd_cb_userdata(SSL_CTX *context, void *argument);
-
-void SSL_set_default_passwd_cb_userdata(SSL *ssl, void *argument);
 
 int SSL_CTX_use_certificate(SSL_CTX *context, X509 *certificate);
 
@@ -739,10 +739,6 @@ EVP_PKEY *SSL_CTX_get0_privatekey(const SSL_CTX *context);
 
 EVP_PKEY *SSL_get_privatekey(const SSL *ssl);
 
-void OSSL_DECODER_CTX_free(OSSL_DECODER_CTX *decoder);
-
-int OSSL_DECODER_from_bio(OSSL_DECODER_CTX *decoder, BIO *bio);
-
 OSSL_DECODER_CTX *OSSL_DECODER_CTX_new_for_pkey(EVP_PKEY **result,
                                                 const char *format,
                                                 const char *structure,
@@ -751,25 +747,21 @@ OSSL_DECODER_CTX *OSSL_DECODER_CTX_new_for_pkey(EVP_PKEY **result,
                                                 OSSL_LIB_CTX *library,
                                                 const char *properties);
 
+void OSSL_DECODER_CTX_free(OSSL_DECODER_CTX *decoder);
+
+int OSSL_DECODER_from_bio(OSSL_DECODER_CTX *decoder, BIO *bio);
+
 int OSSL_DECODER_from_fp(OSSL_DECODER_CTX *decoder, FILE *file);
 
 int OSSL_DECODER_from_data(OSSL_DECODER_CTX *decoder, const unsigned char **input, size_t *length);
 
-void SSL_CTX_set_tmp_dh_callback(SSL_CTX *context, DH *(*callback)(SSL*, int, int));
-
-void SSL_set_tmp_dh_callback(SSL *ssl, DH *(*callback)(SSL*, int, int));
-
-int DH_up_ref(DH *group);
-
-void DH_free(DH *group);
-
-int DH_bits(const DH *group);
-
-int DH_size(const DH *group);
-
 int SSL_CTX_set0_tmp_dh_pkey(SSL_CTX *context, EVP_PKEY *key);
 
 int SSL_set0_tmp_dh_pkey(SSL *ssl, EVP_PKEY *key);
+
+void SSL_CTX_set_tmp_dh_callback(SSL_CTX *context, DH *(*callback)(SSL*, int, int));
+
+void SSL_set_tmp_dh_callback(SSL *ssl, DH *(*callback)(SSL*, int, int));
 
 EVP_PKEY *PEM_read_bio_Parameters(BIO *bio, EVP_PKEY **reuse);
 
@@ -778,6 +770,14 @@ DH *PEM_read_bio_DHparams(BIO *bio, DH **reuse, pem_password_cb *callback, void 
 DH *PEM_read_DHparams(FILE *file, DH **reuse, pem_password_cb *callback, void *argument);
 
 DH *d2i_DHparams(DH **reuse, const unsigned char **input, long length);
+
+int DH_up_ref(DH *group);
+
+void DH_free(DH *group);
+
+int DH_bits(const DH *group);
+
+int DH_size(const DH *group);
 
 int SSL_set1_host(SSL *ssl, const char *name);
 
@@ -827,6 +827,18 @@ int SSL_connect(SSL *ssl);
 
 int SSL_accept(SSL *ssl);
 
+int SSL_read(SSL *ssl, void *out, int size);
+
+int SSL_read_ex(SSL *ssl, void *out, size_t size, size_t *count);
+
+int SSL_peek(SSL *ssl, void *out, int size);
+
+int SSL_peek_ex(SSL *ssl, void *out, size_t size, size_t *count);
+
+int SSL_write(SSL *ssl, const void *data, int size);
+
+int SSL_write_ex(SSL *ssl, const void *data, size_t size, size_t *count);
+
 int SSL_shutdown(SSL *ssl);
 
 int SSL_get_shutdown(const SSL *ssl);
@@ -841,17 +853,11 @@ int SSL_want(const SSL *ssl);
 
 int SSL_get_error(const SSL *ssl, int result);
 
-int SSL_read(SSL *ssl, void *out, int size);
+EVP_PKEY *PEM_read_bio_PrivateKey(BIO *bio, EVP_PKEY **reuse, pem_password_cb *callback, void *argument);
 
-int SSL_read_ex(SSL *ssl, void *out, size_t size, size_t *count);
+EVP_PKEY *PEM_read_PrivateKey(FILE *file, EVP_PKEY **reuse, pem_password_cb *callback, void *argument);
 
-int SSL_peek(SSL *ssl, void *out, int size);
-
-int SSL_peek_ex(SSL *ssl, void *out, size_t size, size_t *count);
-
-int SSL_write(SSL *ssl, const void *data, int size);
-
-int SSL_write_ex(SSL *ssl, const void *data, size_t size, size_t *count);
+EVP_PKEY *d2i_AutoPrivateKey(EVP_PKEY **reuse, const unsigned char **input, long length);
 
 int EVP_PKEY_up_ref(EVP_PKEY *key);
 
@@ -864,12 +870,6 @@ int EVP_PKEY_get_base_id(const EVP_PKEY *key);
 int EVP_PKEY_get_bits(const EVP_PKEY *key);
 
 int X509_check_private_key(const X509 *certificate, const EVP_PKEY *key);
-
-EVP_PKEY *PEM_read_bio_PrivateKey(BIO *bio, EVP_PKEY **reuse, pem_password_cb *callback, void *argument);
-
-EVP_PKEY *PEM_read_PrivateKey(FILE *file, EVP_PKEY **reuse, pem_password_cb *callback, void *argument);
-
-EVP_PKEY *d2i_AutoPrivateKey(EVP_PKEY **reuse, const unsigned char **input, long length);
 
 uint64_t SSL_CTX_set_options(SSL_CTX *context, uint64_t options);
 
@@ -925,11 +925,11 @@ const char *SSL_get_servername(const SSL *ssl, int kind);
 
 int SSL_get_servername_type(const SSL *ssl);
 
+int RAND_bytes(unsigned char *out, int size);
+
 int RAND_status(void);
 
 int RAND_poll(void);
-
-int RAND_bytes(unsigned char *out, int size);
 
 int SSL_set_session(SSL *ssl, SSL_SESSION *session);
 
@@ -965,6 +965,10 @@ long SSL_CTX_set_timeout(SSL_CTX *context, long seconds);
 
 long SSL_CTX_get_timeout(const SSL_CTX *context);
 
+int SSL_CTX_set_session_id_context(SSL_CTX *context, const unsigned char *value, unsigned int length);
+
+int SSL_set_session_id_context(SSL *ssl, const unsigned char *value, unsigned int length);
+
 int SSL_CTX_set_num_tickets(SSL_CTX *context, size_t count);
 
 int SSL_set_num_tickets(SSL *ssl, size_t count);
@@ -973,9 +977,7 @@ size_t SSL_CTX_get_num_tickets(const SSL_CTX *context);
 
 size_t SSL_get_num_tickets(const SSL *ssl);
 
-int SSL_CTX_set_session_id_context(SSL_CTX *context, const unsigned char *value, unsigned int length);
-
-int SSL_set_session_id_context(SSL *ssl, const unsigned char *value, unsigned int length);
+void SSL_set_bio(SSL *ssl, BIO *read, BIO *write);
 
 void SSL_set0_rbio(SSL *ssl, BIO *bio);
 
@@ -996,8 +998,6 @@ int SSL_get_fd(const SSL *ssl);
 int SSL_get_rfd(const SSL *ssl);
 
 int SSL_get_wfd(const SSL *ssl);
-
-void SSL_set_bio(SSL *ssl, BIO *read, BIO *write);
 
 X509_STORE *SSL_CTX_get_cert_store(const SSL_CTX *context);
 

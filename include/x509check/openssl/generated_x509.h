@@ -426,6 +426,10 @@ struct stack_st_X509 *X509_chain_up_ref(struct stack_st_X509 *chain);
 
 int X509_cmp(const X509 *left, const X509 *right);
 
+int X509_digest(const X509 *certificate, const EVP_MD *hash, unsigned char *out, unsigned int *length);
+
+int X509_pubkey_digest(const X509 *certificate, const EVP_MD *hash, unsigned char *out, unsigned int *length);
+
 long X509_get_version(const X509 *certificate);
 
 int X509_get_signature_nid(const X509 *certificate);
@@ -450,16 +454,6 @@ const ASN1_TIME *X509_get0_notBefore(const X509 *certificate);
 
 const ASN1_TIME *X509_get0_notAfter(const X509 *certificate);
 
-int X509_digest(const X509 *certificate, const EVP_MD *hash, unsigned char *out, unsigned int *length);
-
-int X509_pubkey_digest(const X509 *certificate, const EVP_MD *hash, unsigned char *out, unsigned int *length);
-
-int PEM_write_bio_X509(BIO *bio, const X509 *object);
-
-int i2d_X509_bio(BIO *bio, const X509 *object);
-
-int PEM_write_bio_X509_AUX(BIO *bio, const X509 *object);
-
 X509 *d2i_X509(X509 **reuse, const unsigned char **input, long length);
 
 int i2d_X509(const X509 *object, unsigned char **out);
@@ -468,11 +462,15 @@ X509 *PEM_read_bio_X509(BIO *bio, X509 **reuse, pem_password_cb *password, void 
 
 X509 *PEM_read_X509(FILE *file, X509 **reuse, pem_password_cb *password, void *argument);
 
+int PEM_write_bio_X509(BIO *bio, const X509 *object);
+
 int PEM_write_X509(FILE *file, const X509 *object);
 
 X509 *d2i_X509_bio(BIO *bio, X509 **reuse);
 
 X509 *d2i_X509_fp(FILE *file, X509 **reuse);
+
+int i2d_X509_bio(BIO *bio, const X509 *object);
 
 int i2d_X509_fp(FILE *file, const X509 *object);
 
@@ -484,11 +482,9 @@ X509 *PEM_read_bio_X509_AUX(BIO *bio, X509 **reuse, pem_password_cb *password, v
 
 X509 *PEM_read_X509_AUX(FILE *file, X509 **reuse, pem_password_cb *password, void *argument);
 
+int PEM_write_bio_X509_AUX(BIO *bio, const X509 *object);
+
 int PEM_write_X509_AUX(FILE *file, const X509 *object);
-
-int X509_check_ip_asc(X509 *certificate, const char *text, unsigned int flags);
-
-ASN1_OCTET_STRING *a2i_IPADDRESS(const char *text);
 
 int X509_check_host(X509 *certificate, const char *name, size_t length, unsigned int flags, char **peername);
 
@@ -496,11 +492,19 @@ int X509_check_email(X509 *certificate, const char *mailbox, size_t length, unsi
 
 int X509_check_ip(X509 *certificate, const unsigned char *address, size_t length, unsigned int flags);
 
+int X509_check_ip_asc(X509 *certificate, const char *text, unsigned int flags);
+
+ASN1_OCTET_STRING *a2i_IPADDRESS(const char *text);
+
 X509_STORE_CTX *X509_STORE_CTX_new(void);
 
 X509_STORE_CTX *X509_STORE_CTX_new_ex(OSSL_LIB_CTX *library, const char *properties);
 
+void X509_STORE_CTX_free(X509_STORE_CTX *context);
+
 void X509_STORE_CTX_cleanup(X509_STORE_CTX *context);
+
+int X509_STORE_CTX_init(X509_STORE_CTX *context, X509_STORE *store, X509 *leaf, struct stack_st_X509 *untrusted);
 
 X509_STORE *X509_STORE_CTX_get0_store(const X509_STORE_CTX *context);
 
@@ -508,7 +512,13 @@ void X509_STORE_CTX_set_cert(X509_STORE_CTX *context, X509 *leaf);
 
 X509 *X509_STORE_CTX_get0_cert(const X509_STORE_CTX *context);
 
+void X509_STORE_CTX_set0_untrusted(X509_STORE_CTX *context, struct stack_st_X509 *untrusted);
+
 struct stack_st_X509 *X509_STORE_CTX_get0_untrusted(const X509_STORE_CTX *context);
+
+void X509_STORE_CTX_set0_trusted_stack(X509_STORE_CTX *context, struct stack_st_X509 *trusted);
+
+void X509_STORE_CTX_set0_crls(X509_STORE_CTX *context, struct stack_st_X509_CRL *crls);
 
 void X509_STORE_CTX_set_verify_cb(X509_STORE_CTX *context, X509_STORE_CTX_verify_cb callback);
 
@@ -535,16 +545,6 @@ int X509_STORE_CTX_set_trust(X509_STORE_CTX *context, int trust);
 int X509_STORE_CTX_set_ex_data(X509_STORE_CTX *context, int index, void *value);
 
 void *X509_STORE_CTX_get_ex_data(const X509_STORE_CTX *context, int index);
-
-void X509_STORE_CTX_free(X509_STORE_CTX *context);
-
-int X509_STORE_CTX_init(X509_STORE_CTX *context, X509_STORE *store, X509 *leaf, struct stack_st_X509 *untrusted);
-
-void X509_STORE_CTX_set0_untrusted(X509_STORE_CTX *context, struct stack_st_X509 *untrusted);
-
-void X509_STORE_CTX_set0_trusted_stack(X509_STORE_CTX *context, struct stack_st_X509 *trusted);
-
-void X509_STORE_CTX_set0_crls(X509_STORE_CTX *context, struct stack_st_X509_CRL *crls);
 
 int X509_STORE_CTX_get_error(const X509_STORE_CTX *context);
 
@@ -594,10 +594,6 @@ const ASN1_INTEGER *X509_REVOKED_get0_serialNumber(const X509_REVOKED *entry);
 
 const ASN1_TIME *X509_REVOKED_get0_revocationDate(const X509_REVOKED *entry);
 
-int PEM_write_bio_X509_CRL(BIO *bio, const X509_CRL *object);
-
-int i2d_X509_CRL_bio(BIO *bio, const X509_CRL *object);
-
 X509_CRL *d2i_X509_CRL(X509_CRL **reuse, const unsigned char **input, long length);
 
 int i2d_X509_CRL(const X509_CRL *object, unsigned char **out);
@@ -606,11 +602,15 @@ X509_CRL *PEM_read_bio_X509_CRL(BIO *bio, X509_CRL **reuse, pem_password_cb *pas
 
 X509_CRL *PEM_read_X509_CRL(FILE *file, X509_CRL **reuse, pem_password_cb *password, void *argument);
 
+int PEM_write_bio_X509_CRL(BIO *bio, const X509_CRL *object);
+
 int PEM_write_X509_CRL(FILE *file, const X509_CRL *object);
 
 X509_CRL *d2i_X509_CRL_bio(BIO *bio, X509_CRL **reuse);
 
 X509_CRL *d2i_X509_CRL_fp(FILE *file, X509_CRL **reuse);
+
+int i2d_X509_CRL_bio(BIO *bio, const X509_CRL *object);
 
 int i2d_X509_CRL_fp(FILE *file, const X509_CRL *object);
 
@@ -634,11 +634,11 @@ int X509_EXTENSION_get_critical(const X509_EXTENSION *extension);
 
 void GENERAL_NAME_free(GENERAL_NAME *name);
 
+void GENERAL_NAMES_free(GENERAL_NAMES *names);
+
 void *GENERAL_NAME_get0_value(const GENERAL_NAME *name, int *kind);
 
 int GENERAL_NAME_get0_otherName(const GENERAL_NAME *name, ASN1_OBJECT **kind, ASN1_TYPE **value);
-
-void GENERAL_NAMES_free(GENERAL_NAMES *names);
 
 int X509_STORE_load_file(X509_STORE *store, const char *path);
 
@@ -681,7 +681,11 @@ unsigned long X509_NAME_hash_ex(const X509_NAME *name,
                                 const char *properties,
                                 int *ok);
 
+int i2d_X509_NAME(const X509_NAME *name, unsigned char **out);
+
 int X509_NAME_get0_der(const X509_NAME *name, const unsigned char **der, size_t *length);
+
+char *X509_NAME_oneline(const X509_NAME *name, char *out, int size);
 
 int X509_NAME_entry_count(const X509_NAME *name);
 
@@ -691,19 +695,15 @@ int X509_NAME_get_index_by_OBJ(const X509_NAME *name, const ASN1_OBJECT *object,
 
 int X509_NAME_get_index_by_NID(const X509_NAME *name, int nid, int previous);
 
+int X509_NAME_get_text_by_OBJ(const X509_NAME *name, const ASN1_OBJECT *object, char *out, int size);
+
+int X509_NAME_get_text_by_NID(const X509_NAME *name, int nid, char *out, int size);
+
 ASN1_OBJECT *X509_NAME_ENTRY_get_object(const X509_NAME_ENTRY *entry);
 
 ASN1_STRING *X509_NAME_ENTRY_get_data(const X509_NAME_ENTRY *entry);
 
 int X509_NAME_ENTRY_set(const X509_NAME_ENTRY *entry);
-
-int i2d_X509_NAME(const X509_NAME *name, unsigned char **out);
-
-char *X509_NAME_oneline(const X509_NAME *name, char *out, int size);
-
-int X509_NAME_get_text_by_OBJ(const X509_NAME *name, const ASN1_OBJECT *object, char *out, int size);
-
-int X509_NAME_get_text_by_NID(const X509_NAME *name, int nid, char *out, int size);
 
 int X509_NAME_print_ex(BIO *bio, const X509_NAME *name, int indent, unsigned long flags);
 
@@ -763,9 +763,13 @@ void X509_VERIFY_PARAM_set_time(X509_VERIFY_PARAM *param, time_t time);
 
 time_t X509_VERIFY_PARAM_get_time(const X509_VERIFY_PARAM *param);
 
+int X509_VERIFY_PARAM_add0_policy(X509_VERIFY_PARAM *param, ASN1_OBJECT *policy);
+
 int X509_VERIFY_PARAM_set1_policies(X509_VERIFY_PARAM *param, struct stack_st_ASN1_OBJECT *policies);
 
-int X509_VERIFY_PARAM_add0_policy(X509_VERIFY_PARAM *param, ASN1_OBJECT *policy);
+int X509_VERIFY_PARAM_set1_host(X509_VERIFY_PARAM *param, const char *name, size_t length);
+
+int X509_VERIFY_PARAM_add1_host(X509_VERIFY_PARAM *param, const char *name, size_t length);
 
 char *X509_VERIFY_PARAM_get0_host(X509_VERIFY_PARAM *param, int index);
 
@@ -777,19 +781,9 @@ char *X509_VERIFY_PARAM_get0_peername(const X509_VERIFY_PARAM *param);
 
 void X509_VERIFY_PARAM_move_peername(X509_VERIFY_PARAM *to, X509_VERIFY_PARAM *from);
 
-char *X509_VERIFY_PARAM_get0_email(X509_VERIFY_PARAM *param);
-
-int X509_VERIFY_PARAM_set1_ip_asc(X509_VERIFY_PARAM *param, const char *text);
-
-int X509_VERIFY_PARAM_add1_ip_asc(X509_VERIFY_PARAM *param, const char *text);
-
-char *X509_VERIFY_PARAM_get1_ip_asc(X509_VERIFY_PARAM *param);
-
-int X509_VERIFY_PARAM_set1_host(X509_VERIFY_PARAM *param, const char *name, size_t length);
-
-int X509_VERIFY_PARAM_add1_host(X509_VERIFY_PARAM *param, const char *name, size_t length);
-
 int X509_VERIFY_PARAM_set1_email(X509_VERIFY_PARAM *param, const char *mailbox, size_t length);
+
+char *X509_VERIFY_PARAM_get0_email(X509_VERIFY_PARAM *param);
 
 int X509_VERIFY_PARAM_set1_rfc822(X509_VERIFY_PARAM *param, const char *mailbox, size_t length);
 
@@ -801,7 +795,13 @@ int X509_VERIFY_PARAM_add1_smtputf8(X509_VERIFY_PARAM *param, const char *mailbo
 
 int X509_VERIFY_PARAM_set1_ip(X509_VERIFY_PARAM *param, const unsigned char *address, size_t length);
 
+int X509_VERIFY_PARAM_set1_ip_asc(X509_VERIFY_PARAM *param, const char *text);
+
 int X509_VERIFY_PARAM_add1_ip(X509_VERIFY_PARAM *param, const unsigned char *address, size_t length);
+
+int X509_VERIFY_PARAM_add1_ip_asc(X509_VERIFY_PARAM *param, const char *text);
+
+char *X509_VERIFY_PARAM_get1_ip_asc(X509_VERIFY_PARAM *param);
 
 const X509_VERIFY_PARAM *X509_VERIFY_PARAM_lookup(const char *name);
 
