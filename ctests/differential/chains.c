@@ -216,6 +216,8 @@ int main(void)
         for (int i = 0, before = check_failures; i < 8 && check_failures == before; i++) {
             Options options = random_options();
 
+            /* Unasked, OpenSSL may overlook such a delta, and we do not. */
+            options.flags |= scenario.has_revoking_delta ? X509_V_FLAG_USE_DELTAS : 0;
             compare(&scenario, objects, &options);
         }
         for (Side side = HOSTED; side <= STANDALONE; side++) {

@@ -21,7 +21,7 @@ typedef struct {
 } Spec;
 
 typedef struct {
-    int length, certificate_count, crl_count;
+    int length, certificate_count, crl_count, has_revoking_delta;
     X509 *certificates[MAX_OBJECTS];
     int places[MAX_OBJECTS];
     X509_CRL *crls[MAX_OBJECTS];
@@ -31,7 +31,7 @@ typedef struct {
 enum { USUAL_KEYS = 6, KEYS = 11 };
 static EVP_PKEY *keys[KEYS];
 
-static void make_keys(void)
+static inline void make_keys(void)
 {
     for (int i = 0; i < USUAL_KEYS; i++)
         keys[i] = EVP_PKEY_Q_keygen(NULL, NULL, "EC", "P-256");
@@ -43,7 +43,7 @@ static void make_keys(void)
 }
 
 /* NULL removes an extension; a name that starts with + adds a second copy. */
-static void set_extension(Spec *spec, Extension change)
+static inline void set_extension(Spec *spec, Extension change)
 {
     Extension *slot = spec->extensions;
 
@@ -90,7 +90,7 @@ static const Extension EXTENSION_FAULTS[] = {
 enum { CRL_GOOD, CRL_MISSING, CRL_REVOKES, CRL_EXPIRED, CRL_EARLY, CRL_FORGED, CRL_CRITICAL, CRL_ONLY_CAS, CRL_ONLY_USERS,
        CRL_SOME_REASONS, CRL_ELSEWHERE, CRL_INDIRECT, CRL_DELTA_REVOKES, CRL_DELTA_RELEASES, CRL_SUPERSEDED, CRL_FAULTS };
 
-static void add_extension(X509V3_CTX *context, X509 *certificate, X509_CRL *crl, const char *name, const char *value)
+static inline void add_extension(X509V3_CTX *context, X509 *certificate, X509_CRL *crl, const char *name, const char *value)
 {
     X509_EXTENSION *extension = X509V3_EXT_nconf(NULL, context, name + (*name == '+'), value);
 
@@ -100,12 +100,12 @@ static void add_extension(X509V3_CTX *context, X509 *certificate, X509_CRL *crl,
     X509_EXTENSION_free(extension);
 }
 
-static const EVP_MD *hash_for(int key, const EVP_MD *hash)
+static inline const EVP_MD *hash_for(int key, const EVP_MD *hash)
 {
     return EVP_PKEY_is_a(keys[key], "ED25519") ? NULL : hash;
 }
 
-static X509 *mint(Scenario *scenario, const Spec *spec, X509 *issuer)
+static inline X509 *mint(Scenario *scenario, const Spec *spec, X509 *issuer)
 {
     static CONF *empty;
     X509 *certificate = X509_new();
@@ -145,7 +145,7 @@ static X509 *mint(Scenario *scenario, const Spec *spec, X509 *issuer)
 }
 
 /* `reason` is -1 to list nothing; else every serial number in use is listed with it. */
-static void mint_crl(Scenario *scenario, X509 *issuer, int key, long start, int reason, Extension extra, const char *number)
+static inline void mint_crl(Scenario *scenario, X509 *issuer, int key, long start, int reason, Extension extra, const char *number)
 {
     X509_CRL *crl = X509_CRL_new();
     ASN1_TIME *from = ASN1_TIME_set(NULL, start), *until = ASN1_TIME_set(NULL, start + 7 * DAY);
@@ -177,7 +177,7 @@ static void mint_crl(Scenario *scenario, X509 *issuer, int key, long start, int 
     scenario->crls[scenario->crl_count++] = crl;
 }
 
-static void mint_crls(Scenario *scenario, const Spec *spec, X509 *issuer)
+static inline void mint_crls(Scenario *scenario, const Spec *spec, X509 *issuer)
 {
     static const Extension EXTRAS[CRL_FAULTS] = {
         [CRL_CRITICAL] = { "1.2.3.4", "critical,DER:05:00" },
@@ -193,6 +193,7 @@ static void mint_crls(Scenario *scenario, const Spec *spec, X509 *issuer)
     int fault = spec->crl_fault, listed = fault == CRL_REVOKES || fault == CRL_DELTA_RELEASES;
     long start = NOW + (fault == CRL_EXPIRED ? -9 : fault == CRL_EARLY ? 1 : -2) * DAY;
 
+    scenario->has_revoking_delta |= fault == CRL_DELTA_REVOKES;
     if (fault != CRL_MISSING)
         mint_crl(scenario, issuer, fault == CRL_FORGED ? USUAL_KEYS - 1 : spec->key, start, listed ? CRL_REASON_CERTIFICATE_HOLD : -1,
                  EXTRAS[fault], "DER:02:01:01");
@@ -201,7 +202,7 @@ static void mint_crls(Scenario *scenario, const Spec *spec, X509 *issuer)
                  listed ? CRL_REASON_REMOVE_FROM_CRL : CRL_REASON_KEY_COMPROMISE, fault == CRL_SUPERSEDED ? EXTRAS[0] : DELTA, "DER:02:01:02");
 }
 
-static Spec good_spec(int depth, int length)
+static inline Spec good_spec(int depth, int length)
 {
     int is_root = depth == length - 1;
     Spec spec = { .key = depth, .signer = depth + !is_root, .version = 2, .place = is_root ? TRUSTED : depth > 0 ? UNTRUSTED : ABSENT,
@@ -215,7 +216,7 @@ static Spec good_spec(int depth, int length)
     return spec;
 }
 
-static void add_fault(Scenario *scenario, Spec *specs, int depth)
+static inline void add_fault(Scenario *scenario, Spec *specs, int depth)
 {
     static const int USES[] = { NID_server_auth, NID_client_auth, NID_anyExtendedKeyUsage };
     Spec *spec = &specs[depth];
@@ -252,7 +253,7 @@ static void add_fault(Scenario *scenario, Spec *specs, int depth)
 }
 
 /* The leaf is the last certificate. A CA may have a twin with the same name and key. */
-static void make_scenario(Scenario *scenario)
+static inline void make_scenario(Scenario *scenario)
 {
     Spec specs[6] = { 0 }, twins[6];
     X509 *issuer = NULL;
@@ -275,7 +276,7 @@ static void make_scenario(Scenario *scenario)
     ERR_clear_error();
 }
 
-static void free_scenario(Scenario *scenario)
+static inline void free_scenario(Scenario *scenario)
 {
     for (int i = 0; i < MAX_OBJECTS; i++) {
         X509_free(scenario->certificates[i]);

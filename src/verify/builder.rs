@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::budget::MAX_PATH_LEN;
 use super::issuer::{could_have_issued, is_current};
-use super::report::{Checked, Event, Report, Stage};
+use super::report::{Checked, Event, Report};
 use super::run::Run;
 use super::trust::{self, Standing};
-use super::{Chain, VerifyError, VerifyFlags};
+use super::{Chain, Refusal, VerifyFlags};
 use crate::cert::Certificate;
 
 /// A path, and how its building ended.
@@ -25,10 +25,10 @@ impl Built {
         Self { chain, anchored: true, too_long: false, rejected: Vec::new() }
     }
 
-    pub fn report(&self, report: &mut Report) -> Checked {
+    pub fn report(&self, run: &Run, report: &mut Report) -> Checked {
         for (depth, certificate) in &self.rejected {
-            let event = report.event(Stage::Failed(VerifyError::CERT_REJECTED), *depth);
-            report.send(Event { certificate: Some(certificate), ..event })?;
+            let refusal = Refusal::Distrusted(run.params.trust);
+            report.send(Event { certificate: Some(certificate), ..report.failure(*depth, &refusal) })?;
         }
         if self.anchored {
             return Ok(());
@@ -36,16 +36,16 @@ impl Built {
         let top = self.chain.certificates.len() - 1;
         // OpenSSL 3.0 reports an earlier error again here, in place of the missing trust.
         if let Some(earlier) = report.observer.uncleared_error().filter(|_| !report.nested) {
-            return report.fail(top, earlier);
+            return report.fail(top, Refusal::Uncleared(earlier));
         }
-        report.fail_if(self.too_long, top, VerifyError::CERT_CHAIN_TOO_LONG)?;
-        let error = match self.chain.certificates[top].profile().self_signed {
-            true if top == 0 => VerifyError::DEPTH_ZERO_SELF_SIGNED_CERT,
-            true => VerifyError::SELF_SIGNED_CERT_IN_CHAIN,
-            false if self.chain.untrusted <= top => VerifyError::UNABLE_TO_GET_ISSUER_CERT,
-            false => VerifyError::UNABLE_TO_GET_ISSUER_CERT_LOCALLY,
+        report.fail_if(self.too_long, top, || Refusal::TooLong(top + 1))?;
+        let refusal = match self.chain.certificates[top].profile().self_signed {
+            true if top == 0 => Refusal::SelfSignedLeaf,
+            true => Refusal::UnknownRoot,
+            false if self.chain.untrusted <= top => Refusal::NoRootAboveTrusted,
+            false => Refusal::NoIssuer,
         };
-        report.fail(top, error)
+        report.fail(top, refusal)
     }
 }
 

@@ -1,12 +1,17 @@
 //! Which CRL speaks for a certificate (RFC 5280, 6.3.3 a to f), ranked as OpenSSL ranks them.
 
+use std::cell::OnceCell;
 use std::sync::Arc;
 
+use super::refusal::{OutOfScope, Refusal, Unfit};
 use super::run::Run;
 use super::{Chain, VerifyError, VerifyFlags};
 use crate::cert::der::Integer;
 use crate::cert::distribution::ALL_REASONS;
 use crate::cert::{Certificate, Crl, oid};
+
+/// A refusal lists no more of the CRLs that were passed over.
+const MAX_PASSED_OVER: usize = 4;
 
 /// Where the CRL's signer was found; nearer is better.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,6 +38,7 @@ pub(super) struct Choice {
     pub delta: Option<Arc<Crl>>,
     pub signer: Arc<Certificate>,
     pub merit: Merit,
+    pub out_of_scope: Option<OutOfScope>,
     /// The revocation reasons covered once this CRL is counted.
     pub reasons: u16,
 }
@@ -58,6 +64,8 @@ pub(super) struct Query<'a> {
     pub run: &'a Run<'a>,
     pub chain: &'a Chain,
     pub depth: usize,
+    /// The trust source's CRLs, once the given ones have not sufficed.
+    pub stored: OnceCell<Vec<Arc<Crl>>>,
 }
 
 impl Query<'_> {
@@ -72,15 +80,49 @@ impl Query<'_> {
         {
             return given;
         }
-        let stored = self.run.request.trust.crls(self.certificate().canonical_issuer());
+        let stored = self.stored.get_or_init(|| self.run.request.trust.crls(self.certificate().canonical_issuer()));
         let covered = given.as_ref().map_or(covered, |choice| choice.reasons);
-        self.best_of(&stored, covered, given.as_ref().map(|choice| choice.merit)).or(given)
+        self.best_of(stored, covered, given.as_ref().map(|choice| choice.merit)).or(given)
+    }
+
+    fn at_hand(&self) -> impl Iterator<Item = &Arc<Crl>> {
+        self.run.request.crls.iter().chain(self.stored.get().into_iter().flatten())
+    }
+
+    /// Why no CRL adds to the reasons `covered`. The issuer's own CRLs come first.
+    pub fn refusal(&self, covered: u16) -> Refusal {
+        let mut unfit: Vec<_> =
+            self.at_hand().filter_map(|crl| Some((crl, self.assess(crl, covered).err()?))).collect();
+        unfit.sort_by_key(|(_, why)| *why == Unfit::OtherIssuer);
+        let passed_over = unfit.into_iter().take(MAX_PASSED_OVER).map(|(crl, why)| (crl.clone(), why)).collect();
+        Refusal::NoCrl { passed_over, partly: covered != 0 }
+    }
+
+    /// The current delta CRLs that follow the chosen one, newest first, whether or not deltas were asked for.
+    pub fn later_deltas(&self, choice: &Choice) -> Vec<Arc<Crl>> {
+        fn number(crl: &Crl) -> Option<Integer<'_>> {
+            crl.profile().number.as_deref().map(Integer)
+        }
+        let base = &choice.crl;
+        let follows = |delta: &&Arc<Crl>| {
+            delta.profile().base_number.is_some()
+                && delta.canonical_issuer() == base.canonical_issuer()
+                && (number(delta) > number(base) || delta.this_update().seconds() >= base.this_update().seconds())
+                && delta.profile().authority_key_id.as_ref().is_none_or(|id| id.describes(&choice.signer).is_ok())
+                && self.reasons_in_scope(delta, choice.merit.same_issuer).is_ok()
+                && self.is_current(delta)
+        };
+        let mut deltas: Vec<_> = self.at_hand().filter(follows).cloned().collect();
+        deltas.sort_by(|one, other| number(other).cmp(&number(one)));
+        deltas
     }
 
     fn best_of(&self, crls: &[Arc<Crl>], covered: u16, to_match: Option<Merit>) -> Option<Choice> {
         let rank = |choice: &Choice| (choice.merit, choice.crl.this_update().seconds());
-        let candidates =
-            crls.iter().filter_map(|crl| self.assess(crl, covered)).filter(|choice| Some(choice.merit) >= to_match);
+        let candidates = crls
+            .iter()
+            .filter_map(|crl| self.assess(crl, covered).ok())
+            .filter(|choice| Some(choice.merit) >= to_match);
         let mut best = candidates.reduce(|best, next| if rank(&next) > rank(&best) { next } else { best })?;
         let announced = self.certificate().profile().has_freshest_crl || best.crl.profile().has_freshest_crl;
         if announced && self.run.params.has(VerifyFlags::USE_DELTAS) {
@@ -97,37 +139,38 @@ impl Query<'_> {
         time_errors(crl, self.run.time, false).next().is_none()
     }
 
-    fn assess(&self, crl: &Arc<Crl>, covered: u16) -> Option<Choice> {
+    fn assess(&self, crl: &Arc<Crl>, covered: u16) -> Result<Choice, Unfit> {
         let profile = crl.profile();
         let scope = &profile.scope;
         let same_issuer = crl.canonical_issuer() == self.certificate().canonical_issuer();
         let needs_extended = scope.indirect || scope.only_reasons.is_some();
-        if scope.is_contradictory()
-            || (needs_extended && !self.run.params.has(VerifyFlags::EXTENDED_CRL_SUPPORT))
-            || scope.only_reasons.is_some_and(|reasons| reasons & !covered == 0)
-            || profile.base_number.is_some()
-            || !(same_issuer || scope.indirect)
-        {
-            return None;
-        }
-        let (signer, proximity) = self.find_signer(crl, same_issuer)?;
+        let obstacles = [
+            (!(same_issuer || scope.indirect), Unfit::OtherIssuer),
+            (scope.is_contradictory(), Unfit::ContradictoryScope),
+            (profile.base_number.is_some(), Unfit::Delta),
+            (needs_extended && !self.run.params.has(VerifyFlags::EXTENDED_CRL_SUPPORT), Unfit::NeedsExtendedSupport),
+            (scope.only_reasons.is_some_and(|reasons| reasons & !covered == 0), Unfit::NoFurtherReasons),
+        ];
+        obstacles.into_iter().try_for_each(|(applies, unfit)| if applies { Err(unfit) } else { Ok(()) })?;
+        let (signer, proximity) = self.find_signer(crl, same_issuer).ok_or(Unfit::OtherKey)?;
         let reasons = self.reasons_in_scope(crl, same_issuer);
-        if reasons.is_some_and(|reasons| reasons & !covered == 0) {
-            return None;
+        if reasons.is_ok_and(|reasons| reasons & !covered == 0) {
+            return Err(Unfit::NoFurtherReasons);
         }
         let merit = Merit {
             understood: !profile.unhandled_critical,
-            in_scope: reasons.is_some(),
+            in_scope: reasons.is_ok(),
             current: self.is_current(crl),
             same_issuer,
             signer: proximity,
             current_delta: false,
         };
-        Some(Choice {
+        Ok(Choice {
             crl: crl.clone(),
             delta: None,
             signer: signer.clone(),
             merit,
+            out_of_scope: reasons.err(),
             reasons: covered | reasons.unwrap_or(0),
         })
     }
@@ -149,12 +192,14 @@ impl Query<'_> {
         on_path.or_else(|| others.iter().find(is_signer).map(|signer| (signer, Proximity::Elsewhere)))
     }
 
-    /// The reasons for which `crl` covers the certificate; `None` if it is out of scope.
-    fn reasons_in_scope(&self, crl: &Crl, same_issuer: bool) -> Option<u16> {
+    /// The reasons for which `crl` covers the certificate.
+    fn reasons_in_scope(&self, crl: &Crl, same_issuer: bool) -> Result<u16, OutOfScope> {
         let (certificate, scope) = (self.certificate(), &crl.profile().scope);
-        let other_kind = if certificate.profile().is_ca() { scope.only_users } else { scope.only_cas };
-        if scope.only_attributes || other_kind {
-            return None;
+        match certificate.profile().is_ca() {
+            _ if scope.only_attributes => return Err(OutOfScope::OnlyAttributes),
+            true if scope.only_users => return Err(OutOfScope::OnlyLeaves),
+            false if scope.only_cas => return Err(OutOfScope::OnlyCas),
+            _ => {}
         }
         let point = certificate.profile().distribution_points.iter().flatten().find(|point| {
             let right_issuer =
@@ -163,8 +208,8 @@ impl Query<'_> {
             right_issuer && scope.names.as_ref().is_none_or(right_name)
         });
         let reasons =
-            point.map(|point| point.reasons).or((scope.names.is_none() && same_issuer).then_some(ALL_REASONS))?;
-        Some(reasons & scope.only_reasons.unwrap_or(ALL_REASONS))
+            point.map(|point| point.reasons).or((scope.names.is_none() && same_issuer).then_some(ALL_REASONS));
+        Ok(reasons.ok_or(OutOfScope::OtherPoint)? & scope.only_reasons.unwrap_or(ALL_REASONS))
     }
 }
 

@@ -1,13 +1,14 @@
 //! What each certificate's extensions allow it to be at its place in the path (RFC 5280, 6.1.4).
 
-use super::purpose::{Fit, Purpose, ca_fit};
+use super::VerifyFlags;
+use super::purpose::{Fit, Purpose, Unmet, ca_fit};
+use super::refusal::{Refusal, StrictRule as Rule};
 use super::report::{Checked, Report};
 use super::run::Run;
 use super::trust::{self, Standing};
-use super::{VerifyError as Error, VerifyFlags};
-use crate::cert::Certificate;
 use crate::cert::key::PublicKey;
 use crate::cert::profile::KeyUsage;
+use crate::cert::{Certificate, oid};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Role {
@@ -27,13 +28,13 @@ pub(super) fn check(run: &Run, report: &mut Report) -> Checked {
     for (depth, certificate) in path.iter().enumerate() {
         let profile = certificate.profile();
         let unhandled = profile.unhandled_critical && !run.params.has(VerifyFlags::IGNORE_CRITICAL);
-        report.fail_if(unhandled, depth, Error::UNHANDLED_CRITICAL_EXTENSION)?;
-        report.fail_if(profile.proxy.is_some() && !allow_proxies, depth, Error::PROXY_CERTIFICATES_NOT_ALLOWED)?;
+        report.fail_if(unhandled, depth, || Refusal::CriticalExtension(unhandled_oid(certificate)))?;
+        report.fail_if(profile.proxy.is_some() && !allow_proxies, depth, || Refusal::Proxy)?;
         report.require(depth, check_role(ca_fit(certificate), role, depth + 1 == path.len(), strict))?;
         if path.len() > 1 {
             match certificate.public_key() {
-                None => report.fail(depth, Error::UNSPECIFIED)?,
-                Some(PublicKey::Ec { curve: None, .. }) => report.fail(depth, Error::EC_KEY_EXPLICIT_PARAMS)?,
+                None => report.fail_if(certificate.foreign.key_bits.is_none(), depth, || Refusal::UnusableKey)?,
+                Some(PublicKey::Ec { curve: None, .. }) => report.fail(depth, Refusal::ExplicitCurve)?,
                 Some(_) => {}
             }
             if strict {
@@ -42,16 +43,22 @@ pub(super) fn check(run: &Run, report: &mut Report) -> Checked {
         }
         if let Some(purpose) = purpose {
             let in_store = depth >= report.chain.untrusted;
-            report.fail_if(!serves(run, certificate, purpose, role, in_store), depth, Error::INVALID_PURPOSE)?;
+            let served = serves(run, certificate, purpose, role, in_store);
+            report.require(depth, served.map_err(|unmet| Refusal::Purpose(purpose, unmet)))?;
         }
 
-        let too_deep = profile.path_len().is_some_and(|limit| issuers_below > limit.saturating_add(proxies_below));
-        report.fail_if(depth > 1 && too_deep, depth, Error::PATH_LENGTH_EXCEEDED)?;
+        if let Some(allowed) = profile.path_len().filter(|_| depth > 1) {
+            let found = issuers_below.saturating_sub(proxies_below);
+            report.fail_if(found > allowed, depth, || Refusal::PathLength { allowed, found })?;
+        }
         issuers_below += i64::from(depth > 0 && !profile.self_issued);
         role = Role::Ca;
         if let Some(proxy) = profile.proxy {
             if let Some(limit) = proxy.path_len {
-                report.fail_if(proxies_below > limit, depth, Error::PROXY_PATH_LENGTH_EXCEEDED)?;
+                report.fail_if(proxies_below > limit, depth, || Refusal::ProxyPathLength {
+                    allowed: limit,
+                    found: proxies_below,
+                })?;
                 proxies_below = limit;
             }
             proxies_below = proxies_below.saturating_add(1);
@@ -61,32 +68,52 @@ pub(super) fn check(run: &Run, report: &mut Report) -> Checked {
     Ok(())
 }
 
+/// The first critical extension that the profile does not handle.
+fn unhandled_oid(certificate: &Certificate) -> Vec<u8> {
+    const HANDLED: &[&[u8]] = &[
+        oid::BASIC_CONSTRAINTS,
+        oid::KEY_USAGE,
+        oid::EXTENDED_KEY_USAGE,
+        oid::NETSCAPE_CERT_TYPE,
+        oid::SUBJECT_ALT_NAME,
+        oid::NAME_CONSTRAINTS,
+        oid::PROXY_CERT_INFO,
+        oid::CRL_DISTRIBUTION_POINTS,
+        oid::CERTIFICATE_POLICIES,
+        oid::POLICY_MAPPINGS,
+        oid::POLICY_CONSTRAINTS,
+        oid::INHIBIT_ANY_POLICY,
+        oid::OCSP_NO_CHECK,
+    ];
+    let found = certificate.extensions().iter().find(|found| found.critical && !HANDLED.contains(&found.oid));
+    found.map(|found| found.oid.to_vec()).unwrap_or_default()
+}
+
 /// Only the anchor may be a CA on other grounds than its basic constraints.
-fn check_role(fit: Fit, role: Role, is_top: bool, strict: bool) -> Result<(), Error> {
+fn check_role(fit: Fit, role: Role, is_top: bool, strict: bool) -> Result<(), Refusal> {
     match (role, fit) {
         (Role::Leaf | Role::ProxyIssuer, Fit::No) | (Role::Leaf | Role::Ca, Fit::Yes) => Ok(()),
-        (Role::ProxyIssuer, _) => Err(Error::INVALID_NON_CA),
-        (Role::Ca, Fit::No) => Err(Error::INVALID_CA),
-        _ if strict || (role == Role::Ca && !is_top) => Err(Error::INVALID_CA),
+        (Role::ProxyIssuer, _) => Err(Refusal::ProxyIssuerIsCa),
+        (Role::Ca, Fit::No) => Err(Refusal::NotCa(fit)),
+        _ if strict || (role == Role::Ca && !is_top) => Err(Refusal::NotCa(fit)),
         _ => Ok(()),
     }
 }
 
 /// Local trust settings override what a certificate in the store says of itself.
-fn serves(run: &Run, certificate: &Certificate, purpose: Purpose, role: Role, in_store: bool) -> bool {
+fn serves(run: &Run, certificate: &Certificate, purpose: Purpose, role: Role, in_store: bool) -> Result<(), Unmet> {
     let settings_apply = in_store && run.params.purpose == Some(purpose);
     match settings_apply.then(|| trust::explicit_standing(certificate, run.params.trust)) {
-        Some(Standing::Trusted) => true,
-        Some(Standing::Rejected) => false,
+        Some(Standing::Trusted) => Ok(()),
+        Some(Standing::Rejected) => Err(Unmet::TrustSettings(run.params.trust)),
         _ => match purpose.fit(certificate, role == Role::Ca) {
-            Fit::Yes => true,
-            Fit::No => false,
-            _ => !run.params.has(VerifyFlags::X509_STRICT),
+            Fit::Yes => Ok(()),
+            fit if fit != Fit::No && !run.params.has(VerifyFlags::X509_STRICT) => Ok(()),
+            _ => Err(purpose.unmet(certificate, role == Role::Ca)),
         },
     }
 }
 
-/// The rules of RFC 5280, 4.1 and 4.2 that `X509_STRICT` adds.
 fn check_strictly(certificate: &Certificate, depth: usize, report: &mut Report) -> Checked {
     let profile = certificate.profile();
     let is_ca = profile.is_ca();
@@ -97,25 +124,22 @@ fn check_strictly(certificate: &Certificate, depth: usize, report: &mut Report) 
     let has_alt_names = profile.alt_names.is_some();
     let v3 = certificate.version() >= 2;
     let rules = [
-        (has_path_len && !is_ca, Error::PATHLEN_INVALID_FOR_NON_CA),
-        (has_path_len && !has_usage(KeyUsage::CERT_SIGN), Error::PATHLEN_WITHOUT_KU_KEY_CERT_SIGN),
-        (profile.basic_constraints.is_some_and(|basic| basic.ca && !basic.critical), Error::CA_BCONS_NOT_CRITICAL),
-        (is_ca && profile.key_usage.is_none(), Error::CA_CERT_MISSING_KEY_USAGE),
-        (!is_ca && has_usage(KeyUsage::CERT_SIGN), Error::KU_KEY_CERT_SIGN_INVALID_FOR_NON_CA),
-        (certificate.canonical_issuer().is_empty(), Error::ISSUER_NAME_EMPTY),
-        (no_subject && (is_ca || has_usage(KeyUsage::CRL_SIGN) || !has_alt_names), Error::SUBJECT_NAME_EMPTY),
-        (no_subject && has_alt_names && !profile.alt_names_critical, Error::EMPTY_SUBJECT_SAN_NOT_CRITICAL),
-        (profile.alt_names.as_ref().is_some_and(|names| names.is_empty()), Error::EMPTY_SUBJECT_ALT_NAME),
-        (
-            certificate.signed().map(|s| s.algorithm) != certificate.inner_algorithm(),
-            Error::SIGNATURE_ALGORITHM_INCONSISTENCY,
-        ),
+        (has_path_len && !is_ca, Rule::PathLenInLeaf),
+        (has_path_len && !has_usage(KeyUsage::CERT_SIGN), Rule::PathLenWithoutCertSign),
+        (profile.basic_constraints.is_some_and(|basic| basic.ca && !basic.critical), Rule::BasicConstraintsNotCritical),
+        (is_ca && profile.key_usage.is_none(), Rule::CaWithoutKeyUsage),
+        (!is_ca && has_usage(KeyUsage::CERT_SIGN), Rule::CertSignInLeaf),
+        (certificate.canonical_issuer().is_empty(), Rule::EmptyIssuer),
+        (no_subject && (is_ca || has_usage(KeyUsage::CRL_SIGN) || !has_alt_names), Rule::EmptySubject),
+        (no_subject && has_alt_names && !profile.alt_names_critical, Rule::AltNamesNotCritical),
+        (profile.alt_names.as_ref().is_some_and(|names| names.is_empty()), Rule::EmptyAltNames),
+        (certificate.signed().map(|s| s.algorithm) != certificate.inner_algorithm(), Rule::TwoAlgorithms),
         (
             v3 && !is_top && profile.authority_key_id.as_ref().is_none_or(|id| id.key_id.is_none()),
-            Error::MISSING_AUTHORITY_KEY_IDENTIFIER,
+            Rule::NoAuthorityKeyId,
         ),
-        (v3 && is_ca && profile.subject_key_id.is_none(), Error::MISSING_SUBJECT_KEY_IDENTIFIER),
-        (!v3 && !certificate.extensions().is_empty(), Error::EXTENSIONS_REQUIRE_VERSION_3),
+        (v3 && is_ca && profile.subject_key_id.is_none(), Rule::NoSubjectKeyId),
+        (!v3 && !certificate.extensions().is_empty(), Rule::ExtensionsBeforeV3),
     ];
-    rules.into_iter().try_for_each(|(broken, error)| report.fail_if(broken, depth, error))
+    rules.into_iter().try_for_each(|(broken, rule)| report.fail_if(broken, depth, || Refusal::Strict(rule)))
 }

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::budget::Limit;
 use super::report::{Checked, Event, Report, Stage};
 use super::run::Run;
-use super::{VerifyError, VerifyFlags};
+use super::{Refusal, VerifyFlags};
 use crate::cert::oid::ANY_POLICY;
 use crate::cert::policies::Policies;
 
@@ -73,7 +73,7 @@ pub(super) fn check(run: &Run, report: &mut Report) -> Checked {
     let mut explicit = countdown(VerifyFlags::EXPLICIT_POLICY);
     let mut mapping = countdown(VerifyFlags::INHIBIT_MAP);
     let mut any = countdown(VerifyFlags::INHIBIT_ANY);
-    let mut lacks_policies = false;
+    let (mut lacks_policies, mut required_by, mut lost_at) = (false, None, None);
     for (depth, policies) in decoded.iter().enumerate().rev() {
         // The verdict is certain, and OpenSSL reads no further.
         if lacks_policies && explicit <= 0 {
@@ -81,13 +81,15 @@ pub(super) fn check(run: &Run, report: &mut Report) -> Checked {
         }
         let Some(policies) = policies else {
             let mut malformed = (0..=depth).filter(|depth| decoded[*depth].is_none());
-            return malformed.try_for_each(|depth| report.fail(depth, VerifyError::INVALID_POLICY_EXTENSION));
+            return malformed.try_for_each(|depth| report.fail(depth, Refusal::MalformedPolicies));
         };
         lacks_policies |= policies.asserted.is_none();
         let is_free = depth > 0 && path[depth].profile().self_issued;
         level.descend(policies, any > 0 || is_free);
         // RFC 5280 skips this for the leaf. OpenSSL does not, which can only remove policies.
         level.map(policies, mapping > 0);
+        lost_at = lost_at.or((level.expected.is_empty() && !level.has_any).then_some(depth));
+        required_by = policies.require_explicit.filter(|limit| *limit < explicit).map_or(required_by, |_| Some(depth));
         // 6.1.4 h to j, and 6.1.5 a and b.
         let step = |count: i64, limit: Option<i64>| (count - i64::from(!is_free)).min(limit.unwrap_or(i64::MAX));
         explicit = step(explicit, policies.require_explicit);
@@ -95,12 +97,13 @@ pub(super) fn check(run: &Run, report: &mut Report) -> Checked {
         any = step(any, policies.inhibit_any);
     }
 
-    let stage = if explicit <= 0 && !decoded.is_empty() && !level.has_accepted_policy() {
-        Stage::Failed(VerifyError::NO_EXPLICIT_POLICY)
+    if explicit <= 0 && !decoded.is_empty() && !level.has_accepted_policy() {
+        let accepted = run.params.policies.clone().unwrap_or_default();
+        let refusal = Refusal::NoPolicy { required_by, lost_at, accepted };
+        report.send(Event { certificate: None, ..report.failure(0, &refusal) })
     } else if run.params.has(VerifyFlags::NOTIFY_POLICY) {
-        Stage::PoliciesPassed
+        report.send(Event { certificate: None, ..report.event(Stage::PoliciesPassed, 0) })
     } else {
-        return Ok(());
-    };
-    report.send(Event { certificate: None, ..report.event(stage, 0) })
+        Ok(())
+    }
 }

@@ -40,6 +40,22 @@ pub enum Fit {
     CaByNetscapeType = 5,
 }
 
+/// Why a certificate does not serve a purpose.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unmet {
+    /// It needs one of these.
+    ExtendedUsage(ExtendedUsage),
+    /// It needs one of these.
+    KeyUsage(KeyUsage),
+    NetscapeType,
+    NotCa(Fit),
+    /// RFC 3161, 2.3.
+    TimestampProfile,
+    Malformed,
+    /// The store's trust settings for it exclude this use.
+    TrustSettings(Option<Trust>),
+}
+
 impl From<bool> for Fit {
     fn from(fits: bool) -> Self {
         if fits { Self::Yes } else { Self::No }
@@ -84,18 +100,48 @@ impl Purpose {
         }
     }
 
-    /// Whether `certificate` serves this purpose, as an issuer or as the leaf.
-    pub fn fit(self, certificate: &Certificate, as_ca: bool) -> Fit {
-        let profile = certificate.profile();
-        let needed = match self {
+    /// The extended key usages of which each certificate on the path needs one, if it has any.
+    fn extended_usage(self) -> Option<ExtendedUsage> {
+        match self {
             Self::SslClient => Some(ExtendedUsage::CLIENT),
             Self::SslServer | Self::NsSslServer => Some(ExtendedUsage::SERVER | ExtendedUsage::GATED_CRYPTO),
             Self::SmimeSign | Self::SmimeEncrypt => Some(ExtendedUsage::MAIL),
             _ => None,
-        };
+        }
+    }
+
+    /// The key usages of which the leaf needs one, if it has any.
+    fn key_usage(self) -> KeyUsage {
+        let tls = KeyUsage::DIGITAL_SIGNATURE | KeyUsage::KEY_AGREEMENT;
+        match self {
+            Self::SslClient => tls,
+            Self::SslServer => tls | KeyUsage::KEY_ENCIPHERMENT,
+            Self::NsSslServer | Self::SmimeEncrypt => KeyUsage::KEY_ENCIPHERMENT,
+            Self::SmimeSign | Self::TimestampSign => KeyUsage::DIGITAL_SIGNATURE | KeyUsage::NON_REPUDIATION,
+            Self::CrlSign => KeyUsage::CRL_SIGN,
+            Self::Any | Self::OcspHelper => KeyUsage::all(),
+        }
+    }
+
+    /// What stands in the way, for a certificate whose [`Self::fit`] is not enough.
+    pub fn unmet(self, certificate: &Certificate, as_ca: bool) -> Unmet {
+        let profile = certificate.profile();
+        match self.extended_usage() {
+            _ if profile.invalid => Unmet::Malformed,
+            Some(needed) if !profile.allows_extended(needed) => Unmet::ExtendedUsage(needed),
+            _ if as_ca => Unmet::NotCa(ca_fit(certificate)),
+            _ if self == Self::TimestampSign => Unmet::TimestampProfile,
+            _ if !profile.allows(self.key_usage()) => Unmet::KeyUsage(self.key_usage()),
+            _ => Unmet::NetscapeType,
+        }
+    }
+
+    /// Whether `certificate` serves this purpose, as an issuer or as the leaf.
+    pub fn fit(self, certificate: &Certificate, as_ca: bool) -> Fit {
+        let profile = certificate.profile();
         if profile.invalid {
             Fit::Malformed
-        } else if needed.is_some_and(|needed| !profile.allows_extended(needed)) {
+        } else if self.extended_usage().is_some_and(|needed| !profile.allows_extended(needed)) {
             Fit::No
         } else if as_ca {
             self.issuer_fit(certificate)
@@ -119,26 +165,19 @@ impl Purpose {
     }
 
     fn leaf_fit(self, certificate: &Certificate) -> Fit {
-        use KeyUsage as Usage;
         let profile = certificate.profile();
         let netscape_allows = |bit| profile.netscape_type.is_none_or(|bits| bits & bit != 0);
-        let signing = Usage::DIGITAL_SIGNATURE | Usage::NON_REPUDIATION;
-        let tls = Usage::DIGITAL_SIGNATURE | Usage::KEY_AGREEMENT;
-        let mail = |usage| match (profile.allows(usage), netscape_allows(NS_MAIL)) {
-            (true, true) => Fit::Yes,
-            (true, false) if netscape_allows(NS_CLIENT) => Fit::MislabelledMail,
-            _ => Fit::No,
-        };
         match self {
-            Self::SslClient => (profile.allows(tls) && netscape_allows(NS_CLIENT)).into(),
-            Self::SslServer => (profile.allows(tls | Usage::KEY_ENCIPHERMENT) && netscape_allows(NS_SERVER)).into(),
-            Self::NsSslServer => (profile.allows(Usage::KEY_ENCIPHERMENT) && netscape_allows(NS_SERVER)).into(),
-            Self::SmimeSign => mail(signing),
-            Self::SmimeEncrypt => mail(Usage::KEY_ENCIPHERMENT),
-            Self::CrlSign => profile.allows(Usage::CRL_SIGN).into(),
             Self::Any | Self::OcspHelper => Fit::Yes,
+            _ if !profile.allows(self.key_usage()) => Fit::No,
+            Self::SslClient => netscape_allows(NS_CLIENT).into(),
+            Self::SslServer | Self::NsSslServer => netscape_allows(NS_SERVER).into(),
+            Self::SmimeSign | Self::SmimeEncrypt if netscape_allows(NS_MAIL) => Fit::Yes,
+            Self::SmimeSign | Self::SmimeEncrypt if netscape_allows(NS_CLIENT) => Fit::MislabelledMail,
+            Self::SmimeSign | Self::SmimeEncrypt => Fit::No,
+            Self::CrlSign => Fit::Yes,
             // RFC 3161, 2.3.
-            Self::TimestampSign => (profile.key_usage.is_none_or(|usage| signing.contains(usage))
+            Self::TimestampSign => (profile.key_usage.is_none_or(|usage| self.key_usage().contains(usage))
                 && profile.extended_usage == Some(ExtendedUsage::TIME_STAMPING)
                 && certificate.extensions().is_critical(oid::EXTENDED_KEY_USAGE))
             .into(),

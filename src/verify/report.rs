@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::budget::Limit;
-use super::{Chain, VerifyError};
+use super::{Chain, Refusal, VerifyError};
 use crate::cert::{Certificate, Crl};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,6 +19,8 @@ pub enum Stage {
 #[derive(Clone, Copy, Debug)]
 pub struct Event<'a> {
     pub stage: Stage,
+    /// Present exactly at [`Stage::Failed`].
+    pub refusal: Option<&'a Refusal>,
     pub chain: &'a Chain,
     pub depth: usize,
     /// `None` for what concerns the whole chain.
@@ -27,6 +29,39 @@ pub struct Event<'a> {
     pub crl: Option<&'a Arc<Crl>>,
     /// The chain is that of a CRL's signer, and not the one that was asked about.
     pub nested: bool,
+}
+
+/// A refusal with all that it is about, kept beyond its [`Event`].
+#[derive(Clone, Debug)]
+pub struct Refused {
+    pub refusal: Refusal,
+    pub chain: Chain,
+    pub depth: usize,
+    /// The one at `depth`, or the store's copy of it.
+    pub certificate: Arc<Certificate>,
+    pub crl: Option<Arc<Crl>>,
+    /// The CRL's.
+    pub signer: Option<Arc<Certificate>>,
+}
+
+impl Refused {
+    pub fn at(chain: &Chain, depth: usize, refusal: Refusal) -> Self {
+        let certificate = chain.certificates[depth].clone();
+        Self { refusal, chain: chain.clone(), depth, certificate, crl: None, signer: None }
+    }
+}
+
+impl Event<'_> {
+    pub fn refused(&self) -> Option<Refused> {
+        Some(Refused {
+            refusal: self.refusal?.clone(),
+            chain: self.chain.clone(),
+            depth: self.depth,
+            certificate: self.certificate.or(self.chain.certificates.first())?.clone(),
+            crl: self.crl.cloned(),
+            signer: self.issuer.cloned(),
+        })
+    }
 }
 
 pub trait Observer {
@@ -101,7 +136,23 @@ pub(super) struct Report<'a> {
 impl<'a> Report<'a> {
     pub fn event(&self, stage: Stage, depth: usize) -> Event<'a> {
         let certificate = self.chain.certificates.get(depth);
-        Event { stage, chain: self.chain, depth, certificate, issuer: None, crl: None, nested: self.nested }
+        Event {
+            stage,
+            refusal: None,
+            chain: self.chain,
+            depth,
+            certificate,
+            issuer: None,
+            crl: None,
+            nested: self.nested,
+        }
+    }
+
+    pub fn failure<'e>(&self, depth: usize, refusal: &'e Refusal) -> Event<'e>
+    where
+        'a: 'e,
+    {
+        Event { refusal: Some(refusal), ..self.event(Stage::Failed(refusal.error()), depth) }
     }
 
     pub fn send(&mut self, event: Event) -> Checked {
@@ -109,16 +160,18 @@ impl<'a> Report<'a> {
     }
 
     #[cold]
-    pub fn fail(&mut self, depth: usize, error: VerifyError) -> Checked {
-        self.send(self.event(Stage::Failed(error), depth))
+    pub fn fail(&mut self, depth: usize, refusal: Refusal) -> Checked {
+        self.send(self.failure(depth, &refusal))
+    }
+
+    /// The facts are gathered only on failure.
+    #[inline]
+    pub fn fail_if(&mut self, failed: bool, depth: usize, refusal: impl FnOnce() -> Refusal) -> Checked {
+        if failed { self.fail(depth, refusal()) } else { Ok(()) }
     }
 
     #[inline]
-    pub fn fail_if(&mut self, failed: bool, depth: usize, error: VerifyError) -> Checked {
-        if failed { self.fail(depth, error) } else { Ok(()) }
-    }
-
-    pub fn require(&mut self, depth: usize, result: Result<(), VerifyError>) -> Checked {
-        result.or_else(|error| self.fail(depth, error))
+    pub fn require(&mut self, depth: usize, result: Result<(), Refusal>) -> Checked {
+        result.or_else(|refusal| self.fail(depth, refusal))
     }
 }

@@ -4,34 +4,72 @@ use std::sync::Arc;
 
 use super::budget::Limit;
 use super::crl_choice::{Choice, Proximity, Query, time_errors};
-use super::report::{Checked, Event, Observer, Report, Stage, Stop};
-use super::run::Run;
+use super::report::{Checked, Event, Observer, Report, Stop};
+use super::revoked::{self, CERTIFICATE_HOLD, checked_count, entry_for, is_signed_with, reason_of};
+use super::run::{Found, Run};
 use super::signing::{is_own_key, working_key};
-use super::{VerifyError as Error, VerifyFlags, signature, webpki};
-use crate::cert::Crl;
+use super::{Refusal, StopAtFirstError, VerifyError, VerifyFlags, webpki};
 use crate::cert::crl::REMOVE_FROM_CRL;
 use crate::cert::distribution::ALL_REASONS;
 use crate::cert::profile::KeyUsage;
+use crate::cert::{Certificate, Crl};
+use crate::identity::log::Outcome;
 
 pub(super) fn check(run: &Run, report: &mut Report) -> Checked {
-    let count = match run.params.has(VerifyFlags::CRL_CHECK_ALL) {
-        _ if !run.params.has(VerifyFlags::CRL_CHECK) => 0,
-        true => report.chain.certificates.len(),
-        false => usize::from(!report.nested),
+    check_operators_crls(run, report)?;
+    (0..checked_count(run, report.chain, report.nested)).try_for_each(|depth| check_certificate(run, report, depth))
+}
+
+/// `X509CHECK_CRLS`, which holds for programs that never ask.
+fn check_operators_crls(run: &Run, report: &mut Report) -> Checked {
+    let (path, settings) = (&report.chain.certificates, run.request.settings);
+    let silent = report.silent || !settings.logs(Outcome::Audit);
+    let Some((depth, error, crl)) = run.request.trust.revoked(path, run.time, silent) else { return Ok(()) };
+    let refusal = match crl.as_ref().and_then(|crl| entry_for(crl, &path[depth])) {
+        Some(entry) => entry.into(),
+        None if error == VerifyError::CERT_REVOKED => Refusal::Revoked { date: None, reason: None },
+        None => Refusal::UnreadableCrls(settings.crls.clone().unwrap_or_default()),
     };
-    (0..count).try_for_each(|depth| check_certificate(run, report, depth))
+    report.send(Event { crl: crl.as_ref(), ..report.failure(depth, &refusal) })
+}
+
+/// What the reading of a certificate's CRLs has come to.
+#[derive(Default)]
+struct Findings {
+    is_covered: bool,
+    is_revoked: bool,
+    /// The start of the oldest CRL that was relied on.
+    since: Option<i64>,
+    /// The CRL signers that are not on the path.
+    signers: Vec<Arc<Certificate>>,
+}
+
+fn check_certificate(run: &Run, report: &mut Report, depth: usize) -> Checked {
+    let path = &report.chain.certificates;
+    if path[depth].profile().proxy.is_some() {
+        return Ok(());
+    }
+    let mut findings = read_crls(run, report, depth)?;
+    let mut doubts = run.request.trust.crl_doubts(path[depth].canonical_issuer());
+    doubts.unseen.retain(|crl| crl.this_update().seconds() >= findings.since);
+    if !findings.is_revoked && !doubts.unseen.is_empty() {
+        findings.signers.extend_from_slice(path);
+        if let Some((crl, refusal)) = revoked::among(run, &path[depth], &doubts.unseen, &findings.signers, |_| true)? {
+            report.send(Event { crl: Some(&crl), ..report.failure(depth, &refusal) })?;
+        }
+    }
+    match doubts.unreadable {
+        Some(file) if findings.is_covered => report.fail(depth, Refusal::UnreadableCrls(file)),
+        _ => Ok(()),
+    }
 }
 
 /// Reads CRLs until every revocation reason is covered.
-fn check_certificate(run: &Run, report: &mut Report, depth: usize) -> Checked {
-    if report.chain.certificates[depth].profile().proxy.is_some() {
-        return Ok(());
-    }
-    let query = Query { run, chain: report.chain, depth };
-    let mut covered = 0;
-    while covered != ALL_REASONS {
-        let Some(choice) = query.choose(covered) else { return report.fail(depth, Error::UNABLE_TO_GET_CRL) };
-        let mut reading = Reading { run, report, depth, choice: &choice };
+fn read_crls(run: &Run, report: &mut Report, depth: usize) -> Result<Findings, Stop> {
+    let query = Query { run, chain: report.chain, depth, stored: Default::default() };
+    let (mut findings, mut covered) = (Findings::default(), 0);
+    while let Some(choice) = query.choose(covered) {
+        let mut reading = Reading { run, report, depth, choice: &choice, is_revoked: false };
         reading.check_authority()?;
         reading.check_crl(&choice.crl)?;
         let mut released = false;
@@ -43,12 +81,20 @@ fn check_certificate(run: &Run, report: &mut Report, depth: usize) -> Checked {
         if !released {
             reading.look_up(&choice.crl)?;
         }
-        if choice.reasons == covered {
-            return report.fail(depth, Error::UNABLE_TO_GET_CRL);
+        reading.check_unasked(&query.later_deltas(&choice))?;
+        findings.is_revoked |= reading.is_revoked;
+        findings.since = findings.since.into_iter().chain(choice.crl.this_update().seconds()).min();
+        findings.signers.extend((choice.merit.signer == Proximity::Elsewhere).then_some(choice.signer));
+        if choice.reasons == ALL_REASONS {
+            return Ok(Findings { is_covered: true, ..findings });
+        } else if choice.reasons == covered {
+            break;
         }
         covered = choice.reasons;
     }
-    Ok(())
+    let unreadable = run.request.trust.crl_doubts(report.chain.certificates[depth].canonical_issuer()).unreadable;
+    report.fail(depth, unreadable.map_or_else(|| query.refusal(covered), Refusal::UnreadableCrls))?;
+    Ok(findings)
 }
 
 /// One chosen CRL being read for one certificate.
@@ -57,81 +103,116 @@ struct Reading<'a, 'r> {
     report: &'a mut Report<'r>,
     depth: usize,
     choice: &'a Choice,
+    is_revoked: bool,
 }
 
 impl Reading<'_, '_> {
-    fn fail_if(&mut self, failed: bool, crl: &Arc<Crl>, error: Error) -> Checked {
-        if !failed {
-            return Ok(());
-        }
-        let event = self.report.event(Stage::Failed(error), self.depth);
+    #[cold]
+    fn fail(&mut self, crl: &Arc<Crl>, refusal: Refusal) -> Checked {
+        let event = self.report.failure(self.depth, &refusal);
         self.report.send(Event { issuer: Some(&self.choice.signer), crl: Some(crl), ..event })
+    }
+
+    fn fail_if(&mut self, failed: bool, crl: &Arc<Crl>, refusal: Refusal) -> Checked {
+        if failed { self.fail(crl, refusal) } else { Ok(()) }
     }
 
     /// Whether the signer may speak for this certificate.
     fn check_authority(&mut self) -> Checked {
-        let Choice { crl, signer, merit, .. } = self.choice;
-        self.fail_if(!signer.profile().allows(KeyUsage::CRL_SIGN), crl, Error::KEYUSAGE_NO_CRL_SIGN)?;
-        self.fail_if(!merit.in_scope, crl, Error::DIFFERENT_CRL_SCOPE)?;
-        let unproven = merit.signer == Proximity::Elsewhere && !self.signer_has_valid_path()?;
-        self.fail_if(unproven, crl, Error::CRL_PATH_VALIDATION_ERROR)
+        let Choice { crl, signer, merit, out_of_scope, .. } = self.choice;
+        self.fail_if(!signer.profile().allows(KeyUsage::CRL_SIGN), crl, Refusal::CrlSignerUsage)?;
+        out_of_scope.map_or(Ok(()), |how| self.fail(crl, Refusal::CrlScope(how)))?;
+        if merit.signer != Proximity::Elsewhere {
+            return Ok(());
+        }
+        self.check_signer_path()?.or_else(|refusal| self.fail(crl, refusal))
     }
 
     /// 6.3.3 f: the signer needs a path of its own to the same anchor.
-    fn signer_has_valid_path(&mut self) -> Result<bool, Stop> {
+    fn check_signer_path(&mut self) -> Result<Result<(), Refusal>, Stop> {
         let path = &self.report.chain.certificates;
         if self.report.nested {
             // A CA may name an indirect CRL's signer as the source of that signer's own status
             // (PKITS 4.14.30). Its path is the one being checked. Any deeper nesting is refused.
-            return Ok(self.depth == 0 && !self.choice.merit.same_issuer && self.choice.signer == path[0]);
+            let is_its_own = self.depth == 0 && !self.choice.merit.same_issuer && self.choice.signer == path[0];
+            return Ok(is_its_own.then_some(()).ok_or(Refusal::CrlSignerPath(None)));
         }
         self.run.budget.spend(Limit::Paths, 1)?;
-        let (built, valid) = self.run.choose_path(&self.choice.signer, true);
+        let (built, found) = self.run.choose_path(&self.choice.signer, true);
         let observer: &mut dyn Observer = self.report.observer;
         let silent = self.report.silent;
         let accepted = if silent || !observer.wants_successes() {
-            valid
+            found != Found::Invalid
         } else {
             match self.run.check_path(&built, &mut Report { chain: &built.chain, observer, nested: true, silent }) {
                 Err(Stop::OverBudget) => return Err(Stop::OverBudget),
                 result => result.is_ok(),
             }
         };
-        Ok(accepted && built.chain.certificates.last() == path.last())
+        if accepted && built.chain.certificates.last() == path.last() {
+            return Ok(Ok(()));
+        }
+        let mut first = StopAtFirstError::default();
+        if !silent && !accepted {
+            let report = &mut Report { chain: &built.chain, observer: &mut first, nested: true, silent: true };
+            // Only the error that the observer keeps is wanted.
+            let _ = self.run.check_path(&built, report);
+        }
+        Ok(Err(Refusal::CrlSignerPath(first.error.map(|(error, _)| error))))
     }
 
     fn check_crl(&mut self, crl: &Arc<Crl>) -> Checked {
         let Choice { signer, merit, .. } = self.choice;
         // RFC 5280, 5.2.3 asks for a CRL number, which only the Web PKI policy insists on.
         let unnumbered = crl.profile().number.is_none() && webpki::refuses_unnumbered_crl(self.run, self.report, crl);
-        self.fail_if(crl.profile().invalid || unnumbered, crl, Error::INVALID_EXTENSION)?;
+        let refusal =
+            if crl.profile().invalid { Refusal::MalformedCrl } else { Refusal::WebPki(webpki::Rule::CrlNumber) };
+        self.fail_if(crl.profile().invalid || unnumbered, crl, refusal)?;
         if !merit.current {
-            time_errors(crl, self.run.time, merit.current_delta)
-                .try_for_each(|error| self.fail_if(true, crl, error))?;
+            time_errors(crl, self.run.time, merit.current_delta).try_for_each(|error| {
+                self.fail(
+                    crl,
+                    Refusal::CrlValidity { crl: crl.clone(), error, time: self.run.time.unwrap_or_default() },
+                )
+            })?;
+        }
+        if let Some(good) = self.run.request.trust.judge_crl(crl, signer) {
+            self.run.budget.spend(Limit::Signatures, 1)?;
+            return self.fail_if(!good, crl, Refusal::CrlSignature);
         }
         let path = &self.report.chain.certificates;
         let on_path = path.iter().position(|certificate| Arc::ptr_eq(certificate, signer));
         let Some(key) = working_key(on_path.map_or(std::slice::from_ref(signer), |at| &path[at..])) else {
-            return self.fail_if(true, crl, Error::UNABLE_TO_DECODE_ISSUER_PUBLIC_KEY);
+            return self.fail(crl, Refusal::UnusableSigningKey);
         };
-        let mut affordable = Ok(());
-        let good = crl.verify_once(if is_own_key(signer, key) { signer.key_der() } else { &[] }, || {
-            affordable = self.run.budget.spend(Limit::Signatures, 1);
-            let signed = crl.signed().filter(|signed| Some(signed.algorithm) == crl.inner_algorithm());
-            affordable.is_ok() && signed.is_some_and(|signed| signature::verify(signed, key))
-        });
-        affordable?;
-        self.fail_if(!good, crl, Error::CRL_SIGNATURE_FAILURE)
+        let own_key = if is_own_key(signer, key) { signer.key_der() } else { &[] };
+        self.fail_if(!is_signed_with(crl, key, own_key, &self.run.budget)?, crl, Refusal::CrlSignature)
+    }
+
+    /// A delta that was not chosen still revokes, though it lifts no hold. Only the newest knows of holds.
+    fn check_unasked(&mut self, deltas: &[Arc<Crl>]) -> Checked {
+        for (age, delta) in deltas.iter().enumerate() {
+            if self.choice.delta.as_ref().is_some_and(|chosen| chosen.der() == delta.der()) {
+                continue;
+            }
+            self.check_crl(delta)?;
+            let entry = entry_for(delta, &self.report.chain.certificates[self.depth]);
+            if entry.is_some_and(|entry| age == 0 || reason_of(&entry) != Some(CERTIFICATE_HOLD)) {
+                self.look_up(delta)?;
+            }
+        }
+        Ok(())
     }
 
     /// Reports a revocation, and tells whether the CRL instead lifts an earlier hold.
     fn look_up(&mut self, crl: &Arc<Crl>) -> Result<bool, Stop> {
         let unhandled = crl.profile().unhandled_critical && !self.run.params.has(VerifyFlags::IGNORE_CRITICAL);
-        self.fail_if(unhandled, crl, Error::UNHANDLED_CRITICAL_CRL_EXTENSION)?;
+        self.fail_if(unhandled, crl, Refusal::CrlCriticalExtension)?;
         let certificate = &self.report.chain.certificates[self.depth];
-        let Some(entry) = crl.find(certificate.canonical_issuer(), certificate.serial()) else { return Ok(false) };
-        let released = entry.reason() == Ok(Some(REMOVE_FROM_CRL));
-        self.fail_if(!released, crl, Error::CERT_REVOKED)?;
+        let Some(entry) = entry_for(crl, certificate) else { return Ok(false) };
+        let released = reason_of(&entry) == Some(REMOVE_FROM_CRL);
+        self.is_revoked |= !released;
+        self.fail_if(!released, crl, entry.into())?;
         Ok(released)
     }
 }

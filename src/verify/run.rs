@@ -1,13 +1,13 @@
 //! One verification from start to end: the order of the checks.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
 use super::budget::{Budget, Limit};
 use super::builder::{self, Built};
 use super::report::{Checked, Report, Stop};
 use super::signing::KnownSignatures;
-use super::{Observer, Params, StopAtFirstError, TrustSource, VerifyError, VerifyFlags};
+use super::{Observer, Params, Refusal, StopAtFirstError, TrustSource, VerifyFlags};
 use super::{extensions, identities, name_constraints, policy, revocation, search, signing, strength, webpki};
 use crate::cert::{Certificate, Crl};
 use crate::identity::settings::{ClientHints, Settings};
@@ -50,6 +50,10 @@ pub struct Outcome {
     pub chain: Chain,
     /// A budget that cut the search or the checks short.
     pub limit: Option<Limit>,
+    /// Why it could not be finished, under [`Status::Aborted`].
+    pub aborted: Option<Refusal>,
+    /// The path that OpenSSL would build is not valid, and `chain` is another.
+    pub backtracked: bool,
     /// The first rule of the `webpki` policy that the chain breaks, and at what depth.
     pub broken_rule: Option<(webpki::Rule, usize)>,
 }
@@ -61,7 +65,16 @@ pub(super) struct Run<'a> {
     pub time: Option<i64>,
     pub budget: Budget,
     pub signatures: RefCell<KnownSignatures>,
-    pub broken_rule: std::cell::Cell<Option<(webpki::Rule, usize)>>,
+    pub leaf_key_is_sound: Cell<bool>,
+    pub broken_rule: Cell<Option<(webpki::Rule, usize)>>,
+}
+
+/// How the chosen path fared in the search.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Found {
+    Valid,
+    ValidByBacktracking,
+    Invalid,
 }
 
 /// Verifies `request.leaf`. Only the observer learns which errors there were.
@@ -72,13 +85,14 @@ pub fn verify(request: Request, observer: &mut dyn Observer) -> Outcome {
         time: request.params.check_time(),
         budget: Budget::default(),
         signatures: RefCell::default(),
-        broken_rule: Default::default(),
+        leaf_key_is_sound: Cell::default(),
+        broken_rule: Cell::default(),
     };
-    let (built, valid) = run.choose_path(request.leaf, false);
+    let (built, found) = run.choose_path(request.leaf, false);
     run.budget.renew();
     let mut report = Report { chain: &built.chain, observer, nested: false, silent: false };
     // The search has checked all but the names, unless there are successes or audit findings to tell of.
-    let result = if valid && !report.observer.wants_successes() && !request.settings.audit {
+    let result = if found != Found::Invalid && !report.observer.wants_successes() && !request.settings.audit {
         identities::check(&run, &mut report)
     } else {
         run.check_path(&built, &mut report)
@@ -89,20 +103,26 @@ pub fn verify(request: Request, observer: &mut dyn Observer) -> Outcome {
         Err(Stop::OverBudget | Stop::UnusableKey) => Status::Aborted,
     };
     let limit = run.budget.exceeded().filter(|_| status != Status::Accepted);
-    Outcome { status, chain: built.chain, limit, broken_rule: run.broken_rule.get() }
+    let aborted = match result {
+        Err(Stop::OverBudget) => limit.map(Refusal::OverBudget),
+        Err(Stop::UnusableKey) => Some(Refusal::UnusableKey),
+        _ => None,
+    };
+    let backtracked = found == Found::ValidByBacktracking;
+    Outcome { status, chain: built.chain, limit, aborted, backtracked, broken_rule: run.broken_rule.get() }
 }
 
 impl Run<'_> {
     /// A valid path if there is one, else the path that OpenSSL would build; and which it is.
-    pub fn choose_path(&self, leaf: &Arc<Certificate>, nested: bool) -> (Built, bool) {
+    pub fn choose_path(&self, leaf: &Arc<Certificate>, nested: bool) -> (Built, Found) {
         let first = builder::build(self, leaf);
         let verdict = self.try_path(&first, nested);
         // An explicit distrust is final: another path could lead around it.
         if verdict == Err(Stop::Refused) && first.rejected.is_empty() && !self.params.has(VerifyFlags::NO_ALT_CHAINS) {
             let found = search::find_valid_path(self, leaf, &first.chain, nested);
-            return found.map_or((first, false), |found| (found, true));
+            return found.map_or((first, Found::Invalid), |found| (found, Found::ValidByBacktracking));
         }
-        (first, verdict.is_ok())
+        (first, if verdict.is_ok() { Found::Valid } else { Found::Invalid })
     }
 
     pub fn try_path(&self, built: &Built, nested: bool) -> Checked {
@@ -112,7 +132,7 @@ impl Run<'_> {
 
     pub fn check_path(&self, built: &Built, report: &mut Report) -> Checked {
         strength::check_leaf(self, report)?;
-        built.report(report)?;
+        built.report(self, report)?;
         extensions::check(self, report)?;
         strength::check_issuers(self, report)?;
         // No other path can repair the leaf's names, so the search leaves them out.
@@ -122,11 +142,11 @@ impl Run<'_> {
         signing::check_leaf_key(self, &built.chain.certificates)?;
         revocation::check(self, report)?;
         // We do not check Suite B, so no chain can be said to meet it.
-        report.fail_if(self.params.has(VerifyFlags::SUITEB_128_LOS), 0, VerifyError::SUITE_B_LOS_NOT_ALLOWED)?;
+        report.fail_if(self.params.has(VerifyFlags::SUITEB_128_LOS), 0, || Refusal::SuiteB)?;
         signing::check(self, report)?;
         name_constraints::check(self, report)?;
         let claims_resources = built.chain.certificates[0].profile().has_resources;
-        report.fail_if(claims_resources, 0, VerifyError::UNSUPPORTED_EXTENSION_FEATURE)?;
+        report.fail_if(claims_resources, 0, || Refusal::Resources)?;
         policy::check(self, report)?;
         webpki::check(self, report)
     }

@@ -1,48 +1,62 @@
 //! Backtracking (RFC 4158): the other paths, when the one that OpenSSL would build is not valid.
+//!
+//! The peer chooses among our paths by what it sends, so backtracking forgives only a disordered
+//! or overfull chain and a stale store. An issuer in the store is passed over only if it is out
+//! of date, did not sign, or leads to no anchor. And what is revoked on one path is on all.
 
 use std::sync::Arc;
 
 use super::budget::Limit;
 use super::builder::Built;
 use super::issuer::{could_have_issued, is_current};
-use super::report::Stop;
+use super::report::{Checked, Report, Stop};
 use super::run::Run;
 use super::trust::{self, Standing};
-use super::{Chain, VerifyFlags};
+use super::{Chain, StopAtFirstError, VerifyFlags, extensions, name_constraints, revoked, signing};
 use crate::cert::Certificate;
+
+/// Comparing with a path of this many bytes costs one more unit of the budget.
+const BYTES_PER_UNIT: usize = 8192;
+
+/// What the store says to a path that has no anchor yet.
+enum Word {
+    /// It has no issuer that counts.
+    Silent,
+    Accepts(Built),
+    Refuses,
+    /// Its trust settings reject an issuer, which is final under any flags.
+    Distrusts,
+}
+
+/// A certificate from the peer, and the step that it issued.
+struct Step<'r> {
+    certificate: &'r Arc<Certificate>,
+    below: Option<usize>,
+}
 
 struct Search<'r> {
     run: &'r Run<'r>,
     /// The path that has already failed.
     tried: &'r Chain,
     nested: bool,
-    path: Chain,
-    /// No path of the length being tried was cut short, so longer ones do not exist.
-    exhausted: bool,
 }
 
-/// Tries short paths before long ones, so that a mesh of CAs cannot hide a nearby anchor.
 pub(super) fn find_valid_path(run: &Run, leaf: &Arc<Certificate>, tried: &Chain, nested: bool) -> Option<Built> {
-    let path = Chain { certificates: vec![leaf.clone()], untrusted: 1 };
-    let mut search = Search { run, tried, nested, path, exhausted: false };
-    if let Some(copy) = run.trusted_copy(leaf) {
-        let standing = trust::standing(&copy, run.params.trust);
-        if standing == Standing::Rejected {
-            return None;
+    let search = Search { run, tried, nested };
+    let copy = run.trusted_copy(leaf);
+    let found = match copy.as_ref().map(|copy| trust::standing(copy, run.params.trust)) {
+        Some(Standing::Rejected) => return None,
+        Some(standing) if leaf.profile().self_signed && search.is_anchor(standing) => {
+            search.try_path(&Chain { certificates: vec![copy?], untrusted: 0 })
         }
-        if leaf.profile().self_signed && search.is_anchor(standing) {
-            search.path = Chain { certificates: vec![copy], untrusted: 0 };
-            return search.try_path().ok()?;
-        }
-    }
-    for length in 2..=run.max_path_len() {
-        search.exhausted = true;
-        let found = search.extend(length).ok()?;
-        if found.is_some() || search.exhausted {
-            return found;
-        }
-    }
-    None
+        _ => search.through_peer(leaf),
+    };
+    if let Ok(Word::Accepts(built)) = found { Some(built) } else { None }
+}
+
+/// Whether `path` has already been through the CA of which `issuer` is a certificate.
+fn has_passed(path: &[Arc<Certificate>], issuer: &Certificate) -> bool {
+    path.iter().any(|other| revoked::is_same_ca(other, issuer))
 }
 
 impl Search<'_> {
@@ -50,72 +64,115 @@ impl Search<'_> {
         standing == Standing::Trusted || self.run.params.has(VerifyFlags::PARTIAL_CHAIN)
     }
 
-    /// Tries every path of exactly `length` certificates that starts with the present one.
-    fn extend(&mut self, length: usize) -> Result<Option<Built>, Stop> {
-        let depth = self.path.certificates.len();
-        let subject = self.path.certificates[depth - 1].clone();
-        if subject.profile().self_signed {
-            return Ok(None);
-        }
-        let request = self.run.request;
-        let trusted = request.trust.certificates(subject.canonical_issuer());
-        // Once in the store, a path stays there.
-        let untrusted = if self.path.untrusted == depth { request.untrusted } else { &[] };
-        // Each candidate is compared with the subject and with the path, so large ones count as several.
-        let weight = 1 + self.path.certificates.iter().map(|certificate| certificate.der().len()).sum::<usize>() / 8192;
-        self.run.budget.spend(Limit::Candidates, weight * (1 + trusted.len() + untrusted.len()))?;
-
-        let standing = |issuer: &Certificate| trust::standing(issuer, self.run.params.trust);
-        if trusted
-            .iter()
-            .any(|issuer| standing(issuer) == Standing::Rejected && could_have_issued(issuer, &subject).is_ok())
-        {
-            return Ok(None);
-        }
-        let candidates =
-            trusted.iter().map(|issuer| (issuer, true)).chain(untrusted.iter().map(|issuer| (issuer, false)));
-        for (issuer, in_store) in candidates {
-            if !self.is_promising(issuer, &subject) {
-                continue;
-            }
-            let is_anchor = in_store && self.is_anchor(trust::standing(issuer, self.run.params.trust));
-            let is_last = depth + 1 == length;
-            self.exhausted &= is_anchor || !is_last;
-            if is_anchor != is_last {
-                continue;
-            }
-            self.path.certificates.push(issuer.clone());
-            self.path.untrusted += usize::from(!in_store);
-            let found = if is_last { self.try_path() } else { self.extend(length) }?;
-            if found.is_some() {
-                return Ok(found);
-            }
-            self.path.certificates.pop();
-            self.path.untrusted -= usize::from(!in_store);
-        }
-        Ok(None)
+    /// Each candidate is compared with the path, so on a large path it counts as several.
+    fn pay_for(&self, candidates: usize, path: &Chain) -> Result<(), Limit> {
+        let bytes: usize = path.certificates.iter().map(|certificate| certificate.der().len()).sum();
+        self.run.budget.spend(Limit::Candidates, (1 + bytes / BYTES_PER_UNIT) * (1 + candidates))
     }
 
-    /// A likely issuer that is valid now, and not a CA that the path has already passed.
-    fn is_promising(&self, issuer: &Certificate, subject: &Certificate) -> bool {
-        let same_ca = |other: &Arc<Certificate>| {
-            other.canonical_subject() == issuer.canonical_subject() && other.key_der() == issuer.key_der()
-        };
-        could_have_issued(issuer, subject).is_ok()
-            && is_current(issuer, self.run.time)
-            && !self.path.certificates.iter().any(same_ca)
+    /// Goes breadth first, so that a mesh of CAs cannot hide a nearby anchor.
+    fn through_peer(&self, leaf: &Arc<Certificate>) -> Result<Word, Stop> {
+        let mut steps = vec![Step { certificate: leaf, below: None }];
+        for at in 0.. {
+            let Some(subject) = steps.get(at).map(|step| step.certificate) else { break };
+            if subject.profile().self_signed {
+                continue;
+            }
+            let downwards = std::iter::successors(Some(at), |at| steps[*at].below);
+            let mut certificates: Vec<_> = downwards.map(|at| steps[at].certificate.clone()).collect();
+            certificates.reverse();
+            let mut path = Chain { untrusted: certificates.len(), certificates };
+            match self.ask_store(&mut path)? {
+                Word::Accepts(built) => return Ok(Word::Accepts(built)),
+                Word::Distrusts => continue,
+                Word::Refuses if self.run.params.has(VerifyFlags::TRUSTED_FIRST) => continue,
+                Word::Refuses | Word::Silent => {}
+            }
+            // One more from the peer must leave room for an anchor.
+            if path.untrusted + 2 > self.run.max_path_len() {
+                continue;
+            }
+            self.pay_for(self.run.request.untrusted.len(), &path)?;
+            let issuers = self.run.request.untrusted.iter().filter(|issuer| {
+                could_have_issued(issuer, subject).is_ok()
+                    && is_current(issuer, self.run.time)
+                    && !has_passed(&path.certificates, issuer)
+            });
+            steps.extend(issuers.map(|certificate| Step { certificate, below: Some(at) }));
+        }
+        Ok(Word::Silent)
     }
 
-    fn try_path(&self) -> Result<Option<Built>, Stop> {
-        if self.path.untrusted == self.tried.untrusted && self.path.certificates == self.tried.certificates {
-            return Ok(None);
+    /// Follows every issuer of the top of `path` that the store has. One refusal outweighs the rest.
+    fn ask_store(&self, path: &mut Chain) -> Result<Word, Stop> {
+        let subject = path.certificates[path.certificates.len() - 1].clone();
+        let namesakes = self.run.request.trust.certificates(subject.canonical_issuer());
+        self.pay_for(namesakes.len(), path)?;
+        let is_rejected = |issuer: &Certificate| trust::standing(issuer, self.run.params.trust) == Standing::Rejected;
+        if namesakes.iter().any(|issuer| is_rejected(issuer) && could_have_issued(issuer, &subject).is_ok()) {
+            return Ok(Word::Distrusts);
+        }
+        let mut word = Word::Silent;
+        for issuer in &namesakes {
+            if !is_current(issuer, self.run.time) || !signing::may_have_signed(self.run, &subject, issuer)? {
+                continue;
+            }
+            if is_rejected(issuer) {
+                return Ok(Word::Distrusts);
+            }
+            let leads_on = could_have_issued(issuer, &subject).is_ok() && !has_passed(&path.certificates, issuer);
+            path.certificates.push(issuer.clone());
+            let said = match if leads_on { self.climb(path)? } else { Word::Silent } {
+                Word::Silent if self.is_restricted(path)? => Word::Refuses,
+                said => said,
+            };
+            path.certificates.pop();
+            match (said, &word) {
+                (said @ (Word::Refuses | Word::Distrusts), _) => return Ok(said),
+                (said, Word::Silent) => word = said,
+                _ => {}
+            }
+        }
+        Ok(word)
+    }
+
+    /// Goes on from the store's certificate on top of `path`. Once in the store, a path stays there.
+    fn climb(&self, path: &mut Chain) -> Result<Word, Stop> {
+        let top = &path.certificates[path.certificates.len() - 1];
+        if path.certificates.len() > self.run.max_path_len() {
+            Ok(Word::Refuses)
+        } else if self.is_anchor(trust::standing(top, self.run.params.trust)) {
+            self.try_path(path)
+        } else if top.profile().self_signed {
+            Ok(Word::Silent)
+        } else {
+            self.ask_store(path)
+        }
+    }
+
+    /// Whether the constraints or purposes on `path` refuse it, which holds even if it has no anchor.
+    fn is_restricted(&self, path: &Chain) -> Result<bool, Stop> {
+        let observer = &mut StopAtFirstError::default();
+        let report = &mut Report { chain: path, observer, nested: self.nested, silent: true };
+        is_refused(extensions::check(self.run, report).and_then(|()| name_constraints::check(self.run, report)))
+    }
+
+    fn try_path(&self, path: &Chain) -> Result<Word, Stop> {
+        if path.untrusted == self.tried.untrusted && path.certificates == self.tried.certificates {
+            return Ok(Word::Refuses);
         }
         self.run.budget.spend(Limit::Paths, 1)?;
-        let built = Built::anchored(self.path.clone());
-        match self.run.try_path(&built, self.nested) {
-            Ok(()) => Ok(Some(built)),
-            Err(Stop::Refused) => Ok(None),
-            Err(fatal) => Err(fatal),
-        }
+        let built = Built::anchored(path.clone());
+        let refused = is_refused(self.run.try_path(&built, self.nested))?
+            || revoked::on_another_path(self.run, path, self.nested)?;
+        Ok(if refused { Word::Refuses } else { Word::Accepts(built) })
+    }
+}
+
+fn is_refused(result: Checked) -> Result<bool, Stop> {
+    match result {
+        Ok(()) => Ok(false),
+        Err(Stop::Refused) => Ok(true),
+        Err(fatal) => Err(fatal),
     }
 }

@@ -6,9 +6,10 @@ use super::budget::Limit;
 use super::issuer::{could_have_issued, may_sign, validity_errors};
 use super::report::{Checked, Event, Report, Stage, Stop};
 use super::run::Run;
-use super::{VerifyError, VerifyFlags, signature};
+use super::{Refusal, VerifyError, VerifyFlags, signature};
 use crate::cert::Certificate;
 use crate::cert::key::PublicKey;
+use crate::cert::profile::KeyUsage;
 
 /// The signatures that this run has checked, as (subject, issuer, good).
 #[derive(Default)]
@@ -17,37 +18,59 @@ pub(super) struct KnownSignatures(Vec<(Arc<Certificate>, Arc<Certificate>, bool)
 pub(super) fn check(run: &Run, report: &mut Report) -> Checked {
     let path = &report.chain.certificates;
     let top = path.len() - 1;
+    let signs_itself_unreadably = signs_itself_unreadably(&path[top]);
     // OpenSSL passes over a top certificate that neither issued itself nor is a partial chain's anchor.
-    let is_root = path[top].profile().self_signed || could_have_issued(&path[top], &path[top]).is_ok();
+    let is_root = path[top].profile().self_signed
+        || could_have_issued(&path[top], &path[top]).is_ok()
+        || (signs_itself_unreadably && top > 0);
     let skip_top = !is_root && !run.params.has(VerifyFlags::PARTIAL_CHAIN);
-    report.fail_if(skip_top && top == 0, 0, VerifyError::UNABLE_TO_VERIFY_LEAF_SIGNATURE)?;
+    report.fail_if(skip_top && top == 0, 0, || Refusal::LoneLeaf)?;
+    let checks_top = run.params.has(VerifyFlags::CHECK_SS_SIGNATURE)
+        && (path[top].profile().claims_self_signature || signs_itself_unreadably);
 
     for depth in (0..=top.saturating_sub(skip_top.into())).rev() {
         let issuer_depth = top.min(depth + 1);
         let (subject, issuer) = (&path[depth], &path[issuer_depth]);
-        if depth < top || (run.params.has(VerifyFlags::CHECK_SS_SIGNATURE) && subject.profile().claims_self_signature) {
+        if depth < top || checks_top {
             if depth < top || issuer.profile().is_ca() {
-                report.require(issuer_depth, may_sign(issuer, subject))?;
+                report.require(issuer_depth, may_sign(issuer, subject).map_err(missing_usage))?;
             }
-            match working_key(&path[issuer_depth..]) {
-                Some(key) => report.fail_if(
-                    !is_signed_by(run, subject, issuer, key)?,
-                    depth,
-                    VerifyError::CERT_SIGNATURE_FAILURE,
-                )?,
-                None => report.fail(issuer_depth, VerifyError::UNABLE_TO_DECODE_ISSUER_PUBLIC_KEY)?,
+            match verdict(run, subject, issuer, working_key(&path[issuer_depth..]))? {
+                Some(good) => report.fail_if(!good, depth, || Refusal::Signature)?,
+                None => report.fail(issuer_depth, Refusal::UnusableSigningKey)?,
             }
         }
-        validity_errors(subject, run.time).try_for_each(|error| report.fail(depth, error))?;
+        for error in validity_errors(subject, run.time) {
+            report.fail(depth, Refusal::Validity { error, time: run.time.unwrap_or_default() })?;
+        }
         report.send(Event { issuer: Some(issuer), ..report.event(Stage::Passed, depth) })?;
     }
     Ok(())
 }
 
+/// It looks like a root, but for an algorithm or key that we do not know. That must not spare it a check.
+fn signs_itself_unreadably(certificate: &Certificate) -> bool {
+    let profile = certificate.profile();
+    profile.self_issued
+        && !profile.claims_self_signature
+        && matches!(
+            could_have_issued(certificate, certificate),
+            Ok(()) | Err(VerifyError::UNSUPPORTED_SIGNATURE_ALGORITHM | VerifyError::NO_ISSUER_PUBLIC_KEY)
+        )
+}
+
+fn missing_usage(error: VerifyError) -> Refusal {
+    let signs_proxy = error == VerifyError::KEYUSAGE_NO_DIGITAL_SIGNATURE;
+    Refusal::MayNotSign(if signs_proxy { KeyUsage::DIGITAL_SIGNATURE } else { KeyUsage::CERT_SIGN })
+}
+
 /// OpenSSL gives up on a leaf whose key it cannot decode, which includes a point off its curve.
 /// Only certificates with sound keys enter the signature memory.
 pub(super) fn check_leaf_key(run: &Run, path: &[Arc<Certificate>]) -> Checked {
-    path[0].public_key().ok_or(Stop::UnusableKey)?;
+    if path[0].foreign.key_bits.is_some() {
+        return Ok(());
+    }
+    working_key(path).ok_or(Stop::UnusableKey)?;
     let is_known = || {
         run.request
             .trust
@@ -55,7 +78,11 @@ pub(super) fn check_leaf_key(run: &Run, path: &[Arc<Certificate>]) -> Checked {
             .zip(path.get(1))
             .is_some_and(|(memory, issuer)| memory.contains(path[0].der(), issuer.key_der()))
     };
-    if is_known() || !signature::is_off_curve(&path[0]) { Ok(()) } else { Err(Stop::UnusableKey) }
+    if !is_known() && signature::is_off_curve(&path[0]) {
+        return Err(Stop::UnusableKey);
+    }
+    run.leaf_key_is_sound.update(|sound| sound || Arc::ptr_eq(&path[0], run.request.leaf));
+    Ok(())
 }
 
 /// The key of `path[0]`, with a DSA group inherited from above if it has none (6.1.4 e).
@@ -74,6 +101,34 @@ pub(super) fn is_own_key(issuer: &Certificate, key: PublicKey) -> bool {
     !matches!(key, PublicKey::Dsa { .. }) || issuer.public_key() == Some(key)
 }
 
+/// False only if the key of `issuer` is known not to have signed `subject`.
+pub(super) fn may_have_signed(run: &Run, subject: &Arc<Certificate>, issuer: &Arc<Certificate>) -> Result<bool, Limit> {
+    let key = issuer.public_key();
+    let is_beyond_us =
+        subject.inner_algorithm().zip(key).is_some_and(|(algorithm, key)| signature::lacks(algorithm, key));
+    let good = verdict(run, subject, issuer, key.filter(|_| !is_beyond_us))?;
+    Ok(good.unwrap_or_else(|| could_have_issued(issuer, subject).is_ok()))
+}
+
+/// Whether the signature is good; `None` if there is neither a key nor a host to check it.
+fn verdict(
+    run: &Run,
+    subject: &Arc<Certificate>,
+    issuer: &Arc<Certificate>,
+    key: Option<PublicKey>,
+) -> Result<Option<bool>, Limit> {
+    let is_this = |known: &&(_, _, bool)| Arc::ptr_eq(&known.0, subject) && Arc::ptr_eq(&known.1, issuer);
+    if let Some((.., good)) = run.signatures.borrow().0.iter().find(is_this) {
+        return Ok(Some(*good));
+    }
+    if let Some(good) = run.request.trust.judge_certificate(subject, issuer) {
+        run.budget.spend(Limit::Signatures, 1)?;
+        run.signatures.borrow_mut().0.push((subject.clone(), issuer.clone(), good));
+        return Ok(Some(good));
+    }
+    key.map(|key| is_signed_by(run, subject, issuer, key)).transpose()
+}
+
 fn is_signed_by(
     run: &Run,
     subject: &Arc<Certificate>,
@@ -88,17 +143,11 @@ fn is_signed_by(
     if memory.is_some_and(|memory| memory.contains(subject.der(), issuer.key_der())) {
         return Ok(true);
     }
-    let known = &mut run.signatures.borrow_mut().0;
-    if let Some((.., good)) = known.iter().find(|known| Arc::ptr_eq(&known.0, subject) && Arc::ptr_eq(&known.1, issuer))
-    {
-        return Ok(*good);
-    }
     run.budget.spend(Limit::Signatures, 1)?;
     let good = signature::is_signed_by(subject, issuer);
-    known.push((subject.clone(), issuer.clone(), good));
-    if let Some(memory) =
-        memory.filter(|_| good && (Arc::ptr_eq(subject, run.request.leaf) || !signature::is_off_curve(subject)))
-    {
+    run.signatures.borrow_mut().0.push((subject.clone(), issuer.clone(), good));
+    let is_checked_leaf = run.leaf_key_is_sound.get() && Arc::ptr_eq(subject, run.request.leaf);
+    if let Some(memory) = memory.filter(|_| good && (is_checked_leaf || !signature::is_off_curve(subject))) {
         memory.insert(subject.der(), issuer.key_der());
     }
     Ok(good)

@@ -4,7 +4,7 @@
 use super::purpose::Purpose;
 use super::report::{Checked, Report};
 use super::run::Run;
-use super::{Chain, VerifyError};
+use super::{Chain, Refusal, VerifyError};
 use crate::cert::extension::Extensions;
 use crate::cert::general_name::GeneralName;
 use crate::cert::key::PublicKey;
@@ -12,7 +12,6 @@ use crate::cert::name::Name;
 use crate::cert::profile::{ExtendedUsage, read_access_descriptions};
 use crate::cert::{Certificate, Crl, oid};
 use crate::identity::dns::is_host_name;
-use crate::identity::log::Mode;
 use crate::identity::{Policy, ip};
 
 macro_rules! rules {
@@ -69,7 +68,7 @@ pub(super) fn check(run: &Run, report: &mut Report) -> Checked {
             if !report.silent {
                 run.broken_rule.set(run.broken_rule.get().or(Some((rule, depth))));
             }
-            report.fail_if(refuses(run, report, rule, certificate.subject()), depth, rule.error())?;
+            report.fail_if(refuses(run, report, rule, certificate.subject()), depth, || Refusal::WebPki(rule))?;
         }
     }
     Ok(())
@@ -83,7 +82,7 @@ pub(super) fn refuses_unnumbered_crl(run: &Run, report: &Report, crl: &Crl) -> b
 fn refuses(run: &Run, report: &Report, rule: Rule, owner: Name) -> bool {
     let settings = run.request.settings;
     if !report.silent {
-        settings.waives(Mode::Standalone, "chain", Some(owner.display().as_bytes()), rule.name());
+        settings.waives(run.request.trust.mode(), "chain", Some(owner.display().as_bytes()), rule.name());
     }
     !settings.audit
 }

@@ -2,6 +2,8 @@
 
 #![allow(dead_code, reason = "each test file uses a part")]
 
+pub mod draft;
+
 use std::sync::Arc;
 
 use aws_lc_rs::signature::{Ed25519KeyPair, KeyPair};
@@ -9,7 +11,9 @@ use x509check::cert::algorithm::Hash;
 use x509check::cert::der::{self, SEQUENCE, SET, encode};
 use x509check::cert::{Certificate, Crl, oid};
 use x509check::identity::settings::Settings;
-use x509check::verify::{Outcome, Params, Request, StopAtFirstError, Store, VerifyError, verify};
+use x509check::verify::{
+    Event, Observer, Outcome, Params, Refused, Request, StopAtFirstError, Store, VerifyError, VerifyFlags, verify,
+};
 
 pub fn sequence(parts: &[&[u8]]) -> Vec<u8> {
     encode(SEQUENCE, parts)
@@ -57,6 +61,8 @@ fn sign(issuer: &str, fields: &[&[u8]]) -> Vec<u8> {
     sequence(&[&message, &algorithm(), &encode(der::BIT_STRING, &[&[0], key(issuer).sign(&message).as_ref()])])
 }
 
+/// In January 2027.
+pub const NOW: i64 = 1_800_000_000;
 pub const START: &[u8] = b"\x17\x0d200101000000Z";
 pub const END: &[u8] = b"\x17\x0d491231000000Z";
 
@@ -117,16 +123,33 @@ impl Scene {
     pub fn new(leaf: Arc<Certificate>, untrusted: Vec<Arc<Certificate>>) -> Self {
         let (store, mut params) = (Store::default(), Params::standard());
         store.add_certificate(ca("root", "root", &[]));
-        params.set_time(1_800_000_000);
+        params.set_time(NOW);
         Self { leaf, untrusted, crls: Vec::new(), store, params, settings: Settings::default() }
+    }
+
+    pub fn request(&self) -> Request<'_> {
+        let Self { leaf, untrusted, crls, store, params, settings } = self;
+        Request { leaf, untrusted, crls, trust: store, params, settings, client: None }
+    }
+
+    /// Every refusal, as an observer that forgives them all hears of them.
+    pub fn refusals(&self) -> Vec<Refused> {
+        struct Forgiving(Vec<Refused>);
+        impl Observer for Forgiving {
+            fn observe(&mut self, event: &Event) -> bool {
+                self.0.extend(event.refused());
+                !(event.nested && event.refusal.is_some())
+            }
+        }
+        let mut observer = Forgiving(Vec::new());
+        verify(self.request(), &mut observer);
+        observer.0
     }
 
     /// The outcome, and the first error.
     pub fn verify(&self) -> (Outcome, Option<VerifyError>) {
-        let Self { leaf, untrusted, crls, store, params, settings } = self;
         let mut observer = StopAtFirstError::default();
-        let outcome =
-            verify(Request { leaf, untrusted, crls, trust: store, params, settings, client: None }, &mut observer);
+        let outcome = verify(self.request(), &mut observer);
         (outcome, observer.error.map(|(error, _depth)| error))
     }
 
@@ -163,7 +186,7 @@ impl Scene {
             leaf("ca0", &policies),
             (0..depth).map(|level| ca(&issuer(level), &issuer(level + 1), &extensions)).collect(),
         );
-        scene.params.add_flags(x509check::verify::VerifyFlags::EXPLICIT_POLICY);
+        scene.params.add_flags(VerifyFlags::EXPLICIT_POLICY);
         scene.params.policies = Some(vec![vec![0x2a, 0]]);
         scene
     }

@@ -5,7 +5,6 @@
 
 mod bundle;
 mod directory;
-mod source;
 mod system;
 
 use std::collections::HashMap;
@@ -15,11 +14,11 @@ use std::sync::Arc;
 
 pub use bundle::{Bundle, Format, LoadError, Wanted};
 use directory::{CrlSeries, Directory};
-pub use source::{CrlDoubts, Origin, TrustSource};
 pub use system::SystemPaths;
 
 pub use super::builder::best_issuer;
 pub use super::memory::SignatureMemory;
+pub use super::source::{CrlDoubts, Origin, TrustSource};
 use super::striped::StripedLock;
 use crate::cert::name::CanonicalName;
 use crate::cert::{Certificate, Crl};

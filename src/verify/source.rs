@@ -3,9 +3,11 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::VerifyError;
+use super::memory::SignatureMemory;
 use crate::cert::name::CanonicalName;
 use crate::cert::{Certificate, Crl};
-use crate::verify::memory::SignatureMemory;
+use crate::identity::log::Mode;
 
 /// Where the verifier finds trusted issuers and CRLs.
 pub trait TrustSource {
@@ -24,6 +26,32 @@ pub trait TrustSource {
     }
 
     fn signature_memory(&self) -> Option<&SignatureMemory> {
+        None
+    }
+
+    /// Whose objects these are, for the log.
+    fn mode(&self) -> Mode {
+        Mode::Standalone
+    }
+
+    /// Whether the signature is good, if it is one for a host to check.
+    fn judge_certificate(&self, _subject: &Arc<Certificate>, _issuer: &Arc<Certificate>) -> Option<bool> {
+        None
+    }
+
+    /// The same for a CRL.
+    fn judge_crl(&self, _crl: &Arc<Crl>, _signer: &Arc<Certificate>) -> Option<bool> {
+        None
+    }
+
+    /// What the operator's own CRLs hold against `path`, whatever the flags: a depth, an error and the CRL.
+    /// Nothing may be logged when `silent`.
+    fn revoked(
+        &self,
+        _path: &[Arc<Certificate>],
+        _time: Option<i64>,
+        _silent: bool,
+    ) -> Option<(usize, VerifyError, Option<Arc<Crl>>)> {
         None
     }
 }

@@ -1,0 +1,139 @@
+//! What no other path, unknown algorithm or unset flag gets a chain past.
+
+mod support;
+
+use support::draft::*;
+use support::*;
+use x509check::cert::der::{self, encode};
+use x509check::cert::oid;
+use x509check::verify::{Status, VerifyError as Error, VerifyFlags as Flags};
+
+type Row = (&'static str, fn(&mut Plan), Option<Error>);
+
+const COMPROMISED: u8 = 1;
+const SUPERSEDED: u8 = 4;
+const HOLD: u8 = 6;
+const RELEASE: u8 = 8;
+
+fn check(rows: &[Row]) {
+    for (what, change, expected) in rows {
+        let (outcome, error) = Plan::with(change).verify();
+        assert_eq!((error, outcome.status == Status::Accepted), (*expected, expected.is_none()), "{what}");
+    }
+}
+
+/// Another certificate for the CA's name and key, with the serial number 3, that excludes the leaf's name.
+fn barred(plan: &mut Plan, issuer: &str) -> Draft {
+    plan.leaf.add(alt_names([dns("a.test")]));
+    Draft::new("ca", issuer, 3, &[CA, &constraints(1, [dns("a.test")])].concat())
+}
+
+#[test]
+#[rustfmt::skip]
+fn the_stores_word_on_a_ca_stands() {
+    check(&[
+        ("a constrained anchor", |p| p.stored = vec![barred(p, "ca")], Some(Error::EXCLUDED_VIOLATION)),
+        ("beside a free copy", |p| p.stored = vec![barred(p, "root"), p.ca.clone()], Some(Error::EXCLUDED_VIOLATION)),
+        ("even with no anchor", |p| p.stored = vec![barred(p, "lost")], Some(Error::UNABLE_TO_GET_ISSUER_CERT)),
+        ("unless it has expired", |p| p.stored = vec![Draft { end: PAST, ..barred(p, "ca") }], None),
+        ("or did not sign", |p| p.stored = vec![Draft { key: key_of("other"), ..barred(p, "root") }], None),
+        ("a free copy with no anchor", |p| p.stored = vec![Draft::new("ca", "lost", 3, CA)], None),
+        ("the peer's copy is no word", |p| { p.sent.push(p.ca.clone()); p.ca = barred(p, "root") }, None),
+    ]);
+}
+
+/// The peer sends its CA's revoked certificate, and then another.
+fn revoke_first_copy(plan: &mut Plan, reason: u8) {
+    plan.sent.push(Draft::new("ca", "root", 3, CA));
+    plan.crl();
+    plan.flag(Flags::CRL_CHECK_ALL).crls.push(CrlDraft::new("root", &[(2, reason)]));
+}
+
+/// The CA has two certificates. The CRL that names the first lists the leaf; the other CRL does not.
+fn list_under_first_copy(plan: &mut Plan, reason: u8, starts: [&'static [u8]; 2]) {
+    plan.ca.add(key_id(1));
+    plan.sent.push(Draft::new("ca", "root", 3, &[CA, &key_id(2)].concat()));
+    *plan.crl() = CrlDraft { start: starts[0], extensions: authority_key_id(1), ..CrlDraft::new("ca", &[(7, reason)]) };
+    *plan.crl() = CrlDraft { start: starts[1], extensions: authority_key_id(2), ..CrlDraft::new("ca", &[]) };
+}
+
+#[test]
+#[rustfmt::skip]
+fn revocation_is_final() {
+    check(&[
+        ("a superseded copy", |p| revoke_first_copy(p, SUPERSEDED), None),
+        ("a compromised key", |p| revoke_first_copy(p, COMPROMISED), Some(Error::CERT_REVOKED)),
+        ("the store's copy", |p| { revoke_first_copy(p, SUPERSEDED); p.stored.push(p.ca.clone()) }, Some(Error::CERT_REVOKED)),
+        ("an older CRL", |p| list_under_first_copy(p, SUPERSEDED, [PAST, START]), Some(Error::CERT_REVOKED)),
+        ("an older CRL, from the CA's older key", |p| {
+            list_under_first_copy(p, SUPERSEDED, [PAST, START]);
+            (p.ca.key, p.crls[0].signer) = (key_of("new"), "new".into());
+        }, Some(Error::CERT_REVOKED)),
+        ("a hold", |p| list_under_first_copy(p, HOLD, [PAST, START]), Some(Error::CERT_REVOKED)),
+        ("a hold that has ended", |p| list_under_first_copy(p, HOLD, [START, PAST]), None),
+    ]);
+}
+
+fn add_delta<'p>(plan: &'p mut Plan, number: u8, entries: &[(u32, u8)]) -> &'p mut CrlDraft {
+    if plan.crls.is_empty() {
+        plan.crl().extensions = extension(oid::CRL_NUMBER, b"\x02\x01\x01");
+    }
+    let extensions =
+        [extension(oid::CRL_NUMBER, &[der::INTEGER, 1, number]), critical(oid::DELTA_CRL_INDICATOR, b"\x02\x01\x01")];
+    let delta = plan.crl();
+    (delta.start, delta.entries, delta.extensions) = (PAST, entries.to_vec(), extensions.concat());
+    delta
+}
+
+#[test]
+#[rustfmt::skip]
+fn a_current_delta_revokes_without_the_flag() {
+    check(&[
+        ("it lists the leaf", |p| _ = add_delta(p, 2, &[(7, COMPROMISED)]), Some(Error::CERT_REVOKED)),
+        ("nobody announced it", |p| _ = add_delta(p.flag(Flags::USE_DELTAS), 2, &[(7, HOLD)]), Some(Error::CERT_REVOKED)),
+        ("it lists another", |p| _ = add_delta(p, 2, &[(8, COMPROMISED)]), None),
+        ("it is not yet valid", |p| add_delta(p, 2, &[(7, COMPROMISED)]).start = FUTURE, None),
+        ("it is forged", |p| add_delta(p, 2, &[]).signer = "other".into(), Some(Error::CRL_SIGNATURE_FAILURE)),
+        ("a later one ends its hold", |p| { add_delta(p, 2, &[(7, HOLD)]); add_delta(p, 3, &[(7, RELEASE)]); }, None),
+        ("it lifts no hold of the base", |p| { add_delta(p, 2, &[(7, RELEASE)]); p.crls[0].entries.push((7, HOLD)) }, Some(Error::CERT_REVOKED)),
+    ]);
+}
+
+/// A root that is trusted by its settings, and whose own signature has an algorithm that nobody knows.
+fn odd_root(plan: &mut Plan) -> &mut Plan {
+    plan.root.signed_with(&[0x2a, 3, 4]);
+    plan.root_settings = sequence(&[&algorithm_id(oid::ANY_EXTENDED_KEY_USAGE)]);
+    plan
+}
+
+fn utf8_mailbox(text: &str) -> Vec<u8> {
+    let value = encode(der::constructed(0), &[&encode(der::UTF8_STRING, &[text.as_bytes()])]);
+    encode(der::constructed(0), &[&encode(der::OID, &[oid::SMTP_UTF8_MAILBOX]), &value])
+}
+
+#[test]
+#[rustfmt::skip]
+fn what_we_do_not_know_skips_no_check() {
+    check(&[
+        ("a current root", |p| _ = odd_root(p), None),
+        ("an expired root", |p| odd_root(p).root.end = PAST, Some(Error::CERT_HAS_EXPIRED)),
+        ("its own signature", |p| _ = odd_root(p).flag(Flags::CHECK_SS_SIGNATURE), Some(Error::CERT_SIGNATURE_FAILURE)),
+        ("a constraint in a form of its own", |p| {
+            p.ca.add(constraints(1, [utf8_mailbox("a.test")]));
+            p.leaf.add(alt_names([utf8_mailbox("é@a.test")]))
+        }, Some(Error::UNSUPPORTED_CONSTRAINT_TYPE)),
+    ]);
+}
+
+/// The search checks signatures before the leaf's key, and the store remembers those.
+#[test]
+fn an_unusable_leaf_key_is_never_accepted() {
+    let on_p256 = sequence(&[&encode(der::OID, &[oid::EC_PUBLIC_KEY]), &encode(der::OID, &[oid::P256])]);
+    for key in [key_info(&on_p256, &[4; 65]), key_info(&algorithm_id(oid::DSA), b"\x02\x01\x05")] {
+        let scene = Plan::with(|plan| {
+            plan.leaf.key = key;
+            plan.stored.push(Draft::new("ca", "lost", 3, CA));
+        });
+        assert!((0..2).all(|_| scene.verify().0.status != Status::Accepted));
+    }
+}
