@@ -40,9 +40,22 @@ impl<T> Loan<T> {
     }
 }
 
+/// The first word of each of our contexts. A host's context has the address of its store there.
+#[repr(transparent)]
+struct Mark(*const u8);
+
+impl Default for Mark {
+    fn default() -> Self {
+        static OURS: u8 = 0;
+        Self(&OURS)
+    }
+}
+
 /// Callbacks re-enter with the same pointer, so every field is a cell that is borrowed only briefly.
 #[derive(Default)]
+#[repr(C)]
 pub struct X509_STORE_CTX {
+    mark: Mark,
     pub store: Loan<X509_STORE>,
     pub leaf: RefCell<Option<Arc<X509>>>,
     pub untrusted: Loan<Stack<X509>>,
@@ -59,6 +72,15 @@ pub struct X509_STORE_CTX {
 }
 
 impl X509_STORE_CTX {
+    /// `None` if `context` is a host's.
+    ///
+    /// # Safety
+    /// `context` is a live `X509_STORE_CTX` of either side.
+    pub unsafe fn if_ours<'a>(context: std::ptr::NonNull<c_void>) -> Option<&'a Self> {
+        // SAFETY: the contexts of both sides start with a pointer, and only ours with this one.
+        unsafe { (context.cast::<*const u8>().read() == Mark::default().0).then(|| context.cast().as_ref()) }
+    }
+
     /// Runs `action` on the parameters. It must not call out to the application.
     pub fn with_param<T>(&self, action: impl FnOnce(Ptr<X509_VERIFY_PARAM>) -> T) -> T {
         action(X509_VERIFY_PARAM::ptr(self.param.borrow().as_deref()))
@@ -69,7 +91,8 @@ impl X509_STORE_CTX {
             self.ex_data.release(CRYPTO_EX_INDEX_X509_STORE_CTX, self);
         }
         self.param.take();
-        self.progress.borrow_mut().chain = None;
+        let progress = &mut *self.progress.borrow_mut();
+        (progress.chain, progress.refused) = (None, None);
     }
 }
 

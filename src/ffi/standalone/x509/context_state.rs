@@ -5,7 +5,7 @@ use super::context::X509_STORE_CTX;
 use super::crl::X509_CRL;
 use crate::ffi::standalone::crypto::stack::{OwnedStack, Stack};
 use crate::ffi::standalone::prelude::*;
-use crate::verify::VerifyError;
+use crate::verify::{Refused, VerifyError};
 
 #[derive(Default)]
 pub struct Progress {
@@ -16,6 +16,8 @@ pub struct Progress {
     pub crl: Option<Arc<X509_CRL>>,
     pub chain: Option<OwnedStack<X509>>,
     pub untrusted: c_int,
+    /// The facts of the last error that the verifier gave.
+    pub refused: Option<Box<Refused>>,
 }
 
 fn get<T: Default>(context: Option<&X509_STORE_CTX>, read: impl FnOnce(&Progress) -> T) -> T {

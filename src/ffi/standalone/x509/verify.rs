@@ -5,12 +5,14 @@ use super::context::X509_STORE_CTX;
 use super::context_state::Progress;
 use crate::cert::Crl;
 use crate::cert::name::CanonicalName;
+use crate::explain::{self, Sources};
 use crate::ffi::environment::settings;
 use crate::ffi::standalone::crypto::stack::{OwnedStack, Stack};
 use crate::ffi::standalone::prelude::*;
+use crate::identity::log::{Mode, Outcome};
 use crate::verify::params::Terminated;
-use crate::verify::store::{SignatureMemory, best_issuer};
-use crate::verify::{self, Event, Observer, Request, Stage, Status, Store, TrustSource, VerifyError};
+use crate::verify::store::{CrlDoubts, Origin, SignatureMemory, best_issuer};
+use crate::verify::{self, Event, Observer, Params, Refused, Request, Stage, Status, Store, TrustSource, VerifyError};
 
 /// A context's store, with its trusted stack in place of the store's certificates if it has one.
 struct Source<'a> {
@@ -37,6 +39,14 @@ impl TrustSource for Source<'_> {
         self.store.map(|store| store.crls(issuer)).unwrap_or_default()
     }
 
+    fn crl_doubts(&self, issuer: &CanonicalName) -> CrlDoubts {
+        self.store.map(|store| store.crl_doubts(issuer)).unwrap_or_default()
+    }
+
+    fn origins(&self) -> Vec<Origin> {
+        self.store.filter(|_| self.trusted.is_none()).map(Store::origins).unwrap_or_default()
+    }
+
     fn signature_memory(&self) -> Option<&SignatureMemory> {
         self.store?.signature_memory()
     }
@@ -52,16 +62,25 @@ struct Relay<'a> {
     gave_up: bool,
 }
 
+/// Puts the real chain back after a callback that was shown another, however that callback ends.
+struct Interlude<'a> {
+    context: &'a X509_STORE_CTX,
+    outer: Progress,
+}
+
+impl Drop for Interlude<'_> {
+    fn drop(&mut self) {
+        self.context.progress.replace(std::mem::take(&mut self.outer));
+    }
+}
+
 impl Observer for Relay<'_> {
     fn observe(&mut self, event: &Event) -> bool {
         // The chain of a CRL's signer is shown in place of the real one, which it must not disturb.
-        let outer = event.nested.then(|| self.context.progress.take());
+        let _interlude = event.nested.then(|| Interlude { context: self.context, outer: self.context.progress.take() });
         let ok = show(&mut self.context.progress.borrow_mut(), event);
         // SAFETY: the application set this callback for such contexts.
         let verdict = self.context.callback.get().map_or(ok, |callback| unsafe { callback(ok, lend(self.context)) });
-        if let Some(outer) = outer {
-            self.context.progress.replace(outer);
-        }
         self.gave_up |= ok == 0 && verdict < 0;
         verdict != 0 && !self.gave_up
     }
@@ -94,10 +113,57 @@ fn show(progress: &mut Progress, event: &Event) -> c_int {
     match event.stage {
         Stage::Failed(error) => {
             progress.error = error.0;
+            progress.refused = event.refused().map(Box::new);
             0
         }
         Stage::Passed => 1,
         Stage::PoliciesPassed => 2,
+    }
+}
+
+/// Runs `action` on all that `context` has been given.
+fn with_request<T>(
+    context: &X509_STORE_CTX,
+    leaf: &Arc<X509>,
+    params: &Params,
+    action: impl FnOnce(Request) -> T,
+) -> T {
+    let client = context.client.borrow().clone();
+    action(Request {
+        leaf,
+        untrusted: &arcs(context.untrusted.get()),
+        crls: &arcs(context.crls.get()),
+        trust: &Source::of(context),
+        params,
+        settings: settings(),
+        client: client.as_ref(),
+    })
+}
+
+/// The text of `x509check_explain`; `None` if the context has no error, or has been cleaned up.
+pub fn explanation(context: &X509_STORE_CTX) -> Option<String> {
+    let leaf = context.leaf.borrow().clone()?;
+    let params = context.with_param(|param| param.get().map(|param| param.params()))?;
+    let progress = context.progress.borrow();
+    let error = Some(VerifyError(progress.error)).filter(|error| error.0 != 0)?;
+    let (depth, sources) = (usize::try_from(progress.depth).unwrap_or(0), &Sources::default());
+    let explain = |request: Request| match progress.refused.as_ref().filter(|last| last.refusal.error() == error) {
+        Some(refused) => explain::of_refusal(request, refused, sources),
+        None => explain::of_verdict(request, error, depth, sources),
+    };
+    Some(uncancelled(|| with_request(context, &leaf, &params, explain)).text())
+}
+
+/// Logs and explains the error that the context is left with, even one that the callback overrode.
+#[cold]
+fn announce(context: &X509_STORE_CTX, request: Request, outcome: &verify::Outcome) {
+    let progress = &mut *context.progress.borrow_mut();
+    if let Some(refusal) = outcome.aborted.clone().filter(|_| progress.error == 0) {
+        progress.refused = Some(Refused::at(&outcome.chain, 0, refusal).into());
+    }
+    let verdict = if outcome.status == Status::Accepted { Outcome::Unverified } else { Outcome::Refuse };
+    if let Some(refused) = progress.refused.as_ref().filter(|_| progress.error != 0 || outcome.aborted.is_some()) {
+        uncancelled(|| explain::announce(request, refused, &Sources::default(), Mode::Standalone, verdict));
     }
 }
 
@@ -111,19 +177,15 @@ fn run(context: &X509_STORE_CTX) -> Result<c_int, Fault> {
     let params = context.with_param(|param| param.get().filter(|_| is_fresh).map(|param| param.params()));
     let params = params
         .ok_or_else(|| misuse(ERR_R_SHOULD_NOT_HAVE_BEEN_CALLED.with("the context needs X509_STORE_CTX_init")))?;
-    let client = context.client.borrow().clone();
-    let request = Request {
-        leaf: &leaf,
-        untrusted: &arcs(context.untrusted.get()),
-        crls: &arcs(context.crls.get()),
-        trust: &Source::of(context),
-        params: &params,
-        settings: settings(),
-        client: client.as_ref(),
-    };
     let mut relay = Relay { context, gave_up: false };
     let is_silent = !relay.wants_successes();
-    let outcome = verify::verify(request, &mut relay);
+    let outcome = with_request(context, &leaf, &params, |request| {
+        let outcome = verify::verify(request, &mut relay);
+        if outcome.status != Status::Accepted || context.progress.borrow().error != 0 {
+            announce(context, request, &outcome);
+        }
+        outcome
+    });
 
     if let Some(limit) = outcome.limit {
         X509_R_CERTIFICATE_VERIFICATION_FAILED.with(limit).raise();
@@ -171,7 +233,7 @@ pub extern "C-unwind" fn X509_STORE_CTX_get1_issuer(
     out.set(null_mut());
     guard(-1, || {
         let (context, subject) = (context.need()?, subject.need()?);
-        let time = context.with_param(|param| super::param::get(param.get(), verify::Params::check_time));
+        let time = context.with_param(|param| super::param::get(param.get(), Params::check_time));
         let candidates = Source { trusted: None, ..Source::of(context) }.certificates(subject.canonical_issuer());
         let issuer = best_issuer(subject, candidates.iter(), time);
         if out.is_wanted() {
