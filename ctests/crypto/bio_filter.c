@@ -104,6 +104,20 @@ static void decoding(void)
     }
 }
 
+static void blocks(void)
+{
+    unsigned char out[16];
+
+    check_row = "blocks";
+    CHECK_EQ(EVP_EncodeBlock(out, (const unsigned char *)"teap", 4), 8);
+    CHECK_STR((char *)out, "dGVhcA==");
+    CHECK(EVP_EncodeBlock(out, out, 0) == 0 && out[0] == 0);
+    CHECK(EVP_DecodeBlock(out, (const unsigned char *)" dGVhcA==\n", 10) == 6 && memcmp(out, "teap\0\0", 6) == 0);
+    CHECK_EQ(EVP_DecodeBlock(out, (const unsigned char *)"dGVhc", 5), -1);
+    CHECK_EQ(EVP_DecodeBlock(out, (const unsigned char *)"dG    Vh", 8), -1);
+    CHECK_EQ(ERR_peek_error(), 0);
+}
+
 /* Through a narrow pair, so that each filter is asked to retry many times. */
 static void round_trip(int flags, int length)
 {
@@ -154,6 +168,7 @@ int main(void)
     chains();
     buffering();
     decoding();
+    blocks();
     check_row = "round trips";
     for (size_t i = 0; i < COUNT(lengths); i++) {
         round_trip(0, lengths[i]);

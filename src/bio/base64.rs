@@ -17,6 +17,18 @@ const PIECE_CHARACTERS: usize = 1024;
 /// How much is encoded at once.
 const PIECE_BYTES: usize = 64 * LINE_BYTES;
 
+pub fn encode_block(data: &[u8]) -> String {
+    base64_simd::STANDARD.encode_to_string(data)
+}
+
+/// Whole groups, with space only around them. Padding is decoded as zero bytes.
+pub fn decode_block(text: &[u8]) -> Option<Vec<u8>> {
+    let text = Some(text.trim_ascii()).filter(|text| text.len().is_multiple_of(GROUP_CHARACTERS))?;
+    let mut data = base64_simd::forgiving_decode_to_vec(text).ok().filter(|_| text.iter().copied().all(is_digit))?;
+    data.resize(text.len() / GROUP_CHARACTERS * GROUP_BYTES, 0);
+    Some(data)
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Layout {
     Lines,
@@ -154,7 +166,7 @@ impl Base64 {
         unencoded.extend_from_slice(data);
         let length = unencoded.len() - if is_last { 0 } else { unencoded.len() % unit };
         for line in unencoded[..length].chunks(LINE_BYTES) {
-            self.output.push((base64_simd::STANDARD.encode_to_string(line) + ending).as_bytes());
+            self.output.push((encode_block(line) + ending).as_bytes());
         }
         unencoded.drain(..length);
     }

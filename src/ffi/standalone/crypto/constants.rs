@@ -54,6 +54,10 @@ pub const BIO_C_GET_BUF_MEM_PTR: c_int = 115;
 pub const BIO_C_FILE_SEEK: c_int = 128;
 pub const BIO_C_SET_BUF_MEM_EOF_RETURN: c_int = 130;
 pub const BIO_C_FILE_TELL: c_int = 133;
+pub const BIO_TYPE_SSL: c_int = 519;
+pub const BIO_C_SET_SSL: c_int = 109;
+pub const BIO_C_GET_SSL: c_int = 110;
+pub const BIO_C_SSL_MODE: c_int = 119;
 
 pub const V_ASN1_OTHER: c_int = -3;
 pub const V_ASN1_BOOLEAN: c_int = 1;

@@ -1,6 +1,7 @@
 //! Application data attached to objects by index.
 
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::ffi::standalone::prelude::*;
 
@@ -33,20 +34,25 @@ struct Registration {
 
 static REGISTRATIONS: Mutex<Vec<Registration>> = Mutex::new(Vec::new());
 /// Lets objects skip the lock in the usual case, where no index has callbacks.
-static HAS_CALLBACKS: std::sync::atomic::AtomicBool = std::sync::atomic::AtomicBool::new(false);
+static HAS_CALLBACKS: AtomicBool = AtomicBool::new(false);
 
 /// The slots of one object.
 #[derive(Debug, Default)]
-pub struct CRYPTO_EX_DATA(Mutex<Vec<usize>>);
+pub struct CRYPTO_EX_DATA {
+    slots: Mutex<Vec<usize>>,
+    /// Stays set if a callback unwinds while the owner is being made. The owner is then dropped on the way
+    /// out, where a second exception would end the process, so no more callbacks run.
+    is_half_made: AtomicBool,
+}
 
 impl CRYPTO_EX_DATA {
     pub fn get(&self, index: c_int) -> *mut c_void {
-        usize::try_from(index).ok().and_then(|index| lock(&self.0).get(index).copied()).unwrap_or(0) as *mut c_void
+        usize::try_from(index).ok().and_then(|index| lock(&self.slots).get(index).copied()).unwrap_or(0) as *mut c_void
     }
 
     pub fn set(&self, index: c_int, value: *mut c_void) -> c_int {
         let Some(index) = usize::try_from(index).ok().filter(|index| *index < MAX_INDEX) else { return 0 };
-        let mut slots = lock(&self.0);
+        let mut slots = lock(&self.slots);
         let length = slots.len().max(index + 1);
         slots.resize(length, 0);
         slots[index] = value as usize;
@@ -55,17 +61,21 @@ impl CRYPTO_EX_DATA {
 
     /// Tells the application's callbacks that `owner` has been made.
     pub fn announce<T>(&self, class: c_int, owner: &T) {
+        self.is_half_made.store(true, Ordering::Relaxed);
         self.notify(class, lend(owner).cast(), |registration| registration.on_new);
+        self.is_half_made.store(false, Ordering::Relaxed);
     }
 
     /// Lets the application's callbacks free their data, and empties the slots.
     pub fn release<T>(&self, class: c_int, owner: &T) {
-        self.notify(class, lend(owner).cast(), |registration| registration.on_free);
-        lock(&self.0).clear();
+        if !self.is_half_made.load(Ordering::Relaxed) {
+            self.notify(class, lend(owner).cast(), |registration| registration.on_free);
+        }
+        lock(&self.slots).clear();
     }
 
     fn notify(&self, class: c_int, owner: *mut c_void, pick: fn(&Registration) -> Notify) {
-        if !HAS_CALLBACKS.load(std::sync::atomic::Ordering::Acquire) {
+        if !HAS_CALLBACKS.load(Ordering::Acquire) {
             return;
         }
         let registrations = lock(&REGISTRATIONS).clone();
@@ -92,7 +102,7 @@ pub fn new_index(class: c_int, number: c_long, argument: *mut c_void, on_new: No
     let mut registrations = lock(&REGISTRATIONS);
     let index = registrations.iter().filter(|entry| entry.class == class).count() as c_int + 1;
     registrations.push(Registration { class, index, number, argument: argument as usize, on_new, on_free });
-    HAS_CALLBACKS.fetch_or(on_new.is_some() || on_free.is_some(), std::sync::atomic::Ordering::Release);
+    HAS_CALLBACKS.fetch_or(on_new.is_some() || on_free.is_some(), Ordering::Release);
     index
 }
 

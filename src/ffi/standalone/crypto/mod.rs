@@ -1,5 +1,6 @@
 //! The base of libcrypto: memory, errors, stacks, BIOs and ASN.1 values.
 
+pub mod base64;
 pub mod bignum;
 pub mod bio;
 pub mod blocking;

@@ -14,11 +14,6 @@ use crate::ffi::standalone::crypto::bio::filter::BUFFER;
 use crate::ffi::standalone::crypto::bio::{BIO, BIO_METHOD, BIO_ctrl, Channel, failure};
 use crate::ffi::standalone::crypto::constants::*;
 
-pub const BIO_TYPE_SSL: c_int = 519;
-pub const BIO_C_SET_SSL: c_int = 109;
-pub const BIO_C_GET_SSL: c_int = 110;
-pub const BIO_C_SSL_MODE: c_int = 119;
-
 /// The connection is NULL or live. The BIO's close flag says whether we hold a reference to it.
 #[derive(Default)]
 struct Filter(AtomicPtr<SSL>);
