@@ -45,6 +45,8 @@ pub struct Foreign {
 /// The default value is the blank certificate of `X509_new`, which matches and verifies nothing.
 #[derive(Debug, Default)]
 pub struct Certificate {
+    /// First, because its clean-up may call an application that still reads the other fields.
+    pub attachment: Attachment,
     bytes: Box<[u8]>,
     envelope: Envelope,
     fields: Fields,
@@ -56,7 +58,6 @@ pub struct Certificate {
     pub foreign: Foreign,
     /// The verifier's form of the public key.
     pub(crate) prepared_key: Attachment,
-    pub attachment: Attachment,
 }
 
 impl Certificate {

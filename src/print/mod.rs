@@ -1,1 +1,12 @@
-//! Names, times, extensions and certificates as OpenSSL prints them.
+//! Certificates and their parts as text, laid out as OpenSSL lays them out, since programs parse it.
+
+pub mod certificate;
+pub mod extension;
+pub mod general_name;
+pub mod key;
+pub mod name;
+pub mod number;
+pub mod recode;
+pub mod signature;
+pub mod string;
+pub mod time;

@@ -62,6 +62,14 @@ impl Parameters {
         Ok((Self { p: p.unsigned().into(), g: g.unsigned().into() }, element.raw.len()))
     }
 
+    pub fn prime(&self) -> &[u8] {
+        &self.p
+    }
+
+    pub fn generator(&self) -> &[u8] {
+        &self.g
+    }
+
     pub fn bits(&self) -> usize {
         self.p.len() * 8 - self.p.first().map_or(0, |first| first.leading_zeros() as usize)
     }

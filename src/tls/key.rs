@@ -48,6 +48,30 @@ pub struct PrivateKey {
     kind: KeyKind,
     /// The SubjectPublicKeyInfo.
     public: Arc<[u8]>,
+    pkcs8: Pkcs8,
+}
+
+/// A PrivateKeyInfo, which `Debug` does not show.
+#[derive(Clone)]
+struct Pkcs8(Arc<zeroize::Zeroizing<Vec<u8>>>);
+
+impl std::fmt::Debug for Pkcs8 {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str("..")
+    }
+}
+
+impl Pkcs8 {
+    fn new(key: &PrivateKeyDer, key_info: &[u8]) -> Option<Self> {
+        let encoding = if let PrivateKeyDer::Pkcs8(_) = key {
+            key.secret_der().to_vec()
+        } else {
+            let algorithm = Reader::new(key_info).sequence().ok()?.element().ok()?.raw;
+            let wrapped = zeroize::Zeroizing::new(der::encode(der::OCTET_STRING, &[key.secret_der()]));
+            der::encode(der::SEQUENCE, &[&der::encode(der::INTEGER, &[&[0]]), algorithm, &wrapped])
+        };
+        Some(Self(Arc::new(encoding.into())))
+    }
 }
 
 fn decode(key_info: &[u8]) -> Option<PublicKey<'_>> {
@@ -59,11 +83,22 @@ impl PrivateKey {
     pub fn parse(input: &[u8]) -> Result<(Self, usize), KeyError> {
         let read = || {
             let encoding = Reader::new(input).tagged(der::SEQUENCE).ok()?.raw;
-            let signer = any_supported_type(&PrivateKeyDer::try_from(encoding).ok()?).ok()?;
+            let key = PrivateKeyDer::try_from(encoding).ok()?;
+            let signer = any_supported_type(&key).ok()?;
             let public: Arc<[u8]> = signer.public_key()?[..].into();
-            Some((Self { kind: KeyKind::of(decode(&public)?)?, signer, public }, encoding.len()))
+            let pkcs8 = Pkcs8::new(&key, &public)?;
+            Some((Self { kind: KeyKind::of(decode(&public)?)?, signer, public, pkcs8 }, encoding.len()))
         };
         read().ok_or(KeyError::Unusable)
+    }
+
+    /// The SubjectPublicKeyInfo.
+    pub fn public_der(&self) -> &[u8] {
+        &self.public
+    }
+
+    pub fn pkcs8(&self) -> &[u8] {
+        &self.pkcs8.0
     }
 
     pub fn is_in(block: &Block) -> bool {

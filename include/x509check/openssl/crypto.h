@@ -71,7 +71,7 @@ typedef struct asn1_string_st {
     long flags;
 } ASN1_STRING;
 typedef ASN1_STRING ASN1_INTEGER, ASN1_OCTET_STRING, ASN1_IA5STRING, ASN1_UTF8STRING, ASN1_TIME,
-    ASN1_GENERALIZEDTIME;
+    ASN1_GENERALIZEDTIME, ASN1_UTCTIME, ASN1_BIT_STRING, ASN1_ENUMERATED;
 
 typedef struct asn1_type_st {
     int type;

@@ -1,1 +1,1 @@
-#include "crypto.h"
+#include "x509.h"

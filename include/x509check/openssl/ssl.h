@@ -9,7 +9,6 @@ typedef struct ssl_ctx_st SSL_CTX;
 typedef struct ssl_method_st SSL_METHOD;
 typedef struct ssl_cipher_st SSL_CIPHER;
 typedef struct ssl_session_st SSL_SESSION;
-typedef struct evp_pkey_st EVP_PKEY;
 typedef struct dh_st DH;
 typedef struct ossl_decoder_ctx_st OSSL_DECODER_CTX;
 
@@ -29,9 +28,6 @@ X509CHECK_DEFINE_STACK(SSL_CIPHER, X509CHECK_CONST_CIPHER)
 #define SSL_get0_session SSL_get_session
 #define SSL_CTX_set1_curves_list SSL_CTX_set1_groups_list
 #define SSL_set1_curves_list SSL_set1_groups_list
-#define EVP_PKEY_id EVP_PKEY_get_id
-#define EVP_PKEY_base_id EVP_PKEY_get_base_id
-#define EVP_PKEY_bits EVP_PKEY_get_bits
 
 #define SSL_get_ex_new_index(number, argument, on_new, on_dup, on_free) \
     CRYPTO_get_ex_new_index(CRYPTO_EX_INDEX_SSL, number, argument, on_new, on_dup, on_free)

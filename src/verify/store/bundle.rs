@@ -116,7 +116,7 @@ impl Bundle {
                     self.add_certificate(Certificate::parse_with_trust(block.plain_data()?))?
                 }
                 Wanted::Everything | Wanted::Crls if block.is_crl() => self.add_crl(block.plain_data()?)?,
-                Wanted::Everything => check_other(&block)?,
+                Wanted::Everything => check_private_key(&block)?,
                 Wanted::Certificates | Wanted::Crls => {}
             }
         }
@@ -141,7 +141,7 @@ impl Bundle {
 }
 
 /// OpenSSL refuses a CA file with a damaged private key. Each form of key is a version and further fields.
-fn check_other(block: &Block) -> der::Result<()> {
+pub fn check_private_key(block: &Block) -> der::Result<()> {
     if !block.label.ends_with("PRIVATE KEY") || block.label.starts_with("ENCRYPTED") || !block.headers.is_empty() {
         return Ok(());
     }

@@ -12,7 +12,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use bundle::{Bundle, Format, LoadError, Wanted};
+pub use bundle::{Bundle, Format, LoadError, Wanted, check_private_key};
 use directory::{CrlSeries, Directory};
 pub use system::SystemPaths;
 

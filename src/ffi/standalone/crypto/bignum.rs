@@ -1,44 +1,87 @@
-//! `BIGNUM`, as far as printing a serial number needs it.
+//! `BIGNUM`, as far as serial numbers and the numbers of public keys need it. It has no arithmetic.
 
-use crypto_bigint::BoxedUint;
-
+use super::bio::BIO;
 use super::integer::ASN1_INTEGER;
 use super::memory::copy_for_caller;
+use crate::cert::magnitude::Number;
 use crate::ffi::standalone::prelude::*;
+use crate::print::number::{decimal, short_hex, signed_hex};
 
-/// Writing decimal digits takes quadratic time, and a serial number has at most 20 bytes.
-const MAX_DECIMAL_BYTES: usize = 4096;
+pub type BIGNUM = Number;
 
-pub struct BIGNUM(ASN1_INTEGER);
-
-fn text(number: Option<&BIGNUM>, digits: impl FnOnce(&[u8]) -> Result<String, Fault>) -> *mut c_char {
-    guard(null_mut(), || {
-        let BIGNUM(integer) = number.need()?;
-        let digits = if integer.bytes() == [0] { "0".to_owned() } else { digits(integer.bytes())? };
-        Ok(copy_for_caller(format!("{}{digits}", if integer.is_negative() { "-" } else { "" }).as_bytes()))
-    })
+impl BIGNUM {
+    /// Puts the number in `place`, or else in a new object for the caller.
+    pub(in crate::ffi) fn deliver(self, place: Option<&mut Self>) -> *mut Self {
+        let Some(place) = place else { return boxed(self) };
+        *place = self;
+        place
+    }
 }
 
-pub extern "C-unwind" fn ASN1_INTEGER_to_BN(integer: Option<&ASN1_INTEGER>, reuse: Option<&mut BIGNUM>) -> *mut BIGNUM {
-    guard(null_mut(), || {
-        let number = BIGNUM(integer.need()?.clone());
-        let Some(place) = reuse else { return Ok(boxed(number)) };
-        *place = number;
-        Ok(place)
-    })
+pub extern "C-unwind" fn BN_new() -> *mut BIGNUM {
+    boxed(BIGNUM::default())
 }
 
-pub extern "C-unwind" fn BN_bn2hex(number: Option<&BIGNUM>) -> *mut c_char {
-    text(number, |bytes| Ok(super::integer::hex(bytes)))
-}
-
-pub extern "C-unwind" fn BN_bn2dec(number: Option<&BIGNUM>) -> *mut c_char {
-    text(number, |bytes| match bytes.len() {
-        ..=MAX_DECIMAL_BYTES => Ok(BoxedUint::from_be_slice_vartime(bytes).to_string_radix_vartime(10)),
-        _ => Err(ASN1_R_TOO_LARGE.into()),
-    })
+pub extern "C-unwind" fn BN_dup(number: Option<&BIGNUM>) -> *mut BIGNUM {
+    number.cloned().map_or(null_mut(), boxed)
 }
 
 pub extern "C-unwind" fn BN_free(number: Option<Box<BIGNUM>>) {
     drop(number);
+}
+
+pub extern "C-unwind" fn BN_clear_free(number: Option<Box<BIGNUM>>) {
+    number.into_iter().for_each(|mut number| number.wipe());
+}
+
+pub extern "C-unwind" fn ASN1_INTEGER_to_BN(integer: Option<&ASN1_INTEGER>, reuse: Option<&mut BIGNUM>) -> *mut BIGNUM {
+    guard(null_mut(), || Ok(integer.need()?.number().deliver(reuse)))
+}
+
+pub unsafe extern "C-unwind" fn BN_bin2bn(
+    digits: *const c_uchar,
+    length: c_int,
+    reuse: Option<&mut BIGNUM>,
+) -> *mut BIGNUM {
+    // SAFETY: the caller passes that many bytes.
+    let digits = if length == 0 { Some(&[][..]) } else { unsafe { bytes(digits, length) } };
+    guard(null_mut(), || Ok(Number::new(false, digits.need()?).deliver(reuse)))
+}
+
+pub unsafe extern "C-unwind" fn BN_hex2bn(out: Option<&mut *mut BIGNUM>, text: Text) -> c_int {
+    let Some((number, length)) = text.bytes().and_then(Number::from_hex_prefix) else { return 0 };
+    if let Some(out) = out {
+        // SAFETY: the caller passes NULL or a number of its own to overwrite.
+        *out = number.deliver(unsafe { out.as_mut() });
+    }
+    length as c_int
+}
+
+pub extern "C-unwind" fn BN_num_bits(number: Option<&BIGNUM>) -> c_int {
+    number.map_or(0, |number| number.bits() as c_int)
+}
+
+pub extern "C-unwind" fn BN_is_negative(number: Option<&BIGNUM>) -> c_int {
+    number.is_some_and(|number| number.negative).into()
+}
+
+pub unsafe extern "C-unwind" fn BN_bn2bin(number: Option<&BIGNUM>, out: *mut c_uchar) -> c_int {
+    guard(-1, || {
+        let digits = number.need()?.magnitude();
+        // SAFETY: the caller passes room for `BN_num_bytes`.
+        unsafe { buffer(out, digits.len()) }.or(digits.is_empty().then_some(&mut [])).need()?.copy_from_slice(digits);
+        Ok(digits.len() as c_int)
+    })
+}
+
+pub extern "C-unwind" fn BN_bn2hex(number: Option<&BIGNUM>) -> *mut c_char {
+    guard(null_mut(), || Ok(copy_for_caller(signed_hex(number.need()?).as_bytes())))
+}
+
+pub extern "C-unwind" fn BN_bn2dec(number: Option<&BIGNUM>) -> *mut c_char {
+    guard(null_mut(), || Ok(copy_for_caller(decimal(number.need()?).ok_or(ASN1_R_TOO_LARGE)?.as_bytes())))
+}
+
+pub extern "C-unwind" fn BN_print(bio: Ptr<BIO>, number: Option<&BIGNUM>) -> c_int {
+    guard(0, || bio.need()?.write_all(short_hex(number.need()?).as_bytes()).map(|()| 1))
 }

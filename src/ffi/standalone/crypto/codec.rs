@@ -140,11 +140,14 @@ impl BufRead for Lines<'_> {
     }
 }
 
+pub fn next_block(bio: &BIO) -> Result<Option<Block>, Fault> {
+    Ok(pem::read_block(&mut Lines { bio, buffer: [0; 256], unread: 0..0 })?)
+}
+
 /// The next PEM block that is `wanted`. The end of the input is `PEM_R_NO_START_LINE`.
 pub fn read_pem(bio: &BIO, expecting: &str, wanted: impl Fn(&Block) -> bool) -> Result<Block, Fault> {
-    let mut lines = Lines { bio, buffer: [0; 256], unread: 0..0 };
     loop {
-        let block = pem::read_block(&mut lines)?;
+        let block = next_block(bio)?;
         let block = block.ok_or_else(|| PEM_R_NO_START_LINE.with(format_args!("Expecting: {expecting}")))?;
         if wanted(&block) {
             return Ok(block);

@@ -13,6 +13,7 @@ static CATALOGUE: Catalogue = Catalogue {
     libraries: super::reasons::LIBRARIES,
     reasons: &[
         super::reasons::REASONS,
+        crate::ffi::standalone::x509::reasons::REASONS,
         crate::ffi::standalone::ocsp::reasons::REASONS,
         #[cfg(feature = "tls")]
         crate::ffi::standalone::ssl::reasons::REASONS,

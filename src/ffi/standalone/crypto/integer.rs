@@ -1,58 +1,49 @@
 //! `ASN1_INTEGER`: a magnitude, with the sign in the type.
 
 use super::bio::BIO;
-use super::constants::{V_ASN1_INTEGER, V_ASN1_NEG};
+use super::constants::V_ASN1_INTEGER;
 use super::string::ASN1_STRING;
 use crate::cert::der::Integer;
+use crate::cert::magnitude::Number;
 use crate::ffi::standalone::prelude::*;
+use crate::print::number::{sign, wrapped_hex};
 
 pub type ASN1_INTEGER = ASN1_STRING;
-
-/// Negates a big-endian two's complement number in place.
-fn negate(digits: &mut [u8]) {
-    let mut carry = true;
-    for digit in digits.iter_mut().rev() {
-        (*digit, carry) = (!*digit).overflowing_add(carry.into());
-    }
-}
-
-pub fn hex(bytes: &[u8]) -> String {
-    bytes.iter().map(|byte| format!("{byte:02X}")).collect()
-}
+pub type ASN1_ENUMERATED = ASN1_STRING;
 
 impl ASN1_INTEGER {
     pub fn from_integer(integer: Integer) -> Self {
-        let mut digits = integer.0.to_vec();
-        if integer.is_negative() {
-            negate(&mut digits);
-        }
-        let magnitude = if let [0, rest @ ..] = &digits[..]
-            && !rest.is_empty()
-        {
-            rest
-        } else {
-            &digits
-        };
-        Self::new(V_ASN1_INTEGER | if integer.is_negative() { V_ASN1_NEG } else { 0 }, magnitude)
+        Self::from_number(&integer.into())
     }
 
-    pub fn is_negative(&self) -> bool {
-        self.kind & V_ASN1_NEG != 0
+    pub fn from_number(number: &Number) -> Self {
+        Self::signed(V_ASN1_INTEGER, number)
     }
 
     /// The contents of its encoding, for [`Integer`].
     pub fn twos_complement(&self) -> Vec<u8> {
-        let mut digits = [&[0], self.bytes()].concat();
-        if self.is_negative() {
-            negate(&mut digits);
-        }
-        let padding = (0..digits.len()).find(|start| Integer::new(&digits[*start..]).is_ok()).unwrap_or(0);
-        digits.split_off(padding)
+        self.number().twos_complement()
     }
 
     fn to_i64(&self) -> Result<i64, Fault> {
-        Ok(Integer(&self.twos_complement()).to_i64().ok_or(ASN1_R_TOO_LARGE)?)
+        Ok(self.number().to_i64().ok_or(ASN1_R_TOO_LARGE)?)
     }
+}
+
+pub extern "C-unwind" fn ASN1_INTEGER_new() -> *mut ASN1_INTEGER {
+    boxed(ASN1_INTEGER::new(V_ASN1_INTEGER, &[]))
+}
+
+pub extern "C-unwind" fn ASN1_INTEGER_set(integer: Option<&mut ASN1_INTEGER>, value: c_long) -> c_int {
+    guard(0, || integer.need().map(|integer| *integer = ASN1_INTEGER::from_number(&value.into())).map(|()| 1))
+}
+
+pub extern "C-unwind" fn ASN1_ENUMERATED_get(value: Option<&ASN1_ENUMERATED>) -> c_long {
+    ASN1_INTEGER_get(value)
+}
+
+pub extern "C-unwind" fn ASN1_ENUMERATED_free(value: Option<Box<ASN1_ENUMERATED>>) {
+    drop(value);
 }
 
 pub extern "C-unwind" fn ASN1_INTEGER_free(integer: Option<Box<ASN1_INTEGER>>) {
@@ -76,10 +67,7 @@ pub extern "C-unwind" fn ASN1_INTEGER_cmp(left: Option<&ASN1_INTEGER>, right: Op
 }
 
 pub extern "C-unwind" fn i2a_ASN1_INTEGER(bio: Ptr<BIO>, integer: Option<&ASN1_INTEGER>) -> c_int {
-    let Some(integer) = integer else { return 0 };
-
-    let digits = if integer.bytes().is_empty() { &[0] } else { integer.bytes() };
-    let text = if integer.is_negative() { "-" } else { "" }.to_owned()
-        + &digits.chunks(35).map(hex).collect::<Vec<_>>().join("\\\n");
+    let Some(number) = integer.map(ASN1_INTEGER::number) else { return 0 };
+    let text = format!("{}{}", sign(&number), wrapped_hex(number.digits()));
     guard(-1, || bio.need()?.write_all(text.as_bytes()).map(|()| text.len() as c_int))
 }

@@ -2,8 +2,10 @@
 
 use std::sync::LazyLock;
 
+use super::bio::BIO;
 use crate::cert::oid::{self, KNOWN, KnownOid};
 use crate::ffi::standalone::prelude::*;
+use crate::print::number::{self, try_object};
 
 pub const NID_undef: c_int = 0;
 
@@ -118,12 +120,24 @@ pub unsafe extern "C-unwind" fn OBJ_obj2txt(
     copy_text(b"", out);
     guard(-1, || {
         let Some(object) = object.filter(|object| !object.oid().is_empty()) else { return Ok(0) };
-        let text = match oid::known(object.oid()).filter(|_| digits_only == 0) {
-            Some(known) => known.long_name.to_string_lossy(),
-            None => oid::to_digits(object.oid()).ok_or(ASN1_R_TOO_LARGE)?.into(),
-        };
+        let text =
+            if digits_only == 0 { try_object(object.oid()) } else { oid::to_digits(object.oid()).map(Into::into) };
+        let text = text.ok_or(ASN1_R_TOO_LARGE)?;
         copy_text(text.as_bytes(), out);
         Ok(text.len() as c_int)
+    })
+}
+
+pub unsafe extern "C-unwind" fn i2t_ASN1_OBJECT(out: *mut c_char, size: c_int, object: Option<&ASN1_OBJECT>) -> c_int {
+    // SAFETY: the caller passes NULL or a buffer of that size.
+    unsafe { OBJ_obj2txt(out, size, object, 0) }
+}
+
+pub extern "C-unwind" fn i2a_ASN1_OBJECT(bio: Ptr<BIO>, object: Option<&ASN1_OBJECT>) -> c_int {
+    guard(-1, || {
+        let oid = object.map(ASN1_OBJECT::oid).filter(|oid| !oid.is_empty());
+        let text = oid.map_or("NULL".into(), number::object);
+        bio.need()?.write_all(text.as_bytes()).map(|()| text.len() as c_int)
     })
 }
 

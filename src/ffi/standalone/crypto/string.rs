@@ -1,9 +1,14 @@
 //! `ASN1_STRING`, which also serves for integers and times.
 
 use super::bio::BIO;
+use super::constants::*;
 use super::memory::copy_for_caller;
+use crate::cert::decoded::BitList;
+use crate::cert::der::{self, Bits};
+use crate::cert::magnitude::Number;
 use crate::cert::text::to_utf8;
 use crate::ffi::standalone::prelude::*;
+use crate::print::string::ascii_lines;
 
 /// OpenSSL's public layout. The data comes from `malloc`, with a NUL after it.
 #[repr(C)]
@@ -16,6 +21,11 @@ pub struct ASN1_STRING {
 }
 
 pub type ASN1_OCTET_STRING = ASN1_STRING;
+pub type ASN1_BIT_STRING = ASN1_STRING;
+pub type ASN1_IA5STRING = ASN1_STRING;
+
+/// With this flag, the three bits below it count the unused bits of a BIT STRING.
+const ASN1_STRING_FLAG_BITS_LEFT: c_long = 8;
 
 // SAFETY: a string owns its data, and we never change it.
 unsafe impl Send for ASN1_STRING {}
@@ -30,6 +40,35 @@ impl ASN1_STRING {
         Self { length: bytes.len() as c_int, kind: kind.into(), data, flags: 0 }
     }
 
+    pub fn from_bits(bits: &BitList) -> Self {
+        let mut string = Self::new(V_ASN1_BIT_STRING, &bits.bytes);
+        string.flags = ASN1_STRING_FLAG_BITS_LEFT | c_long::from(bits.unused);
+        string
+    }
+
+    pub fn from_bit_string(bits: Bits) -> Self {
+        Self::from_bits(&BitList::new(bits.unused, bits.bytes))
+    }
+
+    /// An INTEGER or ENUMERATED: a magnitude, with the sign in the type.
+    pub fn signed(kind: c_int, number: &Number) -> Self {
+        Self::new(if number.negative { kind | V_ASN1_NEG } else { kind }, number.digits())
+    }
+
+    pub fn number(&self) -> Number {
+        Number::new(self.kind & V_ASN1_NEG != 0, self.bytes())
+    }
+
+    pub fn to_der(&self) -> Vec<u8> {
+        let tag = (self.kind & !V_ASN1_NEG) as u8;
+        match self.kind & !V_ASN1_NEG {
+            V_ASN1_INTEGER | V_ASN1_ENUMERATED => der::encode(tag, &[&self.number().twos_complement()]),
+            V_ASN1_BIT_STRING => der::encode(tag, &[&[(self.flags % ASN1_STRING_FLAG_BITS_LEFT) as u8], self.bytes()]),
+            V_ASN1_SEQUENCE | V_ASN1_SET | ..0 => self.bytes().to_vec(),
+            _ => der::encode(tag, &[self.bytes()]),
+        }
+    }
+
     pub fn bytes(&self) -> &[u8] {
         // SAFETY: the string owns that many bytes.
         unsafe { bytes(self.data, self.length) }.unwrap_or_default()
@@ -38,7 +77,9 @@ impl ASN1_STRING {
 
 impl Clone for ASN1_STRING {
     fn clone(&self) -> Self {
-        Self::new(self.kind, self.bytes())
+        let mut copy = Self::new(self.kind, self.bytes());
+        copy.flags = self.flags;
+        copy
     }
 }
 
@@ -94,6 +135,46 @@ pub extern "C-unwind" fn ASN1_STRING_to_UTF8(mut out: Out<*mut c_uchar>, string:
 }
 
 pub extern "C-unwind" fn ASN1_STRING_print(bio: Ptr<BIO>, string: Option<&ASN1_STRING>) -> c_int {
-    let shown = |byte: &u8| if matches!(byte, b' '..=b'~' | b'\n' | b'\r') { *byte } else { b'.' };
-    guard(0, || bio.need()?.write_all(&string.need()?.bytes().iter().map(shown).collect::<Vec<_>>()).map(|()| 1))
+    guard(0, || bio.need()?.write_all(ascii_lines(string.need()?.bytes()).as_bytes()).map(|()| 1))
+}
+
+pub extern "C-unwind" fn ASN1_STRING_type_new(kind: c_int) -> *mut ASN1_STRING {
+    guard(null_mut(), || Ok(boxed(ASN1_STRING::new(kind, &[]))))
+}
+
+pub extern "C-unwind" fn ASN1_STRING_new() -> *mut ASN1_STRING {
+    ASN1_STRING_type_new(V_ASN1_OCTET_STRING)
+}
+
+pub unsafe extern "C-unwind" fn ASN1_STRING_set(
+    string: Option<&mut ASN1_STRING>,
+    data: *const c_void,
+    length: c_int,
+) -> c_int {
+    guard(0, || {
+        let string = string.need()?;
+        // SAFETY: the caller passes NULL, that many bytes or, with a negative length, a C string.
+        let given = unsafe { if length < 0 { Some(counted_text(data, 0).need()?) } else { bytes(data, length) } };
+        *string = ASN1_STRING::new(string.kind, &given.map_or_else(|| vec![0; length as usize], Vec::from));
+        Ok(1)
+    })
+}
+
+pub extern "C-unwind" fn ASN1_OCTET_STRING_cmp(
+    left: Option<&ASN1_OCTET_STRING>,
+    right: Option<&ASN1_OCTET_STRING>,
+) -> c_int {
+    ASN1_STRING_cmp(left, right)
+}
+
+pub extern "C-unwind" fn ASN1_IA5STRING_free(string: Option<Box<ASN1_IA5STRING>>) {
+    drop(string);
+}
+
+pub extern "C-unwind" fn ASN1_BIT_STRING_free(bits: Option<Box<ASN1_BIT_STRING>>) {
+    drop(bits);
+}
+
+pub extern "C-unwind" fn ASN1_BIT_STRING_get_bit(bits: Option<&ASN1_BIT_STRING>, bit: c_int) -> c_int {
+    bits.zip(usize::try_from(bit).ok()).is_some_and(|(bits, bit)| BitList::new(0, bits.bytes()).has(bit)).into()
 }

@@ -6,8 +6,12 @@ use super::bio::BIO;
 use super::string::ASN1_STRING;
 use crate::cert::time::{Date, SECONDS_PER_DAY, Time, days_before_year, now};
 use crate::ffi::standalone::prelude::*;
+use crate::print::time::{BAD_TIME, Style, print};
 
 pub type ASN1_TIME = ASN1_STRING;
+pub type ASN1_UTCTIME = ASN1_STRING;
+
+pub const ASN1_DTFLGS_ISO8601: c_ulong = 1;
 
 impl ASN1_TIME {
     pub fn from_time(time: Time) -> Self {
@@ -82,19 +86,18 @@ pub extern "C-unwind" fn X509_cmp_current_time(time: Option<&ASN1_TIME>) -> c_in
     X509_cmp_time(time, Ptr::NULL)
 }
 
-pub extern "C-unwind" fn ASN1_TIME_print(bio: Ptr<BIO>, time: Option<&ASN1_TIME>) -> c_int {
-    const MONTHS: [&str; 12] = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
+pub extern "C-unwind" fn ASN1_TIME_print_ex(bio: Ptr<BIO>, time: Option<&ASN1_TIME>, flags: c_ulong) -> c_int {
+    let style = if flags & ASN1_DTFLGS_ISO8601 != 0 { Style::Iso8601 } else { Style::Traditional };
     guard(0, || {
-        let (bio, time) = (bio.need()?, time.need()?.time());
-        let Some(Date { year, month, day, hour, minute, second }) = time.seconds().map(Date::from_seconds) else {
-            return bio.write_all(b"Bad time value").map(|()| 0);
-        };
-        let from_dot = time.text.iter().skip_while(|byte| **byte != b'.');
-        let fraction: String =
-            from_dot.take_while(|byte| matches!(byte, b'.' | b'0'..=b'9')).map(|byte| char::from(*byte)).collect();
-        let zone = if time.text.ends_with(b"Z") { " GMT" } else { "" };
-        let text =
-            format!("{} {day:2} {hour:02}:{minute:02}:{second:02}{fraction} {year}{zone}", MONTHS[month as usize - 1]);
-        bio.write_all(text.as_bytes()).map(|()| 1)
+        let (bio, text) = (bio.need()?, print(time.need()?.time(), style));
+        bio.write_all(text.as_deref().unwrap_or(BAD_TIME).as_bytes()).map(|()| text.is_some().into())
     })
+}
+
+pub extern "C-unwind" fn ASN1_TIME_print(bio: Ptr<BIO>, time: Option<&ASN1_TIME>) -> c_int {
+    ASN1_TIME_print_ex(bio, time, 0)
+}
+
+pub extern "C-unwind" fn ASN1_UTCTIME_print(bio: Ptr<BIO>, time: Option<&ASN1_UTCTIME>) -> c_int {
+    time.filter(|time| time.time().tag == crate::cert::der::UTC_TIME).map_or(0, |time| ASN1_TIME_print(bio, Some(time)))
 }

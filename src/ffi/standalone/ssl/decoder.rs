@@ -2,14 +2,15 @@
 
 use zeroize::Zeroizing;
 
+use super::constants::*;
 use super::dh::is_group;
-use super::key::{EVP_PKEY, EVP_PKEY_get_id};
-use super::prelude::*;
 use crate::cert::{MAX_CERTIFICATE_BYTES, der, pem};
 use crate::ffi::standalone::crypto::bio::BIO;
 use crate::ffi::standalone::crypto::codec::{read_element, read_pem, with_stream};
+use crate::ffi::standalone::crypto::init::OSSL_LIB_CTX;
 use crate::ffi::standalone::fault::Reason;
-use crate::ffi::standalone::x509::name::OSSL_LIB_CTX;
+use crate::ffi::standalone::prelude::*;
+use crate::ffi::standalone::x509::key::{EVP_PKEY, EVP_PKEY_get_id};
 use crate::tls::dh::Parameters;
 use crate::tls::key::PrivateKey;
 

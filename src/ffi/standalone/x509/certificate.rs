@@ -1,14 +1,19 @@
 //! `X509`: its lifetime and its fields.
 
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicPtr, Ordering};
 
-use super::extension::X509_EXTENSION;
+use super::algorithm::X509_ALGOR;
+use super::extension_list::ExtensionList;
+use super::key_info::X509_PUBKEY;
 use super::name::X509_NAME;
 use crate::cert::Certificate;
 use crate::ffi::standalone::crypto::digest::{EVP_MD, digest_into};
+use crate::ffi::standalone::crypto::ex_data::{CRYPTO_EX_DATA, CRYPTO_EX_INDEX_X509};
 use crate::ffi::standalone::crypto::integer::ASN1_INTEGER;
 use crate::ffi::standalone::crypto::object::nid_of;
 use crate::ffi::standalone::crypto::stack::Stack;
+use crate::ffi::standalone::crypto::string::ASN1_STRING;
 use crate::ffi::standalone::crypto::time::ASN1_TIME;
 use crate::ffi::standalone::prelude::*;
 
@@ -24,7 +29,32 @@ pub struct Lent {
     issuer: OnceLock<X509_NAME>,
     serial: OnceLock<ASN1_INTEGER>,
     validity: OnceLock<[ASN1_TIME; 2]>,
-    pub extensions: OnceLock<Vec<X509_EXTENSION>>,
+    pub extensions: OnceLock<ExtensionList>,
+    pub key_ids: OnceLock<[Option<ASN1_STRING>; 2]>,
+    pub key: OnceLock<Option<X509_PUBKEY>>,
+    pub signature: OnceLock<Option<(X509_ALGOR, X509_ALGOR, ASN1_STRING)>>,
+    /// The alias and the key id of its trust settings.
+    pub labels: OnceLock<[Option<ASN1_STRING>; 2]>,
+    ex_data: CRYPTO_EX_DATA,
+    /// The certificate, once its ex_data has been used. Only then do the application's callbacks hear of it.
+    owner: AtomicPtr<X509>,
+}
+
+impl Drop for Lent {
+    fn drop(&mut self) {
+        // SAFETY: the attachment is the first field of the certificate to be dropped.
+        if let Some(owner) = unsafe { self.owner.get_mut().as_ref() } {
+            self.ex_data.release(CRYPTO_EX_INDEX_X509, owner);
+        }
+    }
+}
+
+fn ex_data(certificate: &X509) -> &CRYPTO_EX_DATA {
+    let Lent { ex_data, owner, .. } = lent(certificate);
+    if owner.swap(lend(certificate), Ordering::AcqRel).is_null() {
+        ex_data.announce(CRYPTO_EX_INDEX_X509, certificate);
+    }
+    ex_data
 }
 
 pub fn lent(certificate: &X509) -> &Lent {
@@ -137,4 +167,22 @@ pub extern "C-unwind" fn X509_get0_notBefore(certificate: Option<&X509>) -> *con
 
 pub extern "C-unwind" fn X509_get0_notAfter(certificate: Option<&X509>) -> *const ASN1_TIME {
     X509_getm_notAfter(certificate)
+}
+
+pub extern "C-unwind" fn X509_set_ex_data(certificate: Ptr<X509>, index: c_int, value: *mut c_void) -> c_int {
+    certificate.get().map_or(0, |certificate| ex_data(certificate).set(index, value))
+}
+
+pub extern "C-unwind" fn X509_get_ex_data(certificate: Option<&X509>, index: c_int) -> *mut c_void {
+    certificate.map_or(null_mut(), |certificate| ex_data(certificate).get(index))
+}
+
+pub extern "C-unwind" fn X509_subject_name_cmp(left: Option<&X509>, right: Option<&X509>) -> c_int {
+    let [left, right] = [left, right].map(|x| x.map(X509::canonical_subject).map(|name| (name.as_bytes().len(), name)));
+    left.cmp(&right) as c_int
+}
+
+pub extern "C-unwind" fn X509_find_by_subject(list: Ptr<Stack<X509>>, name: Option<&X509_NAME>) -> *mut X509 {
+    let is_named = |found: &Ptr<X509>| found.get().map(X509::canonical_subject) == name.map(X509_NAME::canonical);
+    list.get().and_then(|list| list.iter().find(is_named)).map_or(null_mut(), Ptr::raw)
 }

@@ -1,5 +1,6 @@
 //! Constants of the certificate headers. The flags and errors come from the core's own tables.
 
+#![allow(non_upper_case_globals, reason = "the names are OpenSSL's")]
 #![allow(dead_code, reason = "some are only for the generated headers")]
 
 use std::ffi::c_int;
@@ -61,3 +62,56 @@ pub const XKU_CODE_SIGN: c_int = 8;
 pub const XKU_OCSP_SIGN: c_int = 32;
 pub const XKU_TIMESTAMP: c_int = 64;
 pub const XKU_ANYEKU: c_int = 0x100;
+
+pub const EXFLAG_BCONS: c_int = 1;
+pub const EXFLAG_KUSAGE: c_int = 2;
+pub const EXFLAG_XKUSAGE: c_int = 4;
+pub const EXFLAG_NSCERT: c_int = 8;
+pub const EXFLAG_CA: c_int = 0x10;
+pub const EXFLAG_SI: c_int = 0x20;
+pub const EXFLAG_V1: c_int = 0x40;
+pub const EXFLAG_INVALID: c_int = 0x80;
+pub const EXFLAG_SET: c_int = 0x100;
+pub const EXFLAG_CRITICAL: c_int = 0x200;
+pub const EXFLAG_PROXY: c_int = 0x400;
+pub const EXFLAG_FRESHEST: c_int = 0x1000;
+pub const EXFLAG_SS: c_int = 0x2000;
+pub const EXFLAG_BCONS_CRITICAL: c_int = 0x10000;
+pub const EXFLAG_SAN_CRITICAL: c_int = 0x80000;
+pub const X509_SIG_INFO_VALID: c_int = 1;
+pub const X509_SIG_INFO_TLS: c_int = 2;
+
+pub const EVP_PKEY_NONE: c_int = 0;
+pub const EVP_PKEY_DSA: c_int = 116;
+pub const EVP_PKEY_RSA_PSS: c_int = 912;
+pub const EVP_PKEY_X25519: c_int = 1034;
+pub const EVP_PKEY_X448: c_int = 1035;
+pub const EVP_PKEY_ED448: c_int = 1088;
+
+pub const XN_FLAG_FN_NONE: c_int = 0x600000;
+pub const XN_FLAG_RFC2253: c_int = 17892119;
+pub const XN_FLAG_ONELINE: c_int = 8520479;
+pub const XN_FLAG_MULTILINE: c_int = 44302342;
+pub const ASN1_STRFLGS_RFC2253: c_int = 0x317;
+
+pub const NID_rsaEncryption: c_int = 6;
+pub const NID_netscape_cert_type: c_int = 71;
+pub const NID_netscape_comment: c_int = 78;
+pub const NID_crl_number: c_int = 88;
+pub const NID_delta_crl: c_int = 140;
+pub const NID_crl_reason: c_int = 141;
+pub const NID_id_qt_cps: c_int = 164;
+pub const NID_id_qt_unotice: c_int = 165;
+pub const NID_ad_OCSP: c_int = 178;
+pub const NID_ad_ca_issuers: c_int = 179;
+pub const NID_qcStatements: c_int = 287;
+pub const NID_sinfo_access: c_int = 398;
+pub const NID_policy_constraints: c_int = 401;
+pub const NID_X9_62_id_ecPublicKey: c_int = 408;
+pub const NID_policy_mappings: c_int = 747;
+pub const NID_inhibit_any_policy: c_int = 748;
+pub const NID_issuing_distribution_point: c_int = 770;
+pub const NID_freshest_crl: c_int = 857;
+pub const NID_X9_62_prime256v1: c_int = 415;
+pub const NID_secp384r1: c_int = 715;
+pub const NID_secp521r1: c_int = 716;

@@ -1,18 +1,20 @@
 //! `X509_CRL` and its entries.
 
 use std::collections::HashMap;
-use std::sync::Mutex;
+use std::sync::{Mutex, OnceLock};
 
 use super::certificate::X509;
+use super::extension_list::*;
 use super::name::X509_NAME;
+use super::owning::Owning;
 use crate::cert::Crl;
-use crate::cert::crl::{MAX_CRL_BYTES, REMOVE_FROM_CRL};
+use crate::cert::crl::{Entry, REMOVE_FROM_CRL};
 use crate::cert::der::Integer;
 use crate::cert::name::CanonicalName;
-use crate::cert::pem::{self, Block};
-use crate::ffi::standalone::crypto::bio::BIO;
-use crate::ffi::standalone::crypto::codec::*;
+use crate::ffi::standalone::crypto::digest::{EVP_MD, digest_into};
 use crate::ffi::standalone::crypto::integer::ASN1_INTEGER;
+use crate::ffi::standalone::crypto::object::{NID_undef, nid_of};
+use crate::ffi::standalone::crypto::stack::Stack;
 use crate::ffi::standalone::crypto::time::ASN1_TIME;
 use crate::ffi::standalone::prelude::*;
 
@@ -24,6 +26,14 @@ unsafe impl Counted for X509_CRL {}
 pub struct X509_REVOKED {
     serial: ASN1_INTEGER,
     date: ASN1_TIME,
+    extensions: ExtensionList,
+}
+
+impl X509_REVOKED {
+    fn new(entry: Entry) -> Self {
+        let (serial, date) = (ASN1_INTEGER::from_integer(entry.serial), ASN1_TIME::from_time(entry.date));
+        Self { serial, date, extensions: new_list(entry.extensions) }
+    }
 }
 
 /// The C objects that a CRL lends out.
@@ -31,6 +41,8 @@ struct Lent {
     issuer: X509_NAME,
     this_update: ASN1_TIME,
     next_update: Option<ASN1_TIME>,
+    extensions: ExtensionList,
+    all_entries: OnceLock<Box<Owning<X509_REVOKED>>>,
     /// Only the entries that were asked for, by the address of their bytes.
     entries: Mutex<HashMap<usize, Box<X509_REVOKED>>>,
 }
@@ -40,6 +52,8 @@ fn lent(crl: &X509_CRL) -> &Lent {
         issuer: X509_NAME::new(crl.issuer()),
         this_update: ASN1_TIME::from_time(crl.this_update()),
         next_update: crl.next_update().map(ASN1_TIME::from_time),
+        extensions: new_list(crl.extensions()),
+        all_entries: OnceLock::new(),
         entries: Mutex::default(),
     })
 }
@@ -48,10 +62,7 @@ fn lent(crl: &X509_CRL) -> &Lent {
 fn look_up(crl: &X509_CRL, issuer: &CanonicalName, serial: Integer, mut out: Out<*mut X509_REVOKED>) -> c_int {
     let Some(entry) = crl.find(issuer, serial) else { return 0 };
     if out.is_wanted() {
-        let make = || X509_REVOKED {
-            serial: ASN1_INTEGER::from_integer(entry.serial),
-            date: ASN1_TIME::from_time(entry.date),
-        };
+        let make = || X509_REVOKED::new(entry);
         out.set(lend(
             &**lock(&lent(crl).entries).entry(entry.serial.0.as_ptr().addr()).or_insert_with(|| make().into()),
         ));
@@ -115,69 +126,63 @@ pub extern "C-unwind" fn X509_REVOKED_get0_revocationDate(entry: Option<&X509_RE
     entry.map_or(null(), |entry| &entry.date)
 }
 
-pub unsafe extern "C-unwind" fn d2i_X509_CRL(
-    reuse: Option<&mut *mut X509_CRL>,
-    input: Option<&mut *const c_uchar>,
-    length: c_long,
-) -> *mut X509_CRL {
-    // SAFETY: the caller passes that many bytes, and owns what `reuse` holds.
-    guard(null_mut(), || unsafe { Ok(deliver(decode(input, length, X509_CRL::parse_prefix)?, reuse)) })
+pub extern "C-unwind" fn X509_REVOKED_get_ext_d2i(
+    entry: Option<&X509_REVOKED>,
+    nid: c_int,
+    critical: Out<c_int>,
+    position: Option<&mut c_int>,
+) -> *mut c_void {
+    X509V3_get_d2i(entry.and_then(|entry| entry.extensions.as_deref()).map(Owning::stack), nid, critical, position)
 }
 
-pub unsafe extern "C-unwind" fn i2d_X509_CRL(object: Option<&X509_CRL>, out: Option<&mut *mut c_uchar>) -> c_int {
-    // SAFETY: the caller passes room for the encoding, or asks for new memory.
-    guard(-1, || unsafe { encode(object.need()?.der(), out) })
-}
-
-pub unsafe extern "C-unwind" fn PEM_read_bio_X509_CRL(
-    bio: Ptr<BIO>,
-    reuse: Option<&mut *mut X509_CRL>,
-    _password: PasswordCallback,
-    _argument: *mut c_void,
-) -> *mut X509_CRL {
+/// In the order of the encoding; NULL if there are none.
+pub extern "C-unwind" fn X509_CRL_get_REVOKED(crl: Ptr<X509_CRL>) -> *mut Stack<X509_REVOKED> {
     guard(null_mut(), || {
-        let block = read_pem(bio.need()?, pem::CRL, Block::is_crl)?;
-        // SAFETY: the caller owns what `reuse` holds.
-        Ok(unsafe { deliver(parse_block(&block, X509_CRL::parse_prefix)?, reuse) })
+        let crl = crl.need()?;
+        let entries = lent(crl).all_entries.get_or_init(|| Owning::new(crl.entries().map(X509_REVOKED::new)));
+        Ok(crl.entries().next().map_or(null_mut(), |_| lend(entries.stack())))
     })
 }
 
-pub unsafe extern "C-unwind" fn PEM_read_X509_CRL(
-    file: *mut FILE,
-    reuse: Option<&mut *mut X509_CRL>,
-    password: PasswordCallback,
-    argument: *mut c_void,
-) -> *mut X509_CRL {
-    // SAFETY: the caller passes an open stream, and owns what `reuse` holds.
-    unsafe { with_stream(file, |bio| PEM_read_bio_X509_CRL(bio, reuse, password, argument)) }
+pub extern "C-unwind" fn X509_CRL_get_signature_nid(crl: Option<&X509_CRL>) -> c_int {
+    crl.and_then(X509_CRL::signed).map_or(NID_undef, |signed| nid_of(signed.algorithm.oid))
 }
 
-pub extern "C-unwind" fn PEM_write_bio_X509_CRL(bio: Ptr<BIO>, object: Option<&X509_CRL>) -> c_int {
-    guard(0, || write(bio.need()?, Some(pem::CRL), object.need()?.der()))
+pub unsafe extern "C-unwind" fn X509_CRL_digest(
+    crl: Option<&X509_CRL>,
+    hash: Option<&EVP_MD>,
+    out: *mut c_uchar,
+    length: Out<c_uint>,
+) -> c_int {
+    // SAFETY: the caller passes room for the digest.
+    unsafe { digest_into(crl.map(X509_CRL::der), hash, out, length) }
 }
 
-pub unsafe extern "C-unwind" fn PEM_write_X509_CRL(file: *mut FILE, object: Option<&X509_CRL>) -> c_int {
-    // SAFETY: the caller passes an open stream.
-    unsafe { with_stream(file, |bio| PEM_write_bio_X509_CRL(bio, object)) }
+fn extensions(crl: Option<&X509_CRL>) -> Option<&Stack<X509_EXTENSION>> {
+    lent(crl?).extensions.as_deref().map(Owning::stack)
 }
 
-pub unsafe extern "C-unwind" fn d2i_X509_CRL_bio(bio: Ptr<BIO>, reuse: Option<&mut *mut X509_CRL>) -> *mut X509_CRL {
-    // SAFETY: the caller owns what `reuse` holds.
-    guard(null_mut(), || unsafe {
-        Ok(deliver(X509_CRL::parse_prefix(&read_element(bio.need()?, MAX_CRL_BYTES)?)?.0, reuse))
-    })
+pub extern "C-unwind" fn X509_CRL_get0_extensions(crl: Option<&X509_CRL>) -> *const Stack<X509_EXTENSION> {
+    extensions(crl).map_or(null(), std::ptr::from_ref)
 }
 
-pub unsafe extern "C-unwind" fn d2i_X509_CRL_fp(file: *mut FILE, reuse: Option<&mut *mut X509_CRL>) -> *mut X509_CRL {
-    // SAFETY: the caller passes an open stream, and owns what `reuse` holds.
-    unsafe { with_stream(file, |bio| d2i_X509_CRL_bio(bio, reuse)) }
+pub extern "C-unwind" fn X509_CRL_get_ext_count(crl: Option<&X509_CRL>) -> c_int {
+    X509v3_get_ext_count(extensions(crl))
 }
 
-pub extern "C-unwind" fn i2d_X509_CRL_bio(bio: Ptr<BIO>, object: Option<&X509_CRL>) -> c_int {
-    guard(0, || write(bio.need()?, None, object.need()?.der()))
+pub extern "C-unwind" fn X509_CRL_get_ext(crl: Option<&X509_CRL>, index: c_int) -> *mut X509_EXTENSION {
+    X509v3_get_ext(extensions(crl), index)
 }
 
-pub unsafe extern "C-unwind" fn i2d_X509_CRL_fp(file: *mut FILE, object: Option<&X509_CRL>) -> c_int {
-    // SAFETY: the caller passes an open stream.
-    unsafe { with_stream(file, |bio| i2d_X509_CRL_bio(bio, object)) }
+pub extern "C-unwind" fn X509_CRL_get_ext_by_NID(crl: Option<&X509_CRL>, nid: c_int, previous: c_int) -> c_int {
+    X509v3_get_ext_by_NID(extensions(crl), nid, previous)
+}
+
+pub extern "C-unwind" fn X509_CRL_get_ext_d2i(
+    crl: Option<&X509_CRL>,
+    nid: c_int,
+    critical: Out<c_int>,
+    position: Option<&mut c_int>,
+) -> *mut c_void {
+    X509V3_get_d2i(extensions(crl), nid, critical, position)
 }

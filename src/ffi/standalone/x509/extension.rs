@@ -1,75 +1,38 @@
-//! A certificate's extensions, raw and decoded.
+//! A certificate's extensions.
 
 use super::certificate::{X509, lent};
-use super::general_name::hand_over_names;
-use super::name::{UNKNOWN_NID, index_after};
-use crate::cert::extension::Extension;
-use crate::cert::general_name::GeneralNames;
+use super::constants::*;
+use super::extension_list::*;
 use crate::cert::{der, oid};
-use crate::ffi::standalone::crypto::object::{ASN1_OBJECT, by_nid};
+use crate::ffi::standalone::crypto::object::ASN1_OBJECT;
+use crate::ffi::standalone::crypto::stack::Stack;
 use crate::ffi::standalone::crypto::string::ASN1_OCTET_STRING;
 use crate::ffi::standalone::prelude::*;
 
-pub struct X509_EXTENSION {
-    object: ASN1_OBJECT,
-    critical: bool,
-    value: ASN1_OCTET_STRING,
+fn list(certificate: Option<&X509>) -> Option<&Stack<X509_EXTENSION>> {
+    let certificate = certificate?;
+    lent(certificate).extensions.get_or_init(|| new_list(certificate.extensions())).as_ref().map(|list| list.stack())
 }
 
-fn extensions(certificate: Option<&X509>) -> &[X509_EXTENSION] {
-    let convert = |extension: Extension| X509_EXTENSION {
-        object: ASN1_OBJECT::new(extension.oid),
-        critical: extension.critical,
-        value: ASN1_OCTET_STRING::new(der::OCTET_STRING, extension.value),
-    };
-    contain(&[], || {
-        certificate.map_or(&[], |x| lent(x).extensions.get_or_init(|| x.extensions().iter().map(convert).collect()))
-    })
+pub extern "C-unwind" fn X509_get0_extensions(certificate: Option<&X509>) -> *const Stack<X509_EXTENSION> {
+    list(certificate).map_or(null(), std::ptr::from_ref)
 }
 
-fn decode(oid: &[u8], value: &[u8]) -> Result<*mut c_void, Fault> {
-    match oid {
-        oid::SUBJECT_ALT_NAME | oid::ISSUER_ALT_NAME => {
-            Ok(hand_over_names(&GeneralNames::from_extension(value)?).cast())
-        }
-        _ => Err(ERR_R_UNSUPPORTED.with(format_args!("decoding the extension {}", oid::short_name_or_digits(oid)))),
-    }
-}
-
-/// `critical` is -1 only for a missing extension. It is -2 for a repeated one, and for an unknown NID.
 pub extern "C-unwind" fn X509_get_ext_d2i(
     certificate: Option<&X509>,
     nid: c_int,
-    mut critical: Out<c_int>,
+    critical: Out<c_int>,
     position: Option<&mut c_int>,
 ) -> *mut c_void {
-    let next = |previous| X509_get_ext_by_NID(certificate, nid, previous);
-    let index = next(position.as_deref().copied().unwrap_or(-1));
-    let is_repeated = position.is_none() && index >= 0 && next(index) >= 0;
-    if let Some(position) = position {
-        *position = index.max(-1);
-    }
-    if is_repeated || index == UNKNOWN_NID {
-        critical.set(-2);
-        return null_mut();
-    }
-    let found = usize::try_from(index).ok().map(|index| &extensions(certificate)[index]);
-    critical.set(found.map_or(-1, |extension| extension.critical.into()));
-    guard(null_mut(), || {
-        found.map_or(Ok(null_mut()), |extension| decode(extension.object.oid(), extension.value.bytes()))
-    })
-}
-
-pub extern "C-unwind" fn X509V3_EXT_d2i(extension: Ptr<X509_EXTENSION>) -> *mut c_void {
-    guard(null_mut(), || decode(extension.need()?.object.oid(), extension.need()?.value.bytes()))
+    X509V3_get_d2i(list(certificate), nid, critical, position)
 }
 
 pub extern "C-unwind" fn X509_get_ext_count(certificate: Option<&X509>) -> c_int {
-    extensions(certificate).len() as c_int
+    X509v3_get_ext_count(list(certificate))
 }
 
 pub extern "C-unwind" fn X509_get_ext(certificate: Option<&X509>, index: c_int) -> *mut X509_EXTENSION {
-    usize::try_from(index).ok().and_then(|index| extensions(certificate).get(index)).map_or(null_mut(), lend)
+    X509v3_get_ext(list(certificate), index)
 }
 
 pub extern "C-unwind" fn X509_get_ext_by_OBJ(
@@ -77,21 +40,65 @@ pub extern "C-unwind" fn X509_get_ext_by_OBJ(
     object: Option<&ASN1_OBJECT>,
     previous: c_int,
 ) -> c_int {
-    index_after(extensions(certificate), previous, |extension| Some(&extension.object) == object)
+    X509v3_get_ext_by_OBJ(list(certificate), object, previous)
 }
 
 pub extern "C-unwind" fn X509_get_ext_by_NID(certificate: Option<&X509>, nid: c_int, previous: c_int) -> c_int {
-    guard(UNKNOWN_NID, || Ok(X509_get_ext_by_OBJ(certificate, Some(&ASN1_OBJECT::BuiltIn(by_nid(nid)?)), previous)))
+    X509v3_get_ext_by_NID(list(certificate), nid, previous)
 }
 
-pub extern "C-unwind" fn X509_EXTENSION_get_object(extension: Ptr<X509_EXTENSION>) -> *mut ASN1_OBJECT {
-    extension.get().map_or(null_mut(), |extension| lend(&extension.object))
+pub extern "C-unwind" fn X509_get_ext_by_critical(
+    certificate: Option<&X509>,
+    critical: c_int,
+    previous: c_int,
+) -> c_int {
+    X509v3_get_ext_by_critical(list(certificate), critical, previous)
 }
 
-pub extern "C-unwind" fn X509_EXTENSION_get_data(extension: Ptr<X509_EXTENSION>) -> *mut ASN1_OCTET_STRING {
-    extension.get().map_or(null_mut(), |extension| lend(&extension.value))
+/// The subject's and the authority's. As in OpenSSL, a certificate with an invalid extension has neither.
+fn key_id(certificate: Ptr<X509>, which: usize) -> *const ASN1_OCTET_STRING {
+    guard(null(), || {
+        let certificate = certificate.need()?;
+        let ids = lent(certificate).key_ids.get_or_init(|| {
+            let profile = certificate.profile();
+            let authority = profile.authority_key_id.as_ref().and_then(|authority| authority.key_id.as_deref());
+            [profile.subject_key_id.as_deref(), authority]
+                .map(|id| id.filter(|_| !profile.invalid).map(|id| ASN1_OCTET_STRING::new(der::OCTET_STRING, id)))
+        });
+        Ok(ids[which].as_ref().map_or(null(), std::ptr::from_ref))
+    })
 }
 
-pub extern "C-unwind" fn X509_EXTENSION_get_critical(extension: Option<&X509_EXTENSION>) -> c_int {
-    extension.is_some_and(|extension| extension.critical).into()
+pub extern "C-unwind" fn X509_get0_subject_key_id(certificate: Ptr<X509>) -> *const ASN1_OCTET_STRING {
+    key_id(certificate, 0)
+}
+
+pub extern "C-unwind" fn X509_get0_authority_key_id(certificate: Ptr<X509>) -> *const ASN1_OCTET_STRING {
+    key_id(certificate, 1)
+}
+
+pub extern "C-unwind" fn X509_get_extension_flags(certificate: Ptr<X509>) -> u32 {
+    let flags = guard(EXFLAG_INVALID, || {
+        let certificate = certificate.need()?;
+        let profile = certificate.profile();
+        let has = |wanted| certificate.extensions().iter().any(|extension| extension.oid == wanted);
+        let facts = [
+            (EXFLAG_BCONS, profile.basic_constraints.is_some()),
+            (EXFLAG_KUSAGE, profile.key_usage.is_some()),
+            (EXFLAG_XKUSAGE, profile.extended_usage.is_some()),
+            (EXFLAG_NSCERT, profile.netscape_type.is_some()),
+            (EXFLAG_CA, profile.is_ca()),
+            (EXFLAG_SI, profile.self_issued),
+            (EXFLAG_V1, certificate.version() == i64::from(X509_VERSION_1)),
+            (EXFLAG_INVALID, profile.invalid),
+            (EXFLAG_CRITICAL, profile.unhandled_critical),
+            (EXFLAG_PROXY, profile.proxy.is_some()),
+            (EXFLAG_FRESHEST, has(oid::FRESHEST_CRL)),
+            (EXFLAG_SS, profile.claims_self_signature),
+            (EXFLAG_BCONS_CRITICAL, profile.basic_constraints.is_some_and(|constraints| constraints.critical)),
+            (EXFLAG_SAN_CRITICAL, profile.alt_names_critical),
+        ];
+        Ok(facts.into_iter().filter(|fact| fact.1).fold(EXFLAG_SET, |flags, fact| flags | fact.0))
+    });
+    flags as u32
 }

@@ -2,15 +2,18 @@
 
 use super::constants::*;
 use super::name::X509_NAME;
+use super::owning::{Owning, free};
 use crate::cert::der::{self, Element, Integer};
-use crate::cert::general_name::{GeneralName, GeneralNames};
+use crate::cert::general_name::GeneralName;
 use crate::ffi::standalone::crypto::constants::*;
 use crate::ffi::standalone::crypto::object::ASN1_OBJECT;
-use crate::ffi::standalone::crypto::stack::Stack;
 use crate::ffi::standalone::crypto::string::ASN1_STRING;
 use crate::ffi::standalone::prelude::*;
 
-pub type GENERAL_NAMES = Stack<GENERAL_NAME>;
+/// Tags from here on are not universal.
+const FIRST_CLASS_TAG: u8 = 0x40;
+
+pub type GENERAL_NAMES = Owning<GENERAL_NAME>;
 
 /// `value` is C's union: a boxed object of the type that `kind` names.
 #[repr(C)]
@@ -22,9 +25,14 @@ pub struct GENERAL_NAME {
 /// `value` is C's union: a boolean, NULL, a boxed OID or a boxed string.
 #[repr(C)]
 pub struct ASN1_TYPE {
-    kind: c_int,
-    value: *mut c_void,
+    pub kind: c_int,
+    pub value: *mut c_void,
 }
+
+// SAFETY: it owns its value, which we never change.
+unsafe impl Send for ASN1_TYPE {}
+// SAFETY: as above.
+unsafe impl Sync for ASN1_TYPE {}
 
 #[repr(C)]
 struct OTHERNAME {
@@ -39,8 +47,8 @@ struct EDIPARTYNAME {
 }
 
 impl ASN1_TYPE {
-    fn new(element: Element) -> Self {
-        let kind = if element.tag >= 0x40 { V_ASN1_OTHER } else { (element.tag & !der::CONSTRUCTED).into() };
+    pub fn new(element: Element) -> Self {
+        let kind = if element.tag >= FIRST_CLASS_TAG { V_ASN1_OTHER } else { (element.tag & !der::CONSTRUCTED).into() };
         let string = |bytes| boxed(ASN1_STRING::new(kind, bytes)).cast();
         let value = match kind {
             V_ASN1_NULL => null_mut(),
@@ -53,13 +61,14 @@ impl ASN1_TYPE {
         };
         Self { kind, value }
     }
-}
 
-/// # Safety
-/// `value` is NULL or a boxed `T` that its owner gives up.
-unsafe fn free<T>(value: *mut c_void) {
-    // SAFETY: the caller's promise.
-    drop((!value.is_null()).then(|| unsafe { Box::from_raw(value.cast::<T>()) }));
+    /// Its type, and its bytes if it is a string.
+    fn element(&self) -> Element<'_> {
+        let is_string = !matches!(self.kind, V_ASN1_NULL | V_ASN1_BOOLEAN | V_ASN1_OBJECT);
+        // SAFETY: `kind` names the type of `value`.
+        let string = is_string.then(|| unsafe { self.value.cast::<ASN1_STRING>().as_ref() }).flatten();
+        Element { tag: self.kind.try_into().unwrap_or(0), value: string.map_or(&[], ASN1_STRING::bytes), raw: &[] }
+    }
 }
 
 impl Drop for ASN1_TYPE {
@@ -76,7 +85,7 @@ impl Drop for ASN1_TYPE {
 }
 
 impl GENERAL_NAME {
-    fn new(name: GeneralName) -> Self {
+    pub fn new(name: GeneralName) -> Self {
         let string = |kind: c_int, bytes| boxed(ASN1_STRING::new(kind, bytes)).cast();
         let directory_string = |element: Element| Box::new(ASN1_STRING::new(element.tag, element.value));
         let (kind, value) = match name {
@@ -98,6 +107,33 @@ impl GENERAL_NAME {
         };
         Self { kind, value }
     }
+
+    /// As much of it as printing needs.
+    pub fn view(&self) -> Option<GeneralName<'_>> {
+        // SAFETY: `kind` names the type of `value`.
+        unsafe {
+            let string = || self.value.cast::<ASN1_STRING>().as_ref().map(ASN1_STRING::bytes);
+            Some(match self.kind {
+                GEN_EMAIL => GeneralName::Mail(string()?),
+                GEN_DNS => GeneralName::Dns(string()?),
+                GEN_URI => GeneralName::Uri(string()?),
+                GEN_IPADD => GeneralName::Ip(string()?),
+                GEN_X400 => GeneralName::X400(string()?),
+                GEN_DIRNAME => GeneralName::Directory(self.value.cast::<X509_NAME>().as_ref()?.name()),
+                GEN_RID => GeneralName::RegisteredId(self.value.cast::<ASN1_OBJECT>().as_ref()?.oid()),
+                GEN_OTHERNAME => {
+                    let OTHERNAME { type_id, value } = self.value.cast::<OTHERNAME>().as_ref()?;
+                    GeneralName::Other { kind: type_id.oid(), value: value.element() }
+                }
+                GEN_EDIPARTY => {
+                    let party = &self.value.cast::<EDIPARTYNAME>().as_ref()?.party;
+                    let party = Element { tag: party.kind.try_into().ok()?, value: party.bytes(), raw: &[] };
+                    GeneralName::EdiParty { assigner: None, party }
+                }
+                _ => return None,
+            })
+        }
+    }
 }
 
 impl Drop for GENERAL_NAME {
@@ -115,20 +151,12 @@ impl Drop for GENERAL_NAME {
     }
 }
 
-/// The names for the caller to free with `GENERAL_NAMES_free`.
-pub fn hand_over_names(names: &GeneralNames) -> *mut GENERAL_NAMES {
-    boxed(Stack::new(names.iter().map(GENERAL_NAME::new).map(boxed)))
-}
-
 pub extern "C-unwind" fn GENERAL_NAME_free(name: Option<Box<GENERAL_NAME>>) {
     drop(name);
 }
 
-pub unsafe extern "C-unwind" fn GENERAL_NAMES_free(names: Option<Box<GENERAL_NAMES>>) {
-    if let Some(names) = names {
-        // SAFETY: the caller gives up the stack and the names in it.
-        unsafe { names.free_boxed_items() }
-    }
+pub extern "C-unwind" fn GENERAL_NAMES_free(names: Option<Box<GENERAL_NAMES>>) {
+    drop(names);
 }
 
 pub extern "C-unwind" fn GENERAL_NAME_get0_value(name: Option<&GENERAL_NAME>, mut kind: Out<c_int>) -> *mut c_void {

@@ -4,11 +4,11 @@ use std::io::{self, Read};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
+use crate::ffi::standalone::crypto::blocking::read;
 use crate::ffi::standalone::prelude::*;
 
 unsafe extern "C-unwind" {
     fn open(path: *const c_char, flags: c_int, ...) -> c_int;
-    fn read(descriptor: c_int, buffer: *mut c_void, size: size_t) -> isize;
 }
 
 pub struct InputFile(c_int);

@@ -2,17 +2,18 @@
 
 use crate::cert::der;
 use crate::cert::name::{CanonicalName, Name};
-use crate::cert::oid;
-use crate::ffi::standalone::crypto::codec::encode;
+use crate::ffi::standalone::crypto::codec::{decode, encode};
+use crate::ffi::standalone::crypto::digest::{EVP_MD, digest_into};
 use crate::ffi::standalone::crypto::memory::copy_for_caller;
 use crate::ffi::standalone::crypto::object::{ASN1_OBJECT, by_nid};
 use crate::ffi::standalone::crypto::string::ASN1_STRING;
 use crate::ffi::standalone::prelude::*;
+use crate::print::name::{numbered, with_slashes};
 
 /// What a search by NID gives in place of a position, if the NID names nothing.
 pub(super) const UNKNOWN_NID: c_int = -2;
 
-pub enum OSSL_LIB_CTX {}
+pub use crate::ffi::standalone::crypto::init::OSSL_LIB_CTX;
 
 pub struct X509_NAME_ENTRY {
     object: ASN1_OBJECT,
@@ -27,17 +28,20 @@ pub struct X509_NAME {
     entries: Vec<X509_NAME_ENTRY>,
 }
 
+impl X509_NAME_ENTRY {
+    pub fn all_of(name: Name) -> impl Iterator<Item = Self> {
+        numbered(name).map(|(set, attribute)| Self {
+            object: ASN1_OBJECT::new(attribute.oid),
+            value: ASN1_STRING::new(attribute.value.tag & !der::CONSTRUCTED, attribute.string_bytes()),
+            set: set as c_int,
+        })
+    }
+}
+
 impl X509_NAME {
     pub fn new(name: Name) -> Self {
-        let entries = name.rdns().zip(0..).flat_map(|(rdn, set)| {
-            rdn.attributes().map(move |attribute| X509_NAME_ENTRY {
-                object: ASN1_OBJECT::new(attribute.oid),
-                value: ASN1_STRING::new(attribute.value.tag & !der::CONSTRUCTED, attribute.string_bytes()),
-                set,
-            })
-        });
         let der = if name.der().is_empty() { &[der::SEQUENCE, 0] } else { name.der() };
-        Self { der: der.to_vec(), canonical: name.canonical(), entries: entries.collect() }
+        Self { der: der.to_vec(), canonical: name.canonical(), entries: X509_NAME_ENTRY::all_of(name).collect() }
     }
 
     pub fn name(&self) -> Name<'_> {
@@ -49,31 +53,14 @@ impl X509_NAME {
     }
 
     fn index_after(&self, oid: &[u8], previous: c_int) -> c_int {
-        index_after(&self.entries, previous, |entry| entry.object.oid() == oid)
-    }
-
-    /// The `/C=US/CN=example.com` form, a piece for each entry. It is always printable ASCII.
-    fn pieces(&self) -> impl Iterator<Item = String> {
-        self.entries.iter().enumerate().map(|(index, entry)| {
-            let joins_previous = index > 0 && self.entries[index - 1].set == entry.set;
-            let mut piece =
-                format!("{}{}=", if joins_previous { '+' } else { '/' }, oid::short_name_or_digits(entry.object.oid()));
-            for &byte in entry.value.bytes() {
-                match byte {
-                    b'/' | b'+' => piece.extend(['\\', byte.into()]),
-                    b' '..=b'~' => piece.push(byte.into()),
-                    _ => piece += &format!("\\x{byte:02X}"),
-                }
-            }
-            piece
-        })
+        index_after(self.entries.len(), previous, |index| self.entries[index].object.oid() == oid)
     }
 }
 
-/// OpenSSL's `lastpos` convention: the first match after `previous`, or -1.
-pub fn index_after<T>(items: &[T], previous: c_int, matches: impl Fn(&T) -> bool) -> c_int {
+/// OpenSSL's `lastpos` convention: the first position after `previous` that matches, or -1.
+pub fn index_after(count: usize, previous: c_int, matches: impl Fn(usize) -> bool) -> c_int {
     let start = usize::try_from(previous).map_or(0, |previous| previous + 1);
-    items.iter().skip(start).position(matches).map_or(-1, |offset| (start + offset) as c_int)
+    (start..count).find(|index| matches(*index)).map_or(-1, |index| index as c_int)
 }
 
 pub extern "C-unwind" fn X509_NAME_dup(name: Option<&X509_NAME>) -> *mut X509_NAME {
@@ -122,10 +109,8 @@ pub unsafe extern "C-unwind" fn X509_NAME_oneline(
     size: c_int,
 ) -> *mut c_char {
     guard(null_mut(), || {
-        let mut room = if out.is_null() { usize::MAX } else { usize::try_from(size).unwrap_or(0) };
-        let fits =
-            |piece: &String| room.checked_sub(piece.len()).filter(|left| *left > 0).map(|left| room = left).is_some();
-        let text = name.map_or("NO X509_NAME".to_owned(), |name| name.pieces().take_while(fits).collect());
+        let room = if out.is_null() { usize::MAX } else { usize::try_from(size).unwrap_or(0).saturating_sub(1) };
+        let text = name.map_or("NO X509_NAME".to_owned(), |name| with_slashes(name.name(), room));
         // SAFETY: the caller passes NULL or a buffer of that size.
         match unsafe { buffer(out, size.max(0)) } {
             None => Ok(copy_for_caller(text.as_bytes())),
@@ -190,4 +175,32 @@ pub extern "C-unwind" fn X509_NAME_ENTRY_get_data(entry: Option<&X509_NAME_ENTRY
 
 pub extern "C-unwind" fn X509_NAME_ENTRY_set(entry: Option<&X509_NAME_ENTRY>) -> c_int {
     entry.map_or(-1, |entry| entry.set)
+}
+
+pub unsafe extern "C-unwind" fn X509_NAME_digest(
+    name: Option<&X509_NAME>,
+    hash: Option<&EVP_MD>,
+    out: *mut c_uchar,
+    length: Out<c_uint>,
+) -> c_int {
+    // SAFETY: the caller passes room for the digest.
+    unsafe { digest_into(name.map(|name| &name.der[..]), hash, out, length) }
+}
+
+pub unsafe extern "C-unwind" fn d2i_X509_NAME(
+    reuse: Option<&mut *mut X509_NAME>,
+    input: Option<&mut *const c_uchar>,
+    length: c_long,
+) -> *mut X509_NAME {
+    let parse =
+        |bytes: &[u8]| Name::read(&mut der::Reader::new(bytes)).map(|name| (X509_NAME::new(name), name.der().len()));
+    guard(null_mut(), || {
+        // SAFETY: the caller passes that many bytes.
+        let name = boxed(unsafe { decode(input, length, parse) }?);
+        // SAFETY: the caller owns what `reuse` holds.
+        reuse
+            .into_iter()
+            .for_each(|place| unsafe { super::owning::free::<X509_NAME>(std::mem::replace(place, name).cast()) });
+        Ok(name)
+    })
 }

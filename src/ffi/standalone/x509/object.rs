@@ -1,61 +1,25 @@
-//! Looking up a store's certificates and CRLs by name, and `X509_OBJECT`, which holds either.
+//! `X509_OBJECT`, which holds a certificate or a CRL.
 
 use super::certificate::X509;
-use super::context::X509_STORE_CTX;
 use super::crl::X509_CRL;
-use super::name::X509_NAME;
-use crate::cert::name::CanonicalName;
-use crate::ffi::standalone::crypto::stack::Stack;
 use crate::ffi::standalone::prelude::*;
-use crate::verify::{Store, TrustSource};
 
 pub type X509_LOOKUP_TYPE = c_uint;
 const X509_LU_NONE: X509_LOOKUP_TYPE = 0;
-const X509_LU_X509: X509_LOOKUP_TYPE = 1;
-const X509_LU_CRL: X509_LOOKUP_TYPE = 2;
+pub(super) const X509_LU_X509: X509_LOOKUP_TYPE = 1;
+pub(super) const X509_LU_CRL: X509_LOOKUP_TYPE = 2;
 
 pub enum X509_OBJECT {
+    Empty,
     Certificate(Arc<X509>),
     Crl(Arc<X509_CRL>),
 }
 
-type Find<T> = fn(&Store, &CanonicalName) -> Vec<Arc<T>>;
-
-fn named<T>(context: Option<&X509_STORE_CTX>, name: Option<&X509_NAME>, find: Find<T>) -> Vec<Arc<T>> {
-    guard(Vec::new(), || Ok(find(&context.need()?.store.get().need()?.store, name.need()?.canonical())))
-}
-
-fn stack_or_null<T: Counted>(items: Vec<Arc<T>>) -> *mut Stack<T> {
-    if items.is_empty() { null_mut() } else { Stack::handed_over(items) }
-}
-
-pub extern "C-unwind" fn X509_STORE_CTX_get1_certs(
-    context: Ptr<X509_STORE_CTX>,
-    subject: Option<&X509_NAME>,
-) -> *mut Stack<X509> {
-    stack_or_null(named(context.get(), subject, Store::certificates))
-}
-
-pub extern "C-unwind" fn X509_STORE_CTX_get1_crls(
-    context: Option<&X509_STORE_CTX>,
-    issuer: Option<&X509_NAME>,
-) -> *mut Stack<X509_CRL> {
-    stack_or_null(named(context, issuer, Store::crls))
-}
-
-pub extern "C-unwind" fn X509_STORE_CTX_get_obj_by_subject(
-    context: Ptr<X509_STORE_CTX>,
-    kind: X509_LOOKUP_TYPE,
-    name: Option<&X509_NAME>,
-) -> *mut X509_OBJECT {
-    let object = match kind {
-        X509_LU_X509 => {
-            named(context.get(), name, Store::certificates).into_iter().next().map(X509_OBJECT::Certificate)
-        }
-        X509_LU_CRL => named(context.get(), name, Store::crls).into_iter().next().map(X509_OBJECT::Crl),
-        _ => None,
-    };
-    object.map_or(null_mut(), boxed)
+impl X509_OBJECT {
+    /// Where the certificate or CRL lies, which tells it from every other.
+    pub fn address(&self) -> usize {
+        X509_OBJECT_get0_X509(Some(self)).addr() | X509_OBJECT_get0_X509_CRL(Some(self)).addr()
+    }
 }
 
 pub extern "C-unwind" fn X509_OBJECT_free(object: Option<Box<X509_OBJECT>>) {
@@ -66,7 +30,7 @@ pub extern "C-unwind" fn X509_OBJECT_get_type(object: Option<&X509_OBJECT>) -> X
     match object {
         Some(X509_OBJECT::Certificate(_)) => X509_LU_X509,
         Some(X509_OBJECT::Crl(_)) => X509_LU_CRL,
-        None => X509_LU_NONE,
+        Some(X509_OBJECT::Empty) | None => X509_LU_NONE,
     }
 }
 
@@ -76,4 +40,20 @@ pub extern "C-unwind" fn X509_OBJECT_get0_X509(object: Option<&X509_OBJECT>) -> 
 
 pub extern "C-unwind" fn X509_OBJECT_get0_X509_CRL(object: Option<&X509_OBJECT>) -> *mut X509_CRL {
     if let Some(X509_OBJECT::Crl(crl)) = object { lend_arc(Some(crl)) } else { null_mut() }
+}
+
+pub extern "C-unwind" fn X509_OBJECT_new() -> *mut X509_OBJECT {
+    boxed(X509_OBJECT::Empty)
+}
+
+pub extern "C-unwind" fn X509_OBJECT_set1_X509(object: Option<&mut X509_OBJECT>, certificate: Ptr<X509>) -> c_int {
+    object
+        .zip(certificate.arc())
+        .map(|(object, certificate)| *object = X509_OBJECT::Certificate(certificate))
+        .is_some()
+        .into()
+}
+
+pub extern "C-unwind" fn X509_OBJECT_set1_X509_CRL(object: Option<&mut X509_OBJECT>, crl: Ptr<X509_CRL>) -> c_int {
+    object.zip(crl.arc()).map(|(object, crl)| *object = X509_OBJECT::Crl(crl)).is_some().into()
 }

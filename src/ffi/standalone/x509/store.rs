@@ -6,7 +6,9 @@ use super::certificate::X509;
 use super::context::X509_STORE_CTX_verify_cb;
 use super::crl::X509_CRL;
 use super::lookup::Lookups;
+use super::object::X509_OBJECT;
 use super::param::*;
+use super::store_objects::Listing;
 use crate::ffi::standalone::crypto::ex_data::{CRYPTO_EX_DATA, CRYPTO_EX_INDEX_X509_STORE};
 use crate::ffi::standalone::crypto::stack::Stack;
 use crate::ffi::standalone::prelude::*;
@@ -16,6 +18,7 @@ pub struct X509_STORE {
     pub store: Arc<Store>,
     pub param: X509_VERIFY_PARAM,
     pub lookups: Lookups,
+    listing: Listing,
     callback: AtomicPtr<()>,
     ex_data: CRYPTO_EX_DATA,
 }
@@ -29,6 +32,7 @@ impl X509_STORE {
             store: Store::with_io_wrapper(|read| uncancelled(read)).into(),
             param: X509_VERIFY_PARAM::default(),
             lookups: Lookups::default(),
+            listing: Listing::default(),
             callback: AtomicPtr::default(),
             ex_data: CRYPTO_EX_DATA::default(),
         });
@@ -80,6 +84,19 @@ pub extern "C-unwind" fn X509_STORE_add_crl(store: Ptr<X509_STORE>, crl: Ptr<X50
 
 pub extern "C-unwind" fn X509_STORE_get1_all_certs(store: Ptr<X509_STORE>) -> *mut Stack<X509> {
     guard(null_mut(), || Ok(Stack::handed_over(store.need()?.store.all_certificates())))
+}
+
+/// The stack shows later additions only after the next call.
+pub extern "C-unwind" fn X509_STORE_get0_objects(store: Option<&X509_STORE>) -> *mut Stack<X509_OBJECT> {
+    guard(null_mut(), || store.need()?.listing.refresh(&store.need()?.store))
+}
+
+pub extern "C-unwind" fn X509_STORE_lock(store: Ptr<X509_STORE>) -> c_int {
+    store.get().map(|store| store.listing.lock()).is_some().into()
+}
+
+pub extern "C-unwind" fn X509_STORE_unlock(store: Ptr<X509_STORE>) -> c_int {
+    store.get().map(|store| store.listing.unlock()).is_some().into()
 }
 
 pub extern "C-unwind" fn X509_STORE_get0_param(store: Option<&X509_STORE>) -> *mut X509_VERIFY_PARAM {

@@ -1,10 +1,12 @@
 //! What one certificate may be used for, and its local trust settings.
 
-use super::certificate::X509;
+use super::certificate::{X509, lent};
 use crate::cert::profile::Profile;
 use crate::cert::trust::TrustSettings;
 use crate::ffi::standalone::crypto::object::ASN1_OBJECT;
+use crate::ffi::standalone::crypto::string::ASN1_STRING;
 use crate::ffi::standalone::prelude::*;
+use crate::print::certificate::labels;
 use crate::verify::VerifyError;
 use crate::verify::issuer::{could_have_issued, may_sign};
 use crate::verify::purpose::{Fit, Purpose, ca_fit};
@@ -95,4 +97,21 @@ pub extern "C-unwind" fn X509_trust_clear(certificate: Ptr<X509>) {
 
 pub extern "C-unwind" fn X509_reject_clear(certificate: Ptr<X509>) {
     clear_uses(certificate, |settings| &mut settings.rejected);
+}
+
+fn label(certificate: Ptr<X509>, which: usize, mut length: Out<c_int>) -> *mut c_uchar {
+    let Some(certificate) = certificate.get() else { return null_mut() };
+    let string = |bytes: Vec<u8>| ASN1_STRING::new(crate::cert::der::OCTET_STRING, &bytes);
+    let make = || certificate.read_trust(labels).unwrap_or_default().map(|label| label.map(string));
+    let Some(label) = &lent(certificate).labels.get_or_init(make)[which] else { return null_mut() };
+    length.set(label.bytes().len() as c_int);
+    label.bytes().as_ptr().cast_mut()
+}
+
+pub extern "C-unwind" fn X509_alias_get0(certificate: Ptr<X509>, length: Out<c_int>) -> *mut c_uchar {
+    label(certificate, 0, length)
+}
+
+pub extern "C-unwind" fn X509_keyid_get0(certificate: Ptr<X509>, length: Out<c_int>) -> *mut c_uchar {
+    label(certificate, 1, length)
 }

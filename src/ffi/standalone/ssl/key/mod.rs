@@ -1,23 +1,21 @@
-//! `EVP_PKEY`: a private key, or a DH group.
+//! An `EVP_PKEY` that holds a private key.
+
+pub mod formats;
+pub mod pkcs12;
 
 use zeroize::{Zeroize, Zeroizing};
 
-use super::prelude::*;
+use super::reasons::*;
 use crate::ffi::standalone::crypto::bio::BIO;
 use crate::ffi::standalone::crypto::codec::{PasswordCallback, deliver, read_pem, with_stream};
-use crate::tls::dh::Parameters;
+use crate::ffi::standalone::prelude::*;
+use crate::ffi::standalone::x509::certificate::X509;
+pub use crate::ffi::standalone::x509::key::EVP_PKEY;
+use crate::ffi::standalone::x509::key::EVP_PKEY_eq;
 use crate::tls::key::{KeyError, KeyKind, PrivateKey};
 
 /// The size of the buffer that OpenSSL gives a password callback.
 const PASSWORD_BYTES: usize = 1024;
-
-pub enum EVP_PKEY {
-    Private(PrivateKey),
-    Dh(Parameters),
-}
-
-// SAFETY: C gets keys only through `hand_over` and `lend_arc`.
-unsafe impl Counted for EVP_PKEY {}
 
 impl EVP_PKEY {
     pub fn private(&self) -> Option<&PrivateKey> {
@@ -92,51 +90,10 @@ pub unsafe extern "C-unwind" fn PEM_read_PrivateKey(
     unsafe { with_stream(file, |bio| PEM_read_bio_PrivateKey(bio, reuse, callback, argument)) }
 }
 
-pub unsafe extern "C-unwind" fn d2i_AutoPrivateKey(
-    reuse: Option<&mut *mut EVP_PKEY>,
-    input: Option<&mut *const c_uchar>,
-    length: c_long,
-) -> *mut EVP_PKEY {
-    guard(null_mut(), || {
-        let input = input.need()?;
-        // SAFETY: the caller passes input of that length.
-        let data = unsafe { bytes(*input, length) }.need()?;
-        let (key, consumed) = PrivateKey::parse(data)?;
-        *input = data[consumed..].as_ptr();
-        // SAFETY: the caller passes NULL or a key of its own to replace.
-        Ok(unsafe { deliver(EVP_PKEY::Private(key), reuse) })
-    })
-}
-
-pub extern "C-unwind" fn EVP_PKEY_up_ref(key: Ptr<EVP_PKEY>) -> c_int {
-    key.up_ref()
-}
-
-pub extern "C-unwind" fn EVP_PKEY_free(key: Released<EVP_PKEY>) {
-    drop(key);
-}
-
-pub extern "C-unwind" fn EVP_PKEY_get_id(key: Option<&EVP_PKEY>) -> c_int {
-    key.map_or(0, |key| match key.private().map(PrivateKey::kind) {
-        Some(KeyKind::Rsa) => EVP_PKEY_RSA,
-        Some(KeyKind::Ecdsa) => EVP_PKEY_EC,
-        Some(KeyKind::Ed25519) => EVP_PKEY_ED25519,
-        None => EVP_PKEY_DH,
-    })
-}
-
-pub extern "C-unwind" fn EVP_PKEY_get_base_id(key: Option<&EVP_PKEY>) -> c_int {
-    EVP_PKEY_get_id(key)
-}
-
-pub extern "C-unwind" fn EVP_PKEY_get_bits(key: Option<&EVP_PKEY>) -> c_int {
-    match key {
-        Some(EVP_PKEY::Private(key)) => key.bits() as c_int,
-        Some(EVP_PKEY::Dh(group)) => group.bits() as c_int,
-        None => 0,
-    }
-}
-
 pub extern "C-unwind" fn X509_check_private_key(certificate: Option<&X509>, key: Option<&EVP_PKEY>) -> c_int {
-    guard(0, || key.need()?.check_against(certificate.need()?).map(|()| 1))
+    guard(0, || match EVP_PKEY_eq(Some(&EVP_PKEY::from_key_info(certificate.need()?.key_der())?), Some(key.need()?)) {
+        1 => Ok(1),
+        0 => Err(X509_R_KEY_VALUES_MISMATCH.into()),
+        _ => Err(X509_R_KEY_TYPE_MISMATCH.into()),
+    })
 }

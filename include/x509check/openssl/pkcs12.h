@@ -1,0 +1,1 @@
+#include "ssl.h"
