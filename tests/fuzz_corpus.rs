@@ -2,20 +2,25 @@
 
 #[path = "../fuzz/checks.rs"]
 mod checks;
+#[path = "../fuzz/readers.rs"]
+mod readers;
+
+use readers::describe;
 
 macro_rules! replay {
-    ($($target:ident),*) => {$(
+    ($module:ident: $($target:ident),*) => {$(
         #[test]
         fn $target() {
             let corpus = include_str!(concat!("../fuzz/corpus/", stringify!($target), ".b64"));
             assert!(!corpus.is_empty());
             for line in corpus.lines() {
-                checks::$target(&base64_simd::STANDARD.decode_to_vec(line).unwrap());
+                $module::$target(&base64_simd::STANDARD.decode_to_vec(line).unwrap());
             }
         }
     )*};
 }
 
-replay!(certificate, crl, pem, ip_text, matcher, ocsp);
+replay!(readers: pkcs12, show, starttls, server_address, download);
+replay!(checks: certificate, crl, pem, ip_text, matcher, ocsp);
 #[cfg(feature = "tls")]
-replay!(cipher_string, client_hello);
+replay!(checks: cipher_string, client_hello);

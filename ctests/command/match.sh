@@ -25,10 +25,20 @@ done <<'CASES'
 1|give its host name alone|names.pem https://www.example.com/
 0|SRV _imaps.example.com matches|names.pem _imaps._tcp.example.com
 0|SRV _imaps.example.com matches|names.pem _imaps.example.com --kind srv
-2|leave out the port|names.pem www.example.com:443
-2|a name that the wildcard should cover|names.pem *.example.com
-2|not a valid host name|names.pem www.example.com .example.com
-2|not a valid host name or IP|server.pem 127.0.0.01
+1|leave out the port|names.pem www.example.com:443
+0|a name that the wildcard should cover|names.pem *.example.com
+1|a name that the wildcard should cover|names.pem *.example.net
+1|X509_check_host differs: it reads a leading dot|names.pem www.example.com .example.com
+1|not a valid host name or IP|server.pem 127.0.0.01
+2|not a valid mailbox|names.pem example.com --kind email
+0|needs X509_check_ip|server.pem 127.0.0.1
+0|CN project:db1 matches|odd-subject.pem project:db1
+1|no match|odd-subject.pem project:db2
+1|X509_check_host differs|odd-subject.pem project:db1 --policy rfc9525
+1|DNS dot.example.com. has a trailing dot|odd-names.pem dot.example.com.
+1|X509_check_host differs.*it matches|odd-names.pem dot.example.com.
+1|X509_check_host differs.*it matches|odd-names.pem 192.0.2.1
+0|: match|odd-names.pem a..b
 2|required arguments|names.pem
 2|possible values: compat, rfc9525, webpki|names.pem www.example.com --policy strict
 0|: match|server.der www.example.com
@@ -94,9 +104,6 @@ check "a certificate's control characters are escaped" is_plain_text match escap
 check "and in a chain" is_plain_text verify escapes.pem --ca root.pem
 check "and in JSON" is_plain_text match escapes.pem a --json
 
-on_terminal() {
-	TERM=xterm python3 -c 'import pty, sys; pty.spawn(sys.argv[1:])' "$@" </dev/null
-}
 check "colour on a terminal" prints $'\e\\[32mmatch' on_terminal x509check match server.pem localhost
 check "no colour with NO_COLOR" prints 'localhost: match' on_terminal env NO_COLOR=1 x509check match server.pem localhost
 

@@ -14,10 +14,10 @@ done <<'CASES'
 0|^valid|server.pem --ca ../hashed
 0|^valid|server.der --intermediate intermediate.pem --ca stranger.pem --ca root.pem
 1|error 19: .*not among the trusted CAs|chain.p7b --ca stranger.pem
-1|error 20: .*needs O=Example, CN=Example Root|../server-chain.pem
-1|error 20: .*needs O=Example, CN=Example Intermediate|server.pem --ca root.pem
-1|turned down .*Example Root \(trusted\).*subject issuer mismatch|server.pem --ca root.pem
-1|error 2: .*--partial-chain|server.pem --ca intermediate.pem
+1|error 20: .*needs its issuer, O=Example, CN=Example Root|../server-chain.pem
+1|error 20: .*needs its issuer, O=Example, CN=Example Intermediate|server.pem --ca root.pem
+1|turned down .*Example Intermediate.*key identifier|server.pem --ca root.pem --intermediate rekeyed.pem
+1|with this command: .*--partial-chain|server.pem --ca intermediate.pem
 0|^valid|server.pem --ca intermediate.pem --partial-chain
 1|error 62: .*covers one label|CHAIN --name a.b.wild.example.com
 1|error 64|CHAIN --name 192.0.2.1
@@ -35,7 +35,7 @@ done <<'CASES'
 1|certificate 1: unable to get certificate CRL|CHAIN --crl ../clean-crl.pem --crl-all
 0|^valid|CHAIN --crl ../clean-crl.pem --crl ../root-crl.pem --crl-all
 1|certificate 0: unable to get certificate CRL|CHAIN --crl ../root-crl.pem
-1|error 23: .*lists it since|CHAIN --crl ../revoked-crl.der
+1|error 23: .*lists it.* since|CHAIN --crl ../revoked-crl.der
 1|certificate 1: certificate revoked|CHAIN --crl ../clean-crl.pem --crl intermediate-revoked.crl
 0|holds a CRL, which counts only|server.pem --ca ../bundle.pem
 2|expected a CRL, but this is a certificate|CHAIN --crl root.pem
@@ -45,6 +45,7 @@ done <<'CASES'
 2|required arguments|CHAIN --crl-all
 CASES
 
+check "a CA of another name is no plausible issuer" lacks 'turned down' x509check verify server.pem --ca root.pem
 check "the system's CAs follow SSL_CERT_FILE" says 0 '^valid' env SSL_CERT_FILE=root.pem x509check verify ../server-chain.pem
 check "--ca replaces the system's CAs" says 1 'error 20' \
 	env SSL_CERT_FILE=root.pem x509check verify ../server-chain.pem --ca stranger.pem

@@ -5,7 +5,7 @@ use std::fmt;
 use super::bags::{self, Contents, DATA, Opener};
 use super::error::{Error, Result};
 use super::mac::Mac;
-use super::password::{Budget, Password, Secret};
+use super::password::{Budget, MAX_ITERATIONS, Password, Secret};
 use crate::cert::ber;
 use crate::cert::der::{self, Header, Reader};
 
@@ -20,6 +20,8 @@ pub struct Archive {
     safes: Secret,
     /// The fields of the MacData.
     mac: Option<Vec<u8>>,
+    /// For each attempt to open it.
+    pub max_iterations: u32,
 }
 
 impl Archive {
@@ -42,7 +44,15 @@ impl Archive {
         let mac = fields.optional(der::SEQUENCE)?;
         mac.map(|mac| der::read_all(mac, Mac::read)).transpose()?;
         fields.finish()?;
-        Ok((Self { encoding: Secret::new(input[..size].to_vec()), safes, mac: mac.map(Vec::from) }, size))
+        Ok((
+            Self {
+                encoding: Secret::new(input[..size].to_vec()),
+                safes,
+                mac: mac.map(Vec::from),
+                max_iterations: MAX_ITERATIONS,
+            },
+            size,
+        ))
     }
 
     /// The bytes as they were read.
@@ -56,7 +66,7 @@ impl Archive {
 
     /// Checks the MAC with exactly this password. An absent one differs from an empty one.
     pub fn verify_mac(&self, password: Option<&[u8]>) -> Result<()> {
-        self.check(&Password::new(password, &Budget::default()))
+        self.check(&Password::new(password, &Budget::new(self.max_iterations)))
     }
 
     fn check(&self, password: &Password) -> Result<()> {
@@ -74,7 +84,7 @@ impl Archive {
     }
 
     fn read(&self, password: &[u8], wants_keys: bool) -> Result<Contents> {
-        let budget = Budget::default();
+        let budget = Budget::new(self.max_iterations);
         let mut failure = Error::WrongPassword;
         for password in &Password::spellings(password, &budget) {
             let checked = if self.has_mac() { self.check(password) } else { Ok(()) };

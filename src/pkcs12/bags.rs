@@ -2,7 +2,7 @@
 
 use super::encryption::{SHA1_RC2_40, SHA1_RC2_128, decrypt};
 use super::error::{Error, Result};
-use super::password::{Budget, Password, Secret};
+use super::password::{Budget, MAX_ITERATIONS, Password, Secret};
 use crate::cert::algorithm::AlgorithmId;
 use crate::cert::der::{self, Reader, constructed, implicit};
 use crate::cert::{Certificate, Crl, ber};
@@ -46,7 +46,7 @@ pub struct Contents {
 
 /// Decrypts a PKCS#8 EncryptedPrivateKeyInfo, under any scheme that a PKCS#12 file may use.
 pub fn decrypt_key(encoding: &[u8], password: &[u8]) -> Result<Secret> {
-    unshroud(&flatten(encoding)?, &Password::new(Some(password), &Budget::default()))
+    unshroud(&flatten(encoding)?, &Password::new(Some(password), &Budget::new(MAX_ITERATIONS)))
 }
 
 fn unshroud(encoding: &[u8], password: &Password) -> Result<Secret> {

@@ -27,13 +27,11 @@ crate::oids! {
 
 pub(super) struct Budget(Cell<u32>);
 
-impl Default for Budget {
-    fn default() -> Self {
-        Self(Cell::new(MAX_ITERATIONS))
-    }
-}
-
 impl Budget {
+    pub fn new(iterations: u32) -> Self {
+        Self(Cell::new(iterations))
+    }
+
     fn spend(&self, iterations: Integer) -> Result<NonZeroU32> {
         der::ensure(!iterations.is_negative())?;
         let count = iterations.to_i64().and_then(|count| u32::try_from(count).ok()).ok_or(Error::TooCostly)?;

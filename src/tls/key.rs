@@ -118,6 +118,10 @@ impl PrivateKey {
         Ok(Self::parse(&plaintext)?.0)
     }
 
+    pub fn signer(&self) -> Arc<dyn SigningKey> {
+        self.signer.clone()
+    }
+
     pub fn kind(&self) -> KeyKind {
         self.kind
     }

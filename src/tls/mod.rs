@@ -22,7 +22,7 @@ mod relay;
 mod server;
 pub mod server_sessions;
 pub mod session;
-mod signature;
+pub mod signature;
 pub mod suite;
 mod tap;
 mod trace;

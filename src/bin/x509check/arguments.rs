@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use clap::{Parser, Subcommand};
 
-use crate::{matching, programs, verify};
+use crate::{matching, programs, show, verify};
 
 /// Say whether a certificate is good for a name, and why not
 ///
-/// Certificates may be PEM, DER or PKCS#7, alone or in a bundle. A file named - is standard input.
+/// Certificates may be PEM, DER, PKCS#7 or PKCS#12, alone or in a bundle. A file named - is standard input.
 ///
 /// The exit status is 0 for yes, 1 for no, and 2 for bad input or usage.
 #[derive(Parser)]
@@ -31,8 +31,19 @@ pub enum Action {
     /// Build and check a certificate's chain, and explain each failure
     ///
     /// The exit status is 0 if the chain is valid and, where they are asked for, the name matches
-    /// and nothing is revoked.
+    /// and nothing is revoked. Warnings say where common programs would still refuse.
     Verify(Box<verify::Arguments>),
+    /// Fetch a server's chain over TLS, and check it as verify does
+    ///
+    /// This also tells the version, suite and group, what a stapled OCSP response says, and what is
+    /// wrong with the chain as it was sent. No application data is sent. The exit status is 2 if
+    /// the server cannot be reached or does not speak TLS.
+    #[cfg(feature = "tls")]
+    Connect(Box<crate::connect::Arguments>),
+    /// Describe the certificates and CRLs in a file
+    ///
+    /// This checks nothing, and never prints a private key.
+    Show(show::Arguments),
     #[command(flatten)]
     Programs(programs::Action),
     /// Write the manual pages and the shell completions, for packaging

@@ -1,20 +1,13 @@
-//! How a certificate is named in the output.
+//! How a certificate is named in JSON.
 
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 use x509check::cert::Certificate;
-use x509check::cert::time::{Date, Time};
-
-pub fn title(certificate: &Certificate) -> String {
-    Some(certificate.subject().display()).filter(|name| !name.is_empty()).unwrap_or("(no subject)".to_owned())
-}
+use x509check::cert::time::Time;
+use x509check::explain::words::moment;
 
 pub fn hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect()
-}
-
-pub fn moment(seconds: i64) -> String {
-    Date::from_seconds(seconds).to_string()
 }
 
 /// `None` if the time is malformed.

@@ -34,12 +34,20 @@ pub fn about(path: impl AsRef<OsStr>, cause: impl std::fmt::Display) -> String {
 
 /// `text` in green or red, on a terminal that wants colour.
 pub fn verdict(good: bool, text: &str) -> String {
+    paint(if good { AnsiColor::Green } else { AnsiColor::Red }, text)
+}
+
+pub fn caution(text: &str) -> String {
+    paint(AnsiColor::Yellow, text)
+}
+
+fn paint(colour: AnsiColor, text: &str) -> String {
     let declined =
         env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty()) || env::var_os("TERM") == Some("dumb".into());
     if declined || !io::stdout().is_terminal() {
         return text.to_owned();
     }
-    let style = if good { AnsiColor::Green } else { AnsiColor::Red }.on_default().bold();
+    let style = colour.on_default().bold();
     format!("{style}{text}{style:#}")
 }
 

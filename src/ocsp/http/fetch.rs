@@ -1,46 +1,35 @@
 //! A blocking exchange with a responder, under one deadline.
 
 use std::io::{self, ErrorKind, Read, Write};
-use std::net::{IpAddr, SocketAddr, TcpStream, ToSocketAddrs};
-use std::sync::mpsc;
-use std::thread;
-use std::time::{Duration, Instant};
+use std::net::IpAddr;
+use std::time::Duration;
 
-use super::{Error, Expectations, Method, Outgoing, REQUEST_TYPE, ReplyReader, Url};
+use super::REQUEST_TYPE;
+use super::error::Error;
+use super::outgoing::{Method, Outgoing};
+use super::reply::{Expectations, ReplyReader};
+use super::timed::{Deadline, TimedStream};
+use super::url::Url;
 use crate::ocsp::Request;
 
-#[derive(Clone, Copy)]
-struct Deadline {
-    start: Instant,
-    timeout: Duration,
-}
-
-impl Deadline {
-    fn remaining(self) -> Result<Duration, Error> {
-        self.timeout.checked_sub(self.start.elapsed()).filter(|left| !left.is_zero()).ok_or(Error::TimedOut)
-    }
-
-    /// Runs a transfer with the time that is left, again if it was interrupted.
-    fn transfer(
-        self,
-        failure: fn(io::Error) -> Error,
-        mut transfer: impl FnMut(Option<Duration>) -> io::Result<usize>,
-    ) -> Result<usize, Error> {
-        loop {
-            match transfer(Some(self.remaining()?)) {
-                Err(error) if matches!(error.kind(), ErrorKind::Interrupted | ErrorKind::WouldBlock) => {}
-                result => return result.map_err(failure),
-            }
-        }
-    }
-}
+const HTTP_PORT: u16 = 80;
 
 /// Posts `request` to a plain HTTP `url`, and gives the DER response for [`crate::ocsp::judge`].
 ///
 /// `timeout` covers everything from the name lookup to the last byte. No redirect or proxy is followed.
 pub fn fetch(url: &[u8], request: &Request, timeout: Duration) -> Result<Vec<u8>, Error> {
-    let deadline = Deadline { start: Instant::now(), timeout };
-    let url = Url::parse(url)?;
+    let mut stream = send(&Url::parse(url)?, Some(&request.to_der()), Deadline::after(timeout))?;
+    let (mut reader, mut piece) = (ReplyReader::new(Expectations::default()), [0; 4096]);
+    loop {
+        let count = stream.read(&mut piece).map_err(or_timed_out(Error::Receive))?;
+        if let Some(message) = reader.push(&piece[..count])? {
+            return Ok(message);
+        }
+    }
+}
+
+/// Connects, and sends a POST of `ocsp_request` or else a GET.
+pub(super) fn send(url: &Url, ocsp_request: Option<&[u8]>, deadline: Deadline) -> Result<TimedStream, Error> {
     if url.is_https || url.user.is_some() {
         return Err(Error::NotPlainHttp);
     }
@@ -48,51 +37,25 @@ pub fn fetch(url: &[u8], request: &Request, timeout: Duration) -> Result<Vec<u8>
     if !host.bytes().all(|byte| byte.is_ascii_graphic()) {
         return Err(Error::UnsafeText("host"));
     }
-    let authority = if url.port == 80 { host.to_owned() } else { format!("{host}:{}", url.port) };
-    let mut outgoing = Outgoing::new(Method::Post, &url.target())?;
+    let authority = if url.port == HTTP_PORT { host.to_owned() } else { format!("{host}:{}", url.port) };
+    let mut outgoing = Outgoing::new(ocsp_request.map_or(Method::Get, |_| Method::Post), &url.target())?;
     outgoing.add_header(b"Host", Some(authority.as_bytes()))?;
-    outgoing.set_body(Some(REQUEST_TYPE), &request.to_der())?;
-
-    let mut stream = connect(&resolve(host, url.port, deadline)?, deadline)?;
-    let mut unsent = &outgoing.to_bytes()[..];
-    while !unsent.is_empty() {
-        let write = |left| stream.set_write_timeout(left).and_then(|()| stream.write(unsent));
-        unsent = &unsent[deadline.transfer(Error::Send, write)?..];
+    match ocsp_request {
+        Some(body) => outgoing.set_body(Some(REQUEST_TYPE), body)?,
+        // Content networks turn away a client with no name.
+        None => outgoing.add_header(b"User-Agent", Some(b"x509check"))?,
     }
-    let (mut reader, mut piece) = (ReplyReader::new(Expectations::default()), [0; 4096]);
-    loop {
-        let read = |left| stream.set_read_timeout(left).and_then(|()| stream.read(&mut piece));
-        let count = deadline.transfer(Error::Receive, read)?;
-        if let Some(message) = reader.push(&piece[..count])? {
-            return Ok(message);
-        }
-    }
-}
 
-/// The system's resolver has no time-out, so it runs on a thread that can be left behind.
-fn resolve(host: &str, port: u16, deadline: Deadline) -> Result<Vec<SocketAddr>, Error> {
     let bracketed = host.strip_prefix('[').and_then(|host| host.strip_suffix(']'));
-    match bracketed.unwrap_or(host).parse::<IpAddr>() {
-        Ok(address) => return Ok(vec![(address, port).into()]),
-        Err(_) if bracketed.is_some() => return Err(Error::MalformedUrl),
-        Err(_) => {}
+    if bracketed.is_some_and(|address| address.parse::<IpAddr>().is_err()) {
+        return Err(Error::MalformedUrl);
     }
-    let (sender, receiver) = mpsc::channel();
-    let server = (host.to_owned(), port);
-    let look_up = move || drop(sender.send(server.to_socket_addrs().map(Iterator::collect)));
-    thread::Builder::new().spawn(look_up).map_err(Error::Connect)?;
-    receiver.recv_timeout(deadline.remaining()?).map_err(|_| Error::TimedOut)?.map_err(Error::Connect)
+    let stream = TimedStream::connect(bracketed.unwrap_or(host), url.port, deadline);
+    let mut stream = stream.map_err(or_timed_out(Error::Connect))?;
+    stream.write_all(&outgoing.to_bytes()).map_err(or_timed_out(Error::Send))?;
+    Ok(stream)
 }
 
-/// Each address gets a share of the time, so that a silent one does not hide the rest.
-fn connect(addresses: &[SocketAddr], deadline: Deadline) -> Result<TcpStream, Error> {
-    let mut failure = io::Error::from(ErrorKind::AddrNotAvailable);
-    for (tried, address) in addresses.iter().enumerate() {
-        let share = deadline.remaining()? / u32::try_from(addresses.len() - tried).unwrap_or(u32::MAX);
-        match TcpStream::connect_timeout(address, share.max(Duration::from_millis(1))) {
-            Ok(stream) => return Ok(stream),
-            Err(error) => failure = error,
-        }
-    }
-    Err(if failure.kind() == ErrorKind::TimedOut { Error::TimedOut } else { Error::Connect(failure) })
+pub(super) fn or_timed_out(failure: fn(io::Error) -> Error) -> impl Fn(io::Error) -> Error {
+    move |error| if error.kind() == ErrorKind::TimedOut { Error::TimedOut } else { failure(error) }
 }

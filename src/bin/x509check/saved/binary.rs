@@ -3,14 +3,12 @@
 use x509check::cert::der::{self, BIT_STRING, ENUMERATED, INTEGER, OCTET_STRING, OID, Reader, SEQUENCE};
 use x509check::cert::{Certificate, Crl, ber};
 
-use super::contents::Contents;
+use super::contents::{Contents, Result};
 use super::pkcs7;
-use crate::output::Result;
 
 pub const PRIVATE_KEY: &str = "a private key";
 pub const PUBLIC_KEY: &str = "a public key";
 pub const REQUEST: &str = "a certificate request";
-const PKCS12: &str = "a PKCS#12 file (`openssl pkcs12 -nokeys` takes the certificates out)";
 
 /// No text starts with a long length. A short one is also a digit 0 and a letter, so it must fit exactly.
 pub fn is_asn1(bytes: &[u8]) -> bool {
@@ -24,7 +22,9 @@ pub fn is_asn1(bytes: &[u8]) -> bool {
 pub fn container(bytes: &[u8]) -> Option<&'static str> {
     Some(match bytes {
         [0x1f, 0x8b, ..] | [b'P', b'K', 3, 4, ..] | [0xfd, b'7', b'z', b'X', b'Z', ..] => "a compressed file",
-        [0xfe, 0xed, 0xfe, 0xed, ..] | [0xce, 0xce, 0xce, 0xce, ..] => "a Java key store",
+        [0xfe, 0xed, 0xfe, 0xed, ..] | [0xce, 0xce, 0xce, 0xce, ..] => {
+            "a Java key store (`keytool -importkeystore` turns it into PKCS#12)"
+        }
         [0x7f, b'E', b'L', b'F', ..] => "a program",
         [b'%', b'P', b'D', b'F', ..] => "a PDF document",
         [b'{', b'\\', b'r', b't', b'f', ..] => "a rich text document",
@@ -65,7 +65,7 @@ fn read_one(element: &[u8], contents: &mut Contents) -> Result<()> {
     let fields = Reader::new(&flat).sequence().unwrap_or_default();
     let other = match tags(fields)[..] {
         [OID, ..] => return pkcs7::read(fields, contents).map_err(|error| format!("the PKCS#7 is damaged: {error}")),
-        [INTEGER, SEQUENCE] | [INTEGER, SEQUENCE, SEQUENCE] => PKCS12,
+        [INTEGER, SEQUENCE] | [INTEGER, SEQUENCE, SEQUENCE] => return contents.add_archive(element),
         [INTEGER, SEQUENCE, OCTET_STRING, ..] | [INTEGER, OCTET_STRING, ..] => PRIVATE_KEY,
         [INTEGER, INTEGER, INTEGER, INTEGER, ..] | [SEQUENCE, OCTET_STRING] => PRIVATE_KEY,
         [SEQUENCE, BIT_STRING] => PUBLIC_KEY,
@@ -78,6 +78,7 @@ fn read_one(element: &[u8], contents: &mut Contents) -> Result<()> {
         [SEQUENCE, SEQUENCE, BIT_STRING] if is_request(fields) => REQUEST,
         _ => return Err(format!("this is DER, but no well-formed certificate or CRL: {error}")),
     };
+    contents.holds_key |= other == PRIVATE_KEY;
     contents.found(other);
     Ok(())
 }

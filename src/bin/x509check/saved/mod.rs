@@ -3,12 +3,16 @@
 mod binary;
 mod contents;
 mod pkcs7;
+mod portability;
 #[cfg(test)]
 mod tests;
 mod text;
 
-use crate::output::Result;
-pub use contents::Contents;
+use contents::Result;
+pub use contents::{Contents, Form};
+pub use portability::obstacle;
+#[cfg(feature = "tls")]
+pub use text::key_block;
 
 /// Reads a whole file. One damaged part fails all of it, so that no other part takes its place.
 pub fn read(bytes: &[u8]) -> Result<Contents> {
@@ -20,6 +24,7 @@ pub fn read(bytes: &[u8]) -> Result<Contents> {
         if !decoded.map_or(Ok(false), |decoded| read_marked(&decoded, &mut contents))? {
             contents.found(text::identify(&text));
         }
+        contents.form = Form::Base64;
     }
     Ok(contents)
 }
@@ -28,6 +33,7 @@ pub fn read(bytes: &[u8]) -> Result<Contents> {
 fn read_marked(bytes: &[u8], contents: &mut Contents) -> Result<bool> {
     // Binary forms come first, because a certificate's fields may hold the PEM text of another.
     if binary::is_asn1(bytes) {
+        contents.form = Form::Der;
         binary::read(bytes, contents)?;
     } else if let Some(container) = binary::container(bytes) {
         contents.found(container);

@@ -3,7 +3,7 @@
 use x509check::cert::der::{self, Reader, constructed};
 use x509check::cert::{Certificate, Crl};
 
-use super::contents::Contents;
+use super::contents::{Contents, Form};
 
 /// 1.2.840.113549.1.7.2
 pub const SIGNED_DATA: &[u8] = &[0x2a, 0x86, 0x48, 0x86, 0xf7, 0x0d, 0x01, 0x07, 0x02];
@@ -23,7 +23,7 @@ pub fn read(mut fields: Reader, contents: &mut Contents) -> der::Result<()> {
     for member in members(constructed(1))? {
         contents.crls.push(Crl::parse_prefix(member.raw)?.0.into());
     }
-    contents.unordered = true;
+    (contents.form, contents.unordered) = (Form::Pkcs7, true);
     contents.found("a PKCS#7 file with nothing in it");
     Ok(())
 }

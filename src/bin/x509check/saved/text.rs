@@ -5,8 +5,7 @@ use x509check::cert::text::printable_prefix;
 use x509check::cert::{Certificate, Crl};
 
 use super::binary::{self, PRIVATE_KEY, PUBLIC_KEY, REQUEST};
-use super::contents::Contents;
-use crate::output::Result;
+use super::contents::{Contents, Result};
 
 const BEGIN: &str = "-----BEGIN ";
 const END: &str = "-----END ";
@@ -92,11 +91,17 @@ fn read_block(label: &str, body: &str, contents: &mut Contents) -> Result<()> {
         }
         contents.certificates.append(&mut block.certificates);
         contents.crls.append(&mut block.crls);
-        contents.unordered |= block.unordered;
+        if block.unordered {
+            (contents.form, contents.unordered) = (block.form, true);
+        }
         contents.other = contents.other.take().or(block.other);
+    } else if label == "PKCS12" {
+        contents.add_archive(&data()?)?;
     } else if label == "OCSP RESPONSE" {
         contents.responses.push(data()?);
     } else if label.contains("PRIVATE KEY") {
+        contents.holds_key = true;
+        contents.key_blocks.push((label.to_owned(), body.as_bytes().to_vec().into()));
         // It outranks the parameters that `openssl ecparam` writes in front of it.
         contents.other = Some(PRIVATE_KEY.to_owned());
     } else {
@@ -107,6 +112,15 @@ fn read_block(label: &str, body: &str, contents: &mut Contents) -> Result<()> {
         });
     }
     Ok(())
+}
+
+/// A key's block, as tidy PEM would give it.
+#[cfg(feature = "tls")]
+pub fn key_block(label: &str, body: &[u8]) -> Result<Block> {
+    let body = String::from_utf8_lossy(body);
+    let (headers, data): (Vec<_>, Vec<_>) = body.split_inclusive('\n').partition(|line| line.contains(':'));
+    let data = base64(&data.concat()).ok_or(pem::Error::BadBase64.to_string())?;
+    Ok(Block { label: label.to_owned(), headers: headers.concat().into_bytes(), data })
 }
 
 /// Names text that has no PEM block.

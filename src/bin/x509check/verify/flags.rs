@@ -3,12 +3,13 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::{Args, ValueEnum, ValueHint};
+use clap::{ArgGroup, Args, ValueEnum, ValueHint};
 
 use super::ocsp::Ocsp;
 use crate::environment::PolicyChoice;
-use crate::input::CertificateFile;
-use crate::matching::Kind;
+use crate::name::{Kind, Name};
+use crate::output::Result;
+use crate::password::PasswordSource;
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Use {
@@ -23,25 +24,28 @@ pub enum Use {
 }
 
 #[derive(Args)]
-pub struct Arguments {
-    #[command(flatten)]
-    pub certificate: CertificateFile,
+#[command(group(ArgGroup::new("crls").args(["crl", "crl_fetch"]).multiple(true)))]
+#[command(group(ArgGroup::new("downloads").args(["fetch_issuers", "crl_fetch"]).multiple(true)))]
+pub struct Checks {
     /// Trust the CAs in this file or hashed folder, instead of the system's; repeatable
     #[arg(long, value_name = "PATH")]
     pub ca: Vec<PathBuf>,
     /// Untrusted certificates that may complete the chain; repeatable
     #[arg(long, value_name = "FILE")]
     pub intermediate: Vec<PathBuf>,
+    /// Download missing intermediates from the addresses in the chain; they are never trusted
+    #[arg(long)]
+    pub fetch_issuers: bool,
     /// Let a trusted certificate end the chain even if it is not self-signed
     #[arg(long)]
     pub partial_chain: bool,
-    /// The name that the certificate must cover
+    /// The name that the certificate must cover; connect also sends it, and defaults to the host
     #[arg(long, value_hint = ValueHint::Hostname)]
     pub name: Option<OsString>,
     /// Read the name as this kind, instead of going by its form
     #[arg(long, requires = "name")]
     pub kind: Option<Kind>,
-    /// What the certificate is for [default: server with a host or SRV name, else any]
+    /// What the certificate is for [default: server for connect or a host or SRV name, else any]
     #[arg(long)]
     pub purpose: Option<Use>,
     /// Check at this time: 2030-01-31, 2030-01-31T12:00:00Z, or @SECONDS since 1970
@@ -49,12 +53,33 @@ pub struct Arguments {
     pub at: Option<i64>,
     #[command(flatten)]
     pub rules: PolicyChoice,
+    /// Refuse what X509_STRICT refuses, as Python 3.13 does, instead of warning
+    #[arg(long)]
+    pub strict: bool,
+    /// Refuse keys and hashes below this OpenSSL security level, instead of warning at level 2
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(0..=5))]
+    pub security_level: Option<u8>,
     /// Check revocation with these CRLs, which must cover the leaf; repeatable
     #[arg(long, value_name = "FILE")]
     pub crl: Vec<PathBuf>,
+    /// Download the CRLs that the chain names, and check revocation with them
+    #[arg(long)]
+    pub crl_fetch: bool,
     /// Require a CRL for every certificate in the chain
-    #[arg(long, requires = "crl")]
+    #[arg(long, requires = "crls")]
     pub crl_all: bool,
+    /// Give up on the downloads of issuers and CRLs after this long, all together
+    #[arg(long, value_name = "SECONDS", requires = "downloads", default_value_t = 30)]
+    #[arg(value_parser = clap::value_parser!(u64).range(1..=3600))]
+    pub fetch_timeout: u64,
     #[command(flatten)]
     pub ocsp: Ocsp,
+    #[command(flatten)]
+    pub password: PasswordSource,
+}
+
+impl Checks {
+    pub fn name(&self) -> Result<Option<Name<'_>>> {
+        self.name.as_deref().map(|text| Name::parse(text, self.kind)).transpose()
+    }
 }

@@ -1,4 +1,4 @@
-//! The certificates and CRLs that a verification is given.
+//! The certificates and CRLs that the flags give to a verification.
 
 use std::ffi::{CStr, OsStr};
 use std::os::unix::ffi::OsStrExt;
@@ -7,43 +7,73 @@ use std::sync::Arc;
 use std::{env, fs};
 
 use x509check::cert::{Certificate, Crl};
+use x509check::explain::Sources;
 use x509check::verify::Store;
 use x509check::verify::store::{Format, SystemPaths};
 
-use super::flags::Arguments;
-use crate::input;
+use super::flags::Checks;
+use crate::input::{Files, Role};
 use crate::output::{Result, about};
 
+#[derive(Default)]
 pub struct Material {
-    pub leaf: Arc<Certificate>,
     pub intermediates: Vec<Arc<Certificate>>,
-    /// The part of the store that came from files on the command line.
-    pub given_cas: Vec<Arc<Certificate>>,
     pub store: Store,
+    /// Where the store's certificates came from.
+    pub sources: Sources,
     pub crls: Vec<Arc<Crl>>,
 }
 
 impl Material {
-    pub fn read(arguments: &Arguments, notes: &mut Vec<String>) -> Result<Self> {
-        let (leaf, mut intermediates) = input::leaf(&arguments.certificate, notes)?;
-        for path in &arguments.intermediate {
-            intermediates.extend(input::certificates(path, notes)?.certificates);
+    pub fn read(checks: &Checks, files: &mut Files) -> Result<Self> {
+        let mut material = Self::default();
+        for path in &checks.intermediate {
+            material.intermediates.extend(files.certificates(path, Role::Single)?.certificates);
         }
-        let (store, mut given_cas) = (Store::default(), Vec::new());
-        for path in &arguments.ca {
+        for path in &checks.ca {
             if path.is_dir() {
                 require_hashed(path)?;
-                store.add_directory(path.clone(), Format::Pem);
+                material.trust_folder(path.clone());
             } else {
-                given_cas.extend(input::certificates(path, notes)?.certificates);
+                let certificates = material.trust_file(path, files)?;
+                material.sources.given.extend(certificates);
             }
         }
-        given_cas.iter().for_each(|certificate| store.add_certificate(certificate.clone()));
-        if arguments.ca.is_empty() {
-            add_system_cas(&store, notes)?;
+        if checks.ca.is_empty() {
+            material.trust_system(files)?;
         }
-        let crls = arguments.crl.iter().map(|path| input::crls(path)).collect::<Result<Vec<_>>>()?.concat();
-        Ok(Self { leaf, intermediates, given_cas, store, crls })
+        for path in &checks.crl {
+            material.crls.extend(files.crls(path)?);
+        }
+        Ok(material)
+    }
+
+    fn trust_file(&mut self, path: &Path, files: &mut Files) -> Result<Vec<Arc<Certificate>>> {
+        let certificates = files.certificates(path, Role::Authorities)?.certificates;
+        certificates.iter().for_each(|certificate| self.store.add_certificate(certificate.clone()));
+        self.sources.files.push(path.to_owned());
+        Ok(certificates)
+    }
+
+    fn trust_folder(&mut self, folder: PathBuf) {
+        self.store.add_directory(folder.clone(), Format::Pem);
+        self.sources.directories.push(folder);
+    }
+
+    /// What `X509_STORE_set_default_paths` loads.
+    fn trust_system(&mut self, files: &mut Files) -> Result<()> {
+        let system = SystemPaths::find();
+        let path_of = |default: &CStr| PathBuf::from(OsStr::from_bytes(default.to_bytes()));
+        match env::var_os("SSL_CERT_FILE").filter(|path| !path.is_empty()) {
+            Some(file) => self.trust_file(file.as_ref(), files).map_err(|cause| format!("SSL_CERT_FILE: {cause}"))?,
+            None if path_of(system.file).exists() => self.trust_file(&path_of(system.file), files)?,
+            None => Vec::new(),
+        };
+        let folders = env::var_os("SSL_CERT_DIR").unwrap_or(path_of(system.directory).into());
+        env::split_paths(&folders)
+            .filter(|folder| !folder.as_os_str().is_empty())
+            .for_each(|folder| self.trust_folder(folder));
+        Ok(())
     }
 }
 
@@ -57,19 +87,4 @@ fn require_hashed(folder: &Path) -> Result<()> {
     let mut entries = fs::read_dir(folder).map_err(|error| about(folder, error))?.flatten();
     let found = entries.any(|entry| is_hashed(&entry.file_name()));
     found.then_some(()).ok_or(about(folder, "this folder has no hashed certificates; run `openssl rehash` on it"))
-}
-
-/// What `X509_STORE_set_default_paths` loads.
-fn add_system_cas(store: &Store, notes: &mut Vec<String>) -> Result<()> {
-    let system = SystemPaths::find();
-    let path_of = |default: &CStr| PathBuf::from(OsStr::from_bytes(default.to_bytes()));
-    let chosen = env::var_os("SSL_CERT_FILE").filter(|path| !path.is_empty()).map(PathBuf::from);
-    if let Some(file) = chosen.or(Some(path_of(system.file)).filter(|file| file.exists())) {
-        input::certificates(&file, notes)?.certificates.into_iter().for_each(|ca| store.add_certificate(ca));
-    }
-    let folders = env::var_os("SSL_CERT_DIR").unwrap_or(path_of(system.directory).into());
-    for folder in env::split_paths(&folders).filter(|folder| !folder.as_os_str().is_empty()) {
-        store.add_directory(folder, Format::Pem);
-    }
-    Ok(())
 }

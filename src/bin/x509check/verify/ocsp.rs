@@ -7,11 +7,12 @@ use clap::Args;
 use x509check::cert::algorithm::Hash;
 use x509check::cert::text::printable_prefix;
 use x509check::cert::{Certificate, time};
+use x509check::explain::Failure;
+use x509check::explain::addresses::crl_urls;
+use x509check::explain::words::{self, moment, title};
 use x509check::ocsp::{self, CertId, Error, Good, Question, Response, http};
 use x509check::verify::{Chain, Request, VerifyError, VerifyFlags};
 
-use super::failure::Failure;
-use crate::describe::{moment, title};
 use crate::input::{self, MAX_FILE_BYTES};
 use crate::output::Result;
 use crate::saved;
@@ -21,7 +22,7 @@ pub struct Ocsp {
     /// Require this saved OCSP response to say that the leaf is good
     #[arg(long, value_name = "FILE", conflicts_with_all = ["ocsp_fetch", "ocsp_url", "ocsp_timeout", "ocsp_no_nonce"])]
     pub ocsp_response: Option<PathBuf>,
-    /// Ask the leaf's OCSP responder; without this flag nothing uses the network
+    /// Ask the leaf's OCSP responder
     #[arg(long)]
     pub ocsp_fetch: bool,
     /// Ask this responder instead of the one that the certificate names
@@ -92,7 +93,7 @@ impl<'a> Source<'a> {
             }
             Self::Responder(arguments) => {
                 let url = arguments.ocsp_url.clone().map(Vec::from).or_else(|| responder_of(request.leaf));
-                let nowhere = || Refusal::NoResponse("the certificate names no responder; give --ocsp-url".to_owned());
+                let nowhere = || Refusal::NoResponse(no_responder(request.leaf));
                 Status {
                     source: url.as_ref().map(|url| printable_prefix(url, SHOWN_URL_BYTES)),
                     verdict: url.ok_or_else(nowhere).and_then(|url| ask(&url, question, arguments)),
@@ -116,6 +117,16 @@ fn read_response(path: &Path) -> Result<Vec<u8>> {
 /// The first responder that speaks plain HTTP, or else the first, whose refusal then says why.
 fn responder_of(certificate: &Certificate) -> Option<Vec<u8>> {
     ocsp::responder_urls(certificate).into_iter().min_by_key(|url| !url.starts_with(b"http://"))
+}
+
+/// Large CAs have given up OCSP for CRLs.
+fn no_responder(certificate: &Certificate) -> String {
+    match crl_urls(certificate).iter().min_by_key(|url| !url.starts_with(b"http://")) {
+        Some(url) => {
+            format!("the certificate names no responder, but a CRL at {}; use --crl-fetch, or --crl", words::text(url))
+        }
+        None => "the certificate names no responder; give --ocsp-url".to_owned(),
+    }
 }
 
 fn ask(url: &[u8], question: Question, arguments: &Ocsp) -> std::result::Result<Good, Refusal> {
@@ -160,6 +171,6 @@ impl Status {
             Refusal::Response(_) => VerifyError::OCSP_VERIFY_FAILED,
             Refusal::NoResponse(_) => VerifyError::OCSP_VERIFY_NEEDED,
         };
-        Some(Failure { depth: 0, error, detail: Some(self.sentence()) })
+        Some(Failure::new(0, error, self.sentence()))
     }
 }

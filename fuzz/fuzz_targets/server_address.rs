@@ -1,0 +1,8 @@
+#![no_main]
+
+#[path = "../readers.rs"]
+mod readers;
+
+use readers::describe;
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| readers::server_address(data));
