@@ -3,6 +3,7 @@
 //! [`judge`] decides whether a response vouches for a certificate. To get a response, build a
 //! [`Request`] and [`fetch`] it from one of the certificate's [`responder_urls`].
 
+pub mod authenticity;
 mod error;
 pub mod http;
 mod id;

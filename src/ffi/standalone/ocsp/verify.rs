@@ -9,7 +9,8 @@ use crate::ffi::standalone::x509::certificate::X509;
 use crate::ffi::standalone::x509::context::{X509_STORE_CTX, X509_STORE_CTX_init, X509_STORE_CTX_set_purpose};
 use crate::ffi::standalone::x509::store::X509_STORE;
 use crate::ffi::standalone::x509::verify::X509_verify_cert;
-use crate::ocsp::{BasicResponse, Error, Request, signer};
+use crate::ocsp::authenticity::{self, Skipped};
+use crate::ocsp::{Error, Request, signer};
 use crate::verify::purpose::Purpose;
 use crate::verify::{VerifyError, VerifyFlags};
 
@@ -19,6 +20,18 @@ struct Flags(c_ulong);
 impl Flags {
     fn has(self, flag: c_int) -> bool {
         self.0 & flag as c_ulong != 0
+    }
+
+    fn skipped(self) -> Skipped {
+        Skipped {
+            enclosed_signer: self.has(OCSP_NOINTERN),
+            signature: self.has(OCSP_NOSIGS),
+            untrusted_issuers: self.has(OCSP_NOCHAIN),
+            chain: self.has(OCSP_NOVERIFY),
+            chain_of_given_signer: self.has(OCSP_TRUSTOTHER),
+            authority: self.has(OCSP_NOCHECKS),
+            local_authority: self.has(OCSP_NOEXPLICIT),
+        }
     }
 }
 
@@ -55,35 +68,6 @@ fn signer_chain(
     chain.ok_or(Error::UntrustedSigner(VerifyError(progress.error)))
 }
 
-fn verify(answer: &BasicResponse, given: &[Arc<X509>], store: Ptr<X509_STORE>, flags: Flags) -> Result<(), Error> {
-    let given_signer = signer::find(answer, given);
-    let enclosed_signer = || signer::find(answer, answer.certificates()).filter(|_| !flags.has(OCSP_NOINTERN));
-    let leaf = given_signer.or_else(enclosed_signer).ok_or(Error::SignerNotFound)?;
-    if !flags.has(OCSP_NOSIGS) {
-        signer::check_signature(answer, leaf)?;
-    }
-    if flags.has(OCSP_NOVERIFY) || (flags.has(OCSP_TRUSTOTHER) && given_signer.is_some()) {
-        return Ok(());
-    }
-    let untrusted = if flags.has(OCSP_NOCHAIN) { Vec::new() } else { [answer.certificates(), given].concat() };
-    let chain = signer_chain(leaf, untrusted, store, flags)?;
-    if flags.has(OCSP_NOCHECKS) {
-        return Ok(());
-    }
-    match signer::check_authority(answer, &chain) {
-        Err(error @ (Error::MissingSigningUsage | Error::UnauthorizedSigner)) if !flags.has(OCSP_NOEXPLICIT) => {
-            if signer::has_local_authority(&chain) {
-                return Ok(());
-            }
-            if error == Error::MissingSigningUsage {
-                Fault::from(error).raise();
-            }
-            Err(Error::UnauthorizedSigner)
-        }
-        verdict => verdict,
-    }
-}
-
 /// Every failure gives 0, because callers that test only for zero would take -1 for success.
 pub extern "C-unwind" fn OCSP_basic_verify(
     basic: Ptr<OCSP_BASICRESP>,
@@ -93,8 +77,13 @@ pub extern "C-unwind" fn OCSP_basic_verify(
 ) -> c_int {
     guard(0, || {
         let given = certificates.get().map(Stack::to_arcs).unwrap_or_default();
-        verify(&basic.need()?.answer, &given, store, Flags(flags))?;
-        Ok(1)
+        let verify_chain = |signer: &Arc<X509>, untrusted| signer_chain(signer, untrusted, store, Flags(flags));
+        let Err(refusal) = authenticity::check(&basic.need()?.answer, &given, Flags(flags).skipped(), verify_chain)
+        else {
+            return Ok(1);
+        };
+        refusal.cause.into_iter().map(Fault::from).for_each(Fault::raise);
+        Err(refusal.error.into())
     })
 }
 
