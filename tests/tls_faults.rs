@@ -5,17 +5,21 @@
 use std::cell::{Cell, RefCell};
 use std::io::{self, ErrorKind};
 use std::path::Path;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, LazyLock};
+use std::sync::LazyLock;
 
 use x509check::cert::pem;
-use x509check::tls::application::{Chain, Event, Verdict};
-use x509check::tls::config::{Config, VerifyMode};
-use x509check::tls::key::{Credential, PrivateKey};
-use x509check::tls::server_sessions::ServerSessions;
+use x509check::tls::alert::Alert;
+use x509check::tls::application::{Event, Transport};
+use x509check::tls::config::{Config, IoSettings, VerifyMode};
+use x509check::tls::connection::Call;
+use x509check::tls::connection::status::Role;
+use x509check::tls::credential::{Chain, Credential};
+use x509check::tls::group::Group;
+use x509check::tls::key::PrivateKey;
+use x509check::tls::session::ticket::{OpenedTicket, Sealer, TicketKeys};
 use x509check::tls::session::{Peer, Scrutiny};
 use x509check::tls::suite::Version;
-use x509check::tls::{Application, ClientHello, Connection, Failure, Reading, Stop, Transport, dh};
+use x509check::tls::{Application, Connection, Failure, Pause, Stop};
 use x509check::verify::VerifyError;
 use x509check::verify::store::Bundle;
 
@@ -27,7 +31,7 @@ fn credential(certificate: &str, key: &str) -> Credential {
     let read = |name| std::fs::read(folder.join(name)).expect("run `make fixtures` first");
     let block = pem::read_block(&mut &read(key)[..]).unwrap().unwrap();
     let chain = Bundle::from_pem(&read(certificate)[..]).ok().unwrap().certificates;
-    Credential { chain, key: PrivateKey::from_pem(&block, || None).unwrap() }
+    Credential { chain, key: PrivateKey::from_pem(&block, || None).unwrap(), is_current: true }
 }
 
 static HONEST: LazyLock<Credential> = LazyLock::new(|| credential("server.pem", "server.key"));
@@ -36,58 +40,59 @@ struct Program {
     version: Version,
     credential: Credential,
     /// Gets the number of earlier calls.
-    verdict: fn(usize) -> Verdict,
-    calls: AtomicUsize,
-    sessions: Arc<AtomicUsize>,
+    verdict: fn(usize) -> Result<(), Stop>,
+    calls: Cell<usize>,
+    sessions: Cell<usize>,
 }
 
 impl Program {
     fn new(version: Version) -> Self {
-        let credential = HONEST.clone();
-        Self { version, credential, verdict: |_| accept(), calls: 0.into(), sessions: Arc::default() }
+        Self { version, credential: HONEST.clone(), verdict: |_| Ok(()), calls: 0.into(), sessions: 0.into() }
     }
 }
 
-fn accept() -> Verdict {
-    Verdict::Accept(Peer { chain: HONEST.chain.clone(), ..Peer::default() })
-}
+const PUT_OFF: Result<(), Stop> = Err(Stop::Paused(Pause::Verdict));
 
-impl Application for Program {
+impl Application for Side<'_> {
     fn config(&self) -> Config {
-        let (max_version, verify_mode) = (self.version as u16, VerifyMode::all());
-        Config { max_version, verify_mode, session_context: b"test".into(), ..Config::default() }
+        let (max_version, verify_mode) = (self.program.version as u16, VerifyMode::all());
+        // Every byte is tried, and the hybrid group would add two thousand.
+        Config {
+            max_version,
+            verify_mode,
+            session_context: b"test".into(),
+            groups: vec![Group::X25519],
+            ..Config::default()
+        }
+    }
+
+    fn io_settings(&self) -> IoSettings {
+        IoSettings::default()
     }
 
     fn credentials(&self) -> Vec<Credential> {
-        vec![self.credential.clone()]
+        vec![self.program.credential.clone()]
     }
 
     fn scrutiny(&self) -> Scrutiny {
         Scrutiny::default()
     }
 
-    fn verify(&self, _: &Chain, _: &[u8]) -> Verdict {
-        (self.verdict)(self.calls.fetch_add(1, Relaxed))
+    fn verify(&self, _: &Chain) -> Result<Peer, Stop> {
+        let Program { verdict, calls, .. } = self.program;
+        verdict(calls.replace(calls.get() + 1)).map(|()| Peer { chain: HONEST.chain.clone(), ..Peer::default() })
     }
 
-    fn notify(&self, event: Event) {
-        self.sessions.fetch_add(matches!(event, Event::Session(_)).into(), Relaxed);
+    fn notify(&self, event: &Event) {
+        self.program.sessions.update(|count| count + usize::from(matches!(event, Event::Session(..))));
     }
 
-    fn greet(&self, _: &ClientHello) -> Result<(), Failure> {
-        Ok(())
-    }
-
-    fn choose_protocol(&self, _: &[u8]) -> Result<Option<Vec<u8>>, Failure> {
+    fn open_ticket(&self, _: &[u8]) -> Result<Option<OpenedTicket>, Failure> {
         Ok(None)
     }
 
-    fn present(&self, _: &Credential, _: bool) -> Result<Option<Vec<u8>>, Failure> {
-        Ok(None)
-    }
-
-    fn dh_group(&self) -> Option<dh::Parameters> {
-        None
+    fn ticket_sealer(&self) -> Result<Option<Sealer>, Failure> {
+        Ok(Some(TicketKeys::random()?.sealer()))
     }
 }
 
@@ -108,6 +113,7 @@ struct Wire {
 }
 
 struct Side<'a> {
+    program: &'a Program,
     incoming: &'a Wire,
     outgoing: &'a Wire,
 }
@@ -133,6 +139,10 @@ impl Transport for Side<'_> {
         self.outgoing.written.borrow_mut().extend(data);
         Ok(data.len())
     }
+
+    fn flush(&self) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 const CLIENT: usize = 0;
@@ -140,47 +150,48 @@ const SERVER: usize = 1;
 
 struct Pair {
     ends: [Connection; 2],
+    programs: [Program; 2],
     /// What each end reads.
     wires: [Wire; 2],
 }
 
 impl Pair {
     fn new(client: Program, server: Program) -> Self {
-        let sessions = ServerSessions::new().unwrap();
-        let ends = [Connection::client(Box::new(client), None), Connection::server(Box::new(server), sessions)];
-        Self { ends, wires: Default::default() }
+        let role = |is_server| Role { is_server, is_chosen: true, can_connect: true, can_accept: true };
+        Self {
+            ends: [false, true].map(role).map(Connection::new),
+            programs: [client, server],
+            wires: Default::default(),
+        }
     }
 
-    fn at<T>(&mut self, end: usize, action: impl FnOnce(&mut Connection, &Side) -> T) -> T {
-        action(&mut self.ends[end], &Side { incoming: &self.wires[end], outgoing: &self.wires[1 - end] })
+    fn at<T>(&self, end: usize, action: impl FnOnce(&Call) -> T) -> T {
+        let side = Side { program: &self.programs[end], incoming: &self.wires[end], outgoing: &self.wires[1 - end] };
+        action(&Call::new(&self.ends[end], &side))
     }
 
     /// The results after more turns than a handshake takes.
-    fn run(&mut self) -> [Result<(), Stop>; 2] {
-        let mut turn = || [CLIENT, SERVER].map(|end| self.at(end, |connection, side| connection.handshake(side)));
-        (0..5).map(|_| turn()).last().unwrap()
+    fn run(&self) -> [Result<(), Stop>; 2] {
+        (0..5).map(|_| [CLIENT, SERVER].map(|end| self.at(end, |call| call.handshake()))).last().unwrap()
     }
 
-    fn passes_data(&mut self, end: usize) -> bool {
-        self.at(end, |connection, side| {
-            connection.write(side, b"secret", false).is_ok()
-                | connection.read(side, &mut [0], Reading::default()).is_ok()
-        })
+    fn passes_data(&self, end: usize) -> bool {
+        self.at(end, |call| call.write(b"secret").is_ok() | call.read(&mut [0], false).is_ok())
     }
 }
 
 /// Calls `judge` with the victim's result for a fault at each byte of its handshake.
-fn at_every_byte(fault: Fault, mut judge: impl FnMut(&mut Pair, usize, Result<(), Stop>)) {
+fn at_every_byte(fault: Fault, mut judge: impl FnMut(&Pair, usize, Result<(), Stop>)) {
     for (version, victim) in VERSIONS.into_iter().flat_map(|version| [(version, CLIENT), (version, SERVER)]) {
         for at in 0.. {
-            let mut pair = Pair::new(Program::new(version), Program::new(version));
+            let pair = Pair::new(Program::new(version), Program::new(version));
             pair.wires[victim].fault.set(Some((fault, at)));
             let result = pair.run().into_iter().nth(victim).unwrap();
             if result.is_ok() && pair.wires[victim].delivered.get() <= at {
                 assert!(at > 600, "the handshake ended at byte {at}");
                 break;
             }
-            judge(&mut pair, victim, result);
+            judge(&pair, victim, result);
         }
     }
 }
@@ -221,42 +232,79 @@ fn a_certificate_without_its_key_is_refused() {
         let mut programs = [Program::new(version), Program::new(version)];
         programs[impostor].credential = credential("server.pem", "client.key");
         let [client, server] = programs;
-        let mut pair = Pair::new(client, server);
+        let pair = Pair::new(client, server);
         assert!(matches!(pair.run()[1 - impostor], Err(Stop::Failed(Failure::BadSignature))));
         assert!(!pair.passes_data(1 - impostor));
     }
 }
 
 #[test]
+fn a_verdict_on_another_chain_counts_for_nothing() {
+    for (version, other) in VERSIONS.into_iter().flat_map(|version| [(version, CLIENT), (version, SERVER)]) {
+        let mut programs = [Program::new(version), Program::new(version)];
+        programs[other].credential = credential("client.pem", "server.key");
+        let [client, server] = programs;
+        let pair = Pair::new(client, server);
+        assert!(matches!(pair.run()[1 - other], Err(Stop::Failed(_))));
+        assert!(!pair.passes_data(1 - other));
+    }
+}
+
+#[test]
 fn nothing_leaves_while_the_verdict_is_put_off() {
     for version in VERSIONS {
-        let client = Program { verdict: |_| Verdict::Retry, ..Program::new(version) };
-        let sessions = client.sessions.clone();
-        let mut pair = Pair::new(client, Program::new(version));
-        assert!(pair.at(CLIENT, |client, side| client.handshake(side)).is_err());
+        let pair = Pair::new(Program { verdict: |_| PUT_OFF, ..Program::new(version) }, Program::new(version));
+        assert!(pair.at(CLIENT, |client| client.handshake()).is_err());
         let hello = pair.wires[SERVER].written.borrow().len();
 
-        assert!(matches!(pair.run(), [Err(Stop::RetryVerify), Err(Stop::Read(_))]));
-        assert_eq!(pair.wires[SERVER].delivered.get(), hello);
+        assert!(matches!(pair.run(), [Err(Stop::Paused(Pause::Verdict)), Err(Stop::Read(_))]));
         assert!(!pair.passes_data(CLIENT));
-        // The misuse ends the connection. TLS 1.3 has also had its ChangeCipherSpec ready.
-        let compatibility: &[u8] = if version == Version::Tls13 { &[20, 3, 3, 0, 1, 1] } else { &[] };
-        assert_eq!(pair.wires[SERVER].written.borrow()[hello..], [compatibility, &[21, 3, 3, 0, 2, 2, 80]].concat());
-        assert_eq!(sessions.load(Relaxed), 0);
+        assert_eq!(pair.wires[SERVER].written.borrow().len(), hello);
+        assert_eq!(pair.programs[CLIENT].sessions.get(), 0);
     }
 }
 
 #[test]
 fn a_late_verdict_decides() {
-    let refuse = |calls| if calls < 2 { Verdict::Retry } else { Verdict::Refuse(Failure::Unverified(VerifyError(23))) };
+    let refuse = |calls| if calls < 2 { PUT_OFF } else { Err(Failure::Unverified(VerifyError::CERT_REVOKED).into()) };
     for version in VERSIONS {
-        let mut pair = Pair::new(Program { verdict: refuse, ..Program::new(version) }, Program::new(version));
-        let results = pair.run();
-        assert!(matches!(&results[SERVER], Err(Stop::Failed(Failure::PeerAlert(alert))) if alert.0 == 44));
+        let pair = Pair::new(Program { verdict: refuse, ..Program::new(version) }, Program::new(version));
+        assert!(matches!(pair.run()[SERVER], Err(Stop::Failed(Failure::PeerAlert(Alert::CERTIFICATE_REVOKED)))));
 
-        let verdict = |calls| if calls < 2 { Verdict::Retry } else { accept() };
-        let mut pair = Pair::new(Program { verdict, ..Program::new(version) }, Program::new(version));
+        let verdict = |calls| if calls < 2 { PUT_OFF } else { Ok(()) };
+        let pair = Pair::new(Program { verdict, ..Program::new(version) }, Program::new(version));
         assert!(matches!(pair.run(), [Ok(()), Ok(())]));
         assert!(pair.passes_data(CLIENT));
+    }
+}
+
+#[test]
+fn a_message_in_the_clear_cannot_stand_for_an_encrypted_one() {
+    const EMPTY_ENCRYPTED_EXTENSIONS: [u8; 6] = [8, 0, 0, 2, 0, 0];
+    for shares_a_record in [false, true] {
+        let pair = Pair::new(Program::new(Version::Tls13), Program::new(Version::Tls13));
+        [CLIENT, SERVER].into_iter().for_each(|end| assert!(pair.at(end, |call| call.handshake()).is_err()));
+        let mut flight = pair.wires[CLIENT].written.borrow_mut();
+        let length = u16::from_be_bytes([flight[3], flight[4]]);
+        flight.truncate(5 + usize::from(length));
+        match shares_a_record {
+            true => flight[3..5].copy_from_slice(&(length + 6).to_be_bytes()),
+            false => flight.extend([22, 3, 3, 0, 6]),
+        }
+        flight.extend(EMPTY_ENCRYPTED_EXTENSIONS);
+        drop(flight);
+        assert!(matches!(pair.at(CLIENT, |client| client.handshake()), Err(Stop::Failed(Failure::BadRecord))));
+    }
+}
+
+#[test]
+fn data_in_the_clear_is_never_read() {
+    for (version, victim) in VERSIONS.into_iter().flat_map(|version| [(version, CLIENT), (version, SERVER)]) {
+        for is_established in [false, true] {
+            let pair = Pair::new(Program::new(version), Program::new(version));
+            assert!(!is_established || matches!(pair.run(), [Ok(()), Ok(())]));
+            pair.wires[victim].written.borrow_mut().extend([23, 3, 3, 0, 1, b'x']);
+            assert!(matches!(pair.at(victim, |call| call.read(&mut [0], false)), Err(Stop::Failed(_))));
+        }
     }
 }

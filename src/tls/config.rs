@@ -4,21 +4,48 @@ use bitflags::bitflags;
 
 use super::cipher_string::CipherList;
 use super::dh;
+use super::group::Group;
+use super::record::MAX_PLAINTEXT_BYTES;
+use super::scheme::{self, Scheme};
 use super::suite::{Suite, TLS13, Version};
 
+/// For how many seconds OpenSSL keeps a session.
+pub const DEFAULT_TIMEOUT: i64 = 7200;
+
 bitflags! {
-    /// The `SSL_OP_*` bits that change something here. The others are kept, and ask for what is so anyway.
+    /// OpenSSL's `SSL_OP_*`. The bits without a name here ask for what is so anyway.
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
     pub struct Options: u64 {
+        const NO_EXTENDED_MASTER_SECRET = 1;
+        const CLEANSE_PLAINTEXT = 1 << 1;
         const LEGACY_SERVER_CONNECT = 1 << 2;
+        const ENABLE_KTLS = 1 << 3;
         const IGNORE_UNEXPECTED_EOF = 1 << 7;
+        const ALLOW_CLIENT_RENEGOTIATION = 1 << 8;
+        const DISABLE_CA_NAMES = 1 << 9;
+        const ALLOW_NO_DHE_KEX = 1 << 10;
+        const COOKIE_EXCHANGE = 1 << 13;
         const NO_TICKET = 1 << 14;
+        const CISCO_ANYCONNECT = 1 << 15;
         const NO_COMPRESSION = 1 << 17;
+        const ALLOW_UNSAFE_LEGACY_RENEGOTIATION = 1 << 18;
         const ENABLE_MIDDLEBOX_COMPAT = 1 << 20;
         const PRIORITIZE_CHACHA = 1 << 21;
         const CIPHER_SERVER_PREFERENCE = 1 << 22;
         const NO_TLS12 = 1 << 27;
         const NO_TLS13 = 1 << 29;
+    }
+
+    /// The `SSL_MODE_*` bits that we have.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub struct Modes: i64 {
+        const PARTIAL_WRITE = 1;
+        const MOVING_WRITE_BUFFER = 2;
+        const AUTO_RETRY = 4;
+        const NO_AUTO_CHAIN = 8;
+        const RELEASE_BUFFERS = 0x10;
+        /// A client is retrying with a lower version, and must not accept a server that has a higher one.
+        const FALLBACK = 0x80;
     }
 
     /// OpenSSL's `SSL_VERIFY_*`.
@@ -29,28 +56,40 @@ bitflags! {
     }
 }
 
-/// An elliptic-curve or hybrid group for key exchange, with its number in TLS.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Group {
-    P256 = 23,
-    P384 = 24,
-    X25519 = 29,
-    X25519MlKem768 = 0x11ec,
+impl Options {
+    /// These ask for what we cannot do, so they are never shown as set.
+    pub const LACKING: Self = Self::NO_EXTENDED_MASTER_SECRET
+        .union(Self::ENABLE_KTLS)
+        .union(Self::ALLOW_CLIENT_RENEGOTIATION)
+        .union(Self::ALLOW_NO_DHE_KEX)
+        .union(Self::COOKIE_EXCHANGE)
+        .union(Self::CISCO_ANYCONNECT);
 }
 
-impl Group {
-    pub fn from_name(name: &[u8]) -> Option<Self> {
-        Some(match &name.to_ascii_lowercase()[..] {
-            b"p-256" | b"prime256v1" | b"secp256r1" => Self::P256,
-            b"p-384" | b"secp384r1" => Self::P384,
-            b"x25519" => Self::X25519,
-            b"x25519mlkem768" => Self::X25519MlKem768,
-            _ => return None,
-        })
-    }
+/// The settings that each read and write looks at.
+#[derive(Clone, Copy, Debug)]
+pub struct IoSettings {
+    pub modes: Modes,
+    pub reads_ahead: bool,
+    pub shuts_down_quietly: bool,
+    /// The most data in one record.
+    pub max_fragment: usize,
+    /// A copy of [`Config::options`].
+    pub options: Options,
+    /// The application wants to see every message.
+    pub traces: bool,
+}
 
-    fn security_bits(self) -> usize {
-        if matches!(self, Self::P256 | Self::X25519) { 128 } else { 192 }
+impl Default for IoSettings {
+    fn default() -> Self {
+        Self {
+            modes: Modes::AUTO_RETRY,
+            reads_ahead: false,
+            shuts_down_quietly: false,
+            max_fragment: MAX_PLAINTEXT_BYTES,
+            options: Options::empty(),
+            traces: false,
+        }
     }
 }
 
@@ -65,18 +104,29 @@ pub struct Config {
     pub tls12: CipherList,
     pub tls13: Vec<&'static Suite>,
     pub groups: Vec<Group>,
+    /// `None` for all that we have.
+    pub schemes: Option<Vec<&'static Scheme>>,
+    /// Goes before `schemes` for a client's signature.
+    pub client_schemes: Option<Vec<&'static Scheme>>,
+    /// The longest Certificate message that a peer may send.
+    pub max_chain_bytes: usize,
+    pub logs_keys: bool,
+    /// In seconds.
+    pub session_timeout: i64,
     /// Sessions are resumed only under the context that they were made under.
     pub session_context: Vec<u8>,
 
+    /// A client expects a pre-shared key, which we lack, to prove who the server is.
+    pub relies_on_psk: bool,
     /// A client's SNI name.
     pub server_name: Option<Vec<u8>>,
     /// A client's ALPN offer.
     pub protocols: Vec<Vec<u8>>,
-    /// A client is retrying with a lower version, and must not accept a server that has a higher one.
-    pub is_fallback: bool,
 
     /// The encoded names that a server lists when it asks for a certificate.
     pub authorities: Vec<Vec<u8>>,
+    /// A server has a cache for its sessions.
+    pub caches_sessions: bool,
     /// How many tickets a TLS 1.3 server sends.
     pub tickets: usize,
     /// A server picks a group to match its key. This goes before `dh_group`, and that before `dh_on_request`.
@@ -96,12 +146,18 @@ impl Default for Config {
             security_level: 2,
             tls12: CipherList::default(),
             tls13: TLS13.iter().collect(),
-            groups: vec![Group::X25519, Group::P256, Group::P384],
+            groups: Group::ALL.into(),
+            schemes: None,
+            client_schemes: None,
+            max_chain_bytes: 100 << 10,
+            logs_keys: false,
+            session_timeout: DEFAULT_TIMEOUT,
             session_context: Vec::new(),
+            relies_on_psk: false,
             server_name: None,
             protocols: Vec::new(),
-            is_fallback: false,
             authorities: Vec::new(),
+            caches_sessions: false,
             tickets: 2,
             dh_auto: false,
             dh_group: None,
@@ -135,6 +191,14 @@ impl Config {
     /// The suites in a ClientHello.
     pub fn offered_suites(&self) -> impl Iterator<Item = &'static Suite> {
         self.usable_suites().filter(|suite| !suite.is_dhe() || self.tls12.asks_for_dhe)
+    }
+
+    /// The schemes with which a server, or a client, may sign.
+    pub(super) fn schemes_of(&self, is_server: bool) -> Vec<&'static Scheme> {
+        let listed = self.client_schemes.as_ref().filter(|_| !is_server).or(self.schemes.as_ref());
+        let mut schemes = listed.cloned().unwrap_or_else(|| scheme::ALL.iter().collect());
+        schemes.retain(|scheme| scheme.security_bits() >= self.security_bits());
+        schemes
     }
 
     pub(super) fn usable_groups(&self) -> impl Iterator<Item = Group> {

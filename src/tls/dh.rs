@@ -4,6 +4,7 @@ use std::sync::{Arc, LazyLock, Mutex};
 
 use crypto_bigint::modular::{BoxedMontyForm, BoxedMontyParams};
 use crypto_bigint::{BoxedUint, Odd};
+use crypto_primes::Flavor;
 use rustls::crypto::{ActiveKeyExchange, SharedSecret, SupportedKxGroup};
 use rustls::ffdhe_groups::{FFDHE2048, FFDHE3072, FFDHE4096, FFDHE6144, FFDHE8192, FfdheGroup};
 use rustls::{Error, NamedGroup, PeerMisbehaved, ProtocolVersion};
@@ -37,6 +38,13 @@ static WELL_KNOWN: LazyLock<Vec<Parameters>> = LazyLock::new(|| {
 pub struct Parameters {
     p: Arc<[u8]>,
     g: Arc<[u8]>,
+}
+
+pub enum Primality {
+    Composite,
+    Prime,
+    /// Half of the prime before it is prime too.
+    Safe,
 }
 
 /// Whether 1 < `value` < `p` - 1, for an odd `p`. The three other values would fix the secret.
@@ -83,6 +91,15 @@ impl Parameters {
             _ => 15360,
         };
         self.bits() >= least
+    }
+
+    pub fn primality(&self) -> Primality {
+        let passes = |flavor| crypto_primes::is_prime(flavor, &BoxedUint::from_be_slice_vartime(&self.p));
+        match () {
+            () if WELL_KNOWN.contains(self) || passes(Flavor::Safe) => Primality::Safe,
+            () if passes(Flavor::Any) => Primality::Prime,
+            () => Primality::Composite,
+        }
     }
 
     /// The smallest of RFC 7919's groups with this strength, or else the largest.

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use rustls::{CertificateError, Error, PeerIncompatible};
+use rustls::{CertificateError, Error, PeerIncompatible, PeerMisbehaved};
 
 use super::alert::Alert;
 use super::suite::Version;
@@ -13,12 +13,40 @@ pub enum Stop {
     /// The transport could not read, perhaps only for now.
     Read(io::Error),
     Write(io::Error),
-    /// The application put off its verdict on the peer's chain.
-    RetryVerify,
+    /// The application has put off an answer, and is asked again at the next call.
+    Paused(Pause),
+    /// The call does not fit the state of the connection, which is unharmed.
+    Misuse(Misuse),
     /// The peer sent `close_notify`.
     Closed,
     /// The connection is over.
     Failed(Failure),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pause {
+    Verdict,
+    Credential,
+    Hello,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Misuse {
+    NoRole,
+    /// The connection's method is for the other role.
+    WrongRole,
+    /// A callback of the handshake is running, or was left by `longjmp`.
+    InsideCallback,
+    /// A callback has cleared the connection.
+    Cleared,
+    WriteAfterShutdown,
+    ShutdownInHandshake,
+}
+
+impl From<Misuse> for Stop {
+    fn from(misuse: Misuse) -> Self {
+        Self::Misuse(misuse)
+    }
 }
 
 impl From<Failure> for Stop {
@@ -33,6 +61,8 @@ pub enum Failure {
     // Our own settings.
     NoVersions,
     NoSuites,
+    /// Only a pre-shared key would have authenticated the server.
+    NoPsk,
     InvalidServerName,
     MissingDhGroup,
     DhGroupTooSmall,
@@ -46,7 +76,10 @@ pub enum Failure {
     StapleRefused,
     StapleCheckFailed,
     StaplingFailed,
-    ServerNameRefused(Alert),
+    /// A callback has refused the client, with this alert.
+    ClientRefused(Alert),
+    CredentialCallbackFailed,
+    TicketCallbackFailed,
     NoSharedProtocol,
 
     // The peer.
@@ -59,11 +92,12 @@ pub enum Failure {
     MessageTooLong,
     BadRecord,
     UnexpectedMessage,
-    MalformedHello,
+    MalformedMessage,
     MalformedCertificate,
     UnsupportedVersion,
     InappropriateFallback,
     UnsafeRenegotiation,
+    RenegotiationMismatch,
     NoSharedSuite,
     NoSharedGroup,
     NoSharedSignatureScheme,
@@ -80,7 +114,7 @@ impl Failure {
     pub(super) fn alert(&self, version: Option<Version>) -> Option<Alert> {
         Some(match self {
             Self::Unverified(error) => Alert::for_refusal(*error),
-            Self::ServerNameRefused(alert) => *alert,
+            Self::ClientRefused(alert) => *alert,
             Self::NoCertificate if version == Some(Version::Tls13) => Alert::CERTIFICATE_REQUIRED,
             Self::NoCertificate
             | Self::NoSharedSuite
@@ -89,22 +123,26 @@ impl Failure {
             | Self::DhGroupTooSmall
             | Self::KeyNotForSigning
             | Self::UnsafeRenegotiation
+            | Self::RenegotiationMismatch
             | Self::SessionNotCovered => Alert::HANDSHAKE_FAILURE,
             Self::NoSuites
             | Self::MissingDhGroup
             | Self::BadRetry
             | Self::Internal(_)
+            | Self::CredentialCallbackFailed
+            | Self::TicketCallbackFailed
             | Self::StapleCheckFailed
             | Self::StaplingFailed => Alert::INTERNAL_ERROR,
             Self::StapleRefused => Alert::BAD_STATUS_RESPONSE,
             Self::NoSharedProtocol => Alert::NO_APPLICATION_PROTOCOL,
-            Self::UnexpectedEof | Self::MalformedHello | Self::MessageTooLong => Alert::DECODE_ERROR,
+            Self::UnexpectedEof | Self::MalformedMessage | Self::MessageTooLong => Alert::DECODE_ERROR,
             Self::RecordTooLong => Alert::RECORD_OVERFLOW,
             Self::UnexpectedMessage => Alert::UNEXPECTED_MESSAGE,
             Self::MalformedCertificate => Alert::BAD_CERTIFICATE,
             Self::UnsupportedVersion | Self::NoVersions => Alert::PROTOCOL_VERSION,
             Self::InappropriateFallback => Alert::INAPPROPRIATE_FALLBACK,
             Self::InvalidServerName
+            | Self::NoPsk
             | Self::PeerAlert(_)
             | Self::HttpRequest
             | Self::ProxyRequest
@@ -131,6 +169,7 @@ impl From<Error> for Failure {
                 PeerIncompatible::ServerDoesNotSupportTls12Or13
                 | PeerIncompatible::ServerTlsVersionIsDisabledByOurConfig,
             ) => Self::UnsupportedVersion,
+            Error::PeerMisbehaved(PeerMisbehaved::IllegalMiddleboxChangeCipherSpec) => Self::UnexpectedMessage,
             Error::General(text) => Self::Internal(text),
             other => Self::Protocol(other.to_string()),
         }

@@ -1,13 +1,11 @@
-//! Private keys, and the certificates that go with them.
+//! Private keys.
 
 use std::sync::Arc;
 
-use rustls::SignatureScheme;
 use rustls::crypto::aws_lc_rs::sign::any_supported_type;
 use rustls::pki_types::PrivateKeyDer;
-use rustls::sign::{CertifiedKey, SigningKey};
+use rustls::sign::SigningKey;
 
-use super::application::Chain;
 use super::key_encryption;
 use crate::cert::Certificate;
 use crate::cert::der::{self, Reader};
@@ -136,27 +134,5 @@ impl PrivateKey {
 
     pub fn belongs_to(&self, certificate: &Certificate) -> bool {
         certificate.public_key().is_some_and(|key| Some(key) == decode(&self.public))
-    }
-}
-
-/// A chain, and the key of its leaf.
-#[derive(Clone, Debug)]
-pub struct Credential {
-    pub chain: Chain,
-    pub key: PrivateKey,
-}
-
-impl Credential {
-    pub(super) fn can_sign(&self, schemes: &[SignatureScheme]) -> bool {
-        self.key.signer.choose_scheme(schemes).is_some()
-    }
-
-    pub(super) fn security_bits(&self) -> usize {
-        decode(&self.key.public).map_or(0, |key| key.security_bits())
-    }
-
-    pub(super) fn certified(&self, staple: Option<Vec<u8>>) -> CertifiedKey {
-        let cert = self.chain.iter().map(|certificate| certificate.der().to_vec().into()).collect();
-        CertifiedKey { cert, key: self.key.signer.clone(), ocsp: staple }
     }
 }

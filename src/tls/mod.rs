@@ -1,38 +1,37 @@
 //! rustls behind OpenSSL's connection model.
 //!
-//! A [`Connection`] moves records between a [`Transport`] and rustls, and asks its
-//! [`Application`] for every decision. Application data passes only through the gate (`gate.rs`).
+//! A [`Connection`] moves records between its [`Application`] and rustls, one handshake message at a
+//! time, and puts each question to the application between two messages. So the application never
+//! runs inside rustls or under a lock, and a callback may yield, re-enter or never return.
 
 pub mod alert;
 pub mod application;
+mod choice;
 pub mod cipher_string;
-mod client;
 pub mod config;
-mod connection;
+pub mod connection;
+pub mod credential;
 pub mod dh;
 mod failure;
-mod gate;
+pub mod group;
 pub mod hello;
+mod hooks;
 pub mod key;
 mod key_encryption;
-mod link;
+pub mod message;
 mod provider;
-mod record;
-mod relay;
-mod server;
-pub mod server_sessions;
+pub mod record;
+pub mod scheme;
 pub mod session;
 pub mod signature;
 pub mod suite;
-mod tap;
-mod trace;
+mod vector;
 
 pub use application::Application;
 pub use cipher_string::{parse_cipher_list, parse_ciphersuites};
-pub use connection::{Connection, Reading};
-pub use failure::{Failure, Stop};
+pub use connection::Connection;
+pub use failure::{Failure, Misuse, Pause, Stop};
 pub use hello::ClientHello;
-pub use record::Transport;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

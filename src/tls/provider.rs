@@ -2,13 +2,12 @@
 
 use std::sync::{Arc, LazyLock};
 
-use rustls::crypto::aws_lc_rs::{cipher_suite::*, default_provider, kx_group};
+use rustls::crypto::aws_lc_rs::{cipher_suite::*, default_provider};
 use rustls::crypto::{CipherSuiteCommon, CryptoProvider, KeyExchangeAlgorithm, SupportedKxGroup};
 use rustls::{SupportedCipherSuite, SupportedProtocolVersion, Tls12CipherSuite, Tls13CipherSuite};
 
-use super::config::Group;
+use super::hooks::ciphers::Hooked;
 use super::suite::{Cipher, Exchange, Suite, Version};
-use super::tap::Tapped;
 
 /// rustls's suite with the same cipher and signatures. For DHE that is the ECDHE one.
 fn model(suite: &Suite) -> Option<SupportedCipherSuite> {
@@ -34,7 +33,7 @@ fn model(suite: &Suite) -> Option<SupportedCipherSuite> {
     }
 }
 
-fn tapped(suite: &Suite) -> Option<SupportedCipherSuite> {
+fn hooked(suite: &Suite) -> Option<SupportedCipherSuite> {
     fn forever<T>(value: T) -> &'static T {
         Box::leak(Box::new(value))
     }
@@ -42,13 +41,13 @@ fn tapped(suite: &Suite) -> Option<SupportedCipherSuite> {
     Some(match model(suite)? {
         SupportedCipherSuite::Tls13(model) => SupportedCipherSuite::Tls13(forever(Tls13CipherSuite {
             common: common(&model.common),
-            aead_alg: forever(Tapped(model.aead_alg)),
+            aead_alg: forever(Hooked(model.aead_alg)),
             quic: None,
             ..*model
         })),
         SupportedCipherSuite::Tls12(model) => SupportedCipherSuite::Tls12(forever(Tls12CipherSuite {
             common: common(&model.common),
-            aead_alg: forever(Tapped(model.aead_alg)),
+            aead_alg: forever(Hooked(model.aead_alg)),
             kx: if suite.is_dhe() { KeyExchangeAlgorithm::DHE } else { model.kx },
             ..*model
         })),
@@ -56,19 +55,10 @@ fn tapped(suite: &Suite) -> Option<SupportedCipherSuite> {
 }
 
 static EVERYTHING: LazyLock<CryptoProvider> =
-    LazyLock::new(|| CryptoProvider { cipher_suites: Suite::all().filter_map(tapped).collect(), ..default_provider() });
+    LazyLock::new(|| CryptoProvider { cipher_suites: Suite::all().filter_map(hooked).collect(), ..default_provider() });
 
 pub fn suite(suite: &Suite) -> Option<SupportedCipherSuite> {
     EVERYTHING.cipher_suites.iter().copied().find(|found| u16::from(found.suite()) == suite.id)
-}
-
-pub fn group(group: Group) -> &'static dyn SupportedKxGroup {
-    match group {
-        Group::P256 => kx_group::SECP256R1,
-        Group::P384 => kx_group::SECP384R1,
-        Group::X25519 => kx_group::X25519,
-        Group::X25519MlKem768 => kx_group::X25519MLKEM768,
-    }
 }
 
 pub fn version(version: Version) -> &'static SupportedProtocolVersion {

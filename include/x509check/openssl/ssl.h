@@ -128,4 +128,79 @@ X509CHECK_DEFINE_STACK(SSL_CIPHER, X509CHECK_CONST_CIPHER)
 #define SSL_set_tlsext_status_ocsp_resp(ssl, response, length) \
     SSL_ctrl(ssl, SSL_CTRL_SET_TLSEXT_STATUS_REQ_OCSP_RESP, length, (void *)(response))
 
+#define SSL_CTX_set1_sigalgs(context, nids, count) SSL_CTX_ctrl(context, SSL_CTRL_SET_SIGALGS, count, (void *)(nids))
+#define SSL_set1_sigalgs(ssl, nids, count) SSL_ctrl(ssl, SSL_CTRL_SET_SIGALGS, count, (void *)(nids))
+#define SSL_CTX_set1_sigalgs_list(context, names) SSL_CTX_ctrl(context, SSL_CTRL_SET_SIGALGS_LIST, 0, (void *)(names))
+#define SSL_set1_sigalgs_list(ssl, names) SSL_ctrl(ssl, SSL_CTRL_SET_SIGALGS_LIST, 0, (void *)(names))
+#define SSL_CTX_set1_client_sigalgs(context, nids, count) \
+    SSL_CTX_ctrl(context, SSL_CTRL_SET_CLIENT_SIGALGS, count, (void *)(nids))
+#define SSL_set1_client_sigalgs(ssl, nids, count) SSL_ctrl(ssl, SSL_CTRL_SET_CLIENT_SIGALGS, count, (void *)(nids))
+#define SSL_CTX_set1_client_sigalgs_list(context, names) \
+    SSL_CTX_ctrl(context, SSL_CTRL_SET_CLIENT_SIGALGS_LIST, 0, (void *)(names))
+#define SSL_set1_client_sigalgs_list(ssl, names) SSL_ctrl(ssl, SSL_CTRL_SET_CLIENT_SIGALGS_LIST, 0, (void *)(names))
+#define SSL_CTX_set_tmp_ecdh(context, key) SSL_CTX_ctrl(context, SSL_CTRL_SET_TMP_ECDH, 0, (void *)(key))
+#define SSL_set_tmp_ecdh(ssl, key) SSL_ctrl(ssl, SSL_CTRL_SET_TMP_ECDH, 0, (void *)(key))
+#define SSL_CTX_set_max_send_fragment(context, size) SSL_CTX_ctrl(context, SSL_CTRL_SET_MAX_SEND_FRAGMENT, size, NULL)
+#define SSL_set_max_send_fragment(ssl, size) SSL_ctrl(ssl, SSL_CTRL_SET_MAX_SEND_FRAGMENT, size, NULL)
+#define SSL_CTX_set_max_cert_list(context, size) SSL_CTX_ctrl(context, SSL_CTRL_SET_MAX_CERT_LIST, size, NULL)
+#define SSL_set_max_cert_list(ssl, size) SSL_ctrl(ssl, SSL_CTRL_SET_MAX_CERT_LIST, size, NULL)
+#define SSL_CTX_get_max_cert_list(context) SSL_CTX_ctrl(context, SSL_CTRL_GET_MAX_CERT_LIST, 0, NULL)
+#define SSL_get_max_cert_list(ssl) SSL_ctrl(ssl, SSL_CTRL_GET_MAX_CERT_LIST, 0, NULL)
+#define SSL_CTX_set_msg_callback_arg(context, argument) \
+    SSL_CTX_ctrl(context, SSL_CTRL_SET_MSG_CALLBACK_ARG, 0, (void *)(argument))
+#define SSL_set_msg_callback_arg(ssl, argument) SSL_ctrl(ssl, SSL_CTRL_SET_MSG_CALLBACK_ARG, 0, (void *)(argument))
+#define SSL_CTX_set0_chain_cert_store(context, store) \
+    SSL_CTX_ctrl(context, SSL_CTRL_SET_CHAIN_CERT_STORE, 0, (void *)(store))
+#define SSL_set0_chain_cert_store(ssl, store) SSL_ctrl(ssl, SSL_CTRL_SET_CHAIN_CERT_STORE, 0, (void *)(store))
+#define SSL_CTX_set1_chain_cert_store(context, store) \
+    SSL_CTX_ctrl(context, SSL_CTRL_SET_CHAIN_CERT_STORE, 1, (void *)(store))
+#define SSL_set1_chain_cert_store(ssl, store) SSL_ctrl(ssl, SSL_CTRL_SET_CHAIN_CERT_STORE, 1, (void *)(store))
+#define SSL_CTX_get0_chain_cert_store(context, out) \
+    SSL_CTX_ctrl(context, SSL_CTRL_GET_CHAIN_CERT_STORE, 0, (void *)(out))
+#define SSL_get0_chain_cert_store(ssl, out) SSL_ctrl(ssl, SSL_CTRL_GET_CHAIN_CERT_STORE, 0, (void *)(out))
+#define SSL_CTX_get0_verify_cert_store(context, out) \
+    SSL_CTX_ctrl(context, SSL_CTRL_GET_VERIFY_CERT_STORE, 0, (void *)(out))
+#define SSL_get0_verify_cert_store(ssl, out) SSL_ctrl(ssl, SSL_CTRL_GET_VERIFY_CERT_STORE, 0, (void *)(out))
+#define SSL_CTX_get0_chain_certs(context, out) SSL_CTX_ctrl(context, SSL_CTRL_GET_CHAIN_CERTS, 0, (void *)(out))
+#define SSL_get0_chain_certs(ssl, out) SSL_ctrl(ssl, SSL_CTRL_GET_CHAIN_CERTS, 0, (void *)(out))
+#define SSL_CTX_select_current_cert(context, leaf) \
+    SSL_CTX_ctrl(context, SSL_CTRL_SELECT_CURRENT_CERT, 0, (void *)(leaf))
+#define SSL_select_current_cert(ssl, leaf) SSL_ctrl(ssl, SSL_CTRL_SELECT_CURRENT_CERT, 0, (void *)(leaf))
+#define SSL_CTX_set_current_cert(context, step) SSL_CTX_ctrl(context, SSL_CTRL_SET_CURRENT_CERT, step, NULL)
+#define SSL_set_current_cert(ssl, step) SSL_ctrl(ssl, SSL_CTRL_SET_CURRENT_CERT, step, NULL)
+
+#define SSL_CTX_get_extra_chain_certs(context, out) \
+    SSL_CTX_ctrl(context, SSL_CTRL_GET_EXTRA_CHAIN_CERTS, 0, (void *)(out))
+#define SSL_CTX_get_extra_chain_certs_only(context, out) \
+    SSL_CTX_ctrl(context, SSL_CTRL_GET_EXTRA_CHAIN_CERTS, 1, (void *)(out))
+#define SSL_CTX_get_tlsext_ticket_keys(context, keys, size) \
+    SSL_CTX_ctrl(context, SSL_CTRL_GET_TLSEXT_TICKET_KEYS, size, (void *)(keys))
+#define SSL_CTX_set_tlsext_ticket_keys(context, keys, size) \
+    SSL_CTX_ctrl(context, SSL_CTRL_SET_TLSEXT_TICKET_KEYS, size, (void *)(keys))
+#define SSL_CTX_set_tlsext_ticket_key_cb(context, callback) \
+    SSL_CTX_callback_ctrl(context, SSL_CTRL_SET_TLSEXT_TICKET_KEY_CB, (void (*)(void))(callback))
+#define SSL_CTX_sess_number(context) SSL_CTX_ctrl(context, SSL_CTRL_SESS_NUMBER, 0, NULL)
+#define SSL_CTX_sess_connect(context) SSL_CTX_ctrl(context, SSL_CTRL_SESS_CONNECT, 0, NULL)
+#define SSL_CTX_sess_connect_good(context) SSL_CTX_ctrl(context, SSL_CTRL_SESS_CONNECT_GOOD, 0, NULL)
+#define SSL_CTX_sess_connect_renegotiate(context) SSL_CTX_ctrl(context, SSL_CTRL_SESS_CONNECT_RENEGOTIATE, 0, NULL)
+#define SSL_CTX_sess_accept(context) SSL_CTX_ctrl(context, SSL_CTRL_SESS_ACCEPT, 0, NULL)
+#define SSL_CTX_sess_accept_good(context) SSL_CTX_ctrl(context, SSL_CTRL_SESS_ACCEPT_GOOD, 0, NULL)
+#define SSL_CTX_sess_accept_renegotiate(context) SSL_CTX_ctrl(context, SSL_CTRL_SESS_ACCEPT_RENEGOTIATE, 0, NULL)
+#define SSL_CTX_sess_hits(context) SSL_CTX_ctrl(context, SSL_CTRL_SESS_HIT, 0, NULL)
+#define SSL_CTX_sess_cb_hits(context) SSL_CTX_ctrl(context, SSL_CTRL_SESS_CB_HIT, 0, NULL)
+#define SSL_CTX_sess_misses(context) SSL_CTX_ctrl(context, SSL_CTRL_SESS_MISSES, 0, NULL)
+#define SSL_CTX_sess_timeouts(context) SSL_CTX_ctrl(context, SSL_CTRL_SESS_TIMEOUTS, 0, NULL)
+#define SSL_CTX_sess_cache_full(context) SSL_CTX_ctrl(context, SSL_CTRL_SESS_CACHE_FULL, 0, NULL)
+
+#define SSL_num_renegotiations(ssl) SSL_ctrl(ssl, SSL_CTRL_GET_NUM_RENEGOTIATIONS, 0, NULL)
+#define SSL_clear_num_renegotiations(ssl) SSL_ctrl(ssl, SSL_CTRL_CLEAR_NUM_RENEGOTIATIONS, 0, NULL)
+#define SSL_total_renegotiations(ssl) SSL_ctrl(ssl, SSL_CTRL_GET_TOTAL_RENEGOTIATIONS, 0, NULL)
+#define SSL_get_secure_renegotiation_support(ssl) SSL_ctrl(ssl, SSL_CTRL_GET_RI_SUPPORT, 0, NULL)
+#define SSL_get_extms_support(ssl) SSL_ctrl(ssl, SSL_CTRL_GET_EXTMS_SUPPORT, 0, NULL)
+#define SSL_get_negotiated_group(ssl) SSL_ctrl(ssl, SSL_CTRL_GET_NEGOTIATED_GROUP, 0, NULL)
+#define SSL_get1_groups(ssl, out) SSL_ctrl(ssl, SSL_CTRL_GET_GROUPS, 0, (void *)(out))
+#define SSL_get0_raw_cipherlist(ssl, out) SSL_ctrl(ssl, SSL_CTRL_GET_RAW_CIPHERLIST, 0, (void *)(out))
+#define SSL_get_signature_nid(ssl, out) SSL_ctrl(ssl, SSL_CTRL_GET_SIGNATURE_NID, 0, (void *)(out))
+#define SSL_get_peer_signature_nid(ssl, out) SSL_ctrl(ssl, SSL_CTRL_GET_PEER_SIGNATURE_NID, 0, (void *)(out))
+
 #endif

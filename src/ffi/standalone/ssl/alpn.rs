@@ -1,38 +1,26 @@
 //! ALPN (RFC 7301).
 
-use super::connection::state;
+use super::objects::SSL_CTX_alpn_select_cb_func;
 use super::prelude::*;
 use crate::tls::Failure;
 use crate::tls::hello::protocol_names;
-
-pub type SSL_CTX_alpn_select_cb_func = Option<
-    unsafe extern "C-unwind" fn(
-        *mut SSL,
-        *mut *const c_uchar,
-        *mut c_uchar,
-        *const c_uchar,
-        c_uint,
-        *mut c_void,
-    ) -> c_int,
->;
 
 /// It leaves room in the ClientHello for the rest.
 const MAX_LIST_BYTES: usize = 1 << 15;
 
 /// Asks a server to pick from the client's list.
-pub fn choose(ssl: &Arc<SSL>, offered: &[u8]) -> Result<Option<Vec<u8>>, Failure> {
-    let (Some(callback), argument) = ssl.context().resources().callbacks.protocol else { return Ok(None) };
+pub fn choose(ssl: &SSL, offered: &[u8]) -> Result<Option<Vec<u8>>, Failure> {
+    let (Some(callback), argument) = ssl.callbacks().protocol else { return Ok(None) };
     let (mut name, mut length) = (null(), 0);
     // SAFETY: the application set this callback and its argument, and it gives a name of that length.
     let name = unsafe {
         let list_length = offered.len() as c_uint;
-        match callback(lend_arc(Some(ssl)), &raw mut name, &raw mut length, offered.as_ptr(), list_length, argument) {
+        match callback(lend(ssl), &raw mut name, &raw mut length, offered.as_ptr(), list_length, argument) {
             SSL_TLSEXT_ERR_OK => bytes(name, length).filter(|name| !name.is_empty()).map(Vec::from),
             SSL_TLSEXT_ERR_NOACK => return Ok(None),
             _ => None,
         }
     };
-    ssl.state().progress.protocol.clone_from(&name);
     name.map(Some).ok_or(Failure::NoSharedProtocol)
 }
 
@@ -70,7 +58,7 @@ pub extern "C-unwind" fn SSL_CTX_set_alpn_select_cb(
     callback: SSL_CTX_alpn_select_cb_func,
     argument: *mut c_void,
 ) {
-    context.get().inspect(|context| context.resources().callbacks.protocol = (callback, argument));
+    callbacks(context.get(), |callbacks| callbacks.protocol = (callback, argument));
 }
 
 pub extern "C-unwind" fn SSL_get0_alpn_selected(
@@ -78,7 +66,7 @@ pub extern "C-unwind" fn SSL_get0_alpn_selected(
     mut name: Out<*const c_uchar>,
     mut length: Out<c_uint>,
 ) {
-    let selected = state(ssl, |state| state.progress.protocol.as_ref().map(|name| (name.as_ptr(), name.len())));
+    let selected = status(ssl, |status| status.agreed.protocol.as_ref().map(|name| (name.as_ptr(), name.len())));
     name.set(selected.unwrap_or_default().0);
     length.set(selected.unwrap_or_default().1 as c_uint);
 }

@@ -1,121 +1,182 @@
 //! Answers a connection's questions from an `SSL` and the application's callbacks.
 
-use std::sync::Weak;
+use std::cell::Cell;
+use std::io::{self, ErrorKind};
 
-use super::connection::Stage;
 use super::prelude::*;
-use super::{alpn, authorities, cipher, credentials, dh, info, peer, session, staple, verify};
-use crate::tls::alert::Alert;
-use crate::tls::application::{Chain, Direction, Event, Verdict};
-use crate::tls::config::Config;
-use crate::tls::key::Credential;
-use crate::tls::session::Scrutiny;
-use crate::tls::{Application, ClientHello, Failure};
+use super::{alpn, authorities, cipher_list, client_hello, credential_callbacks, credentials, dh, info, peer};
+use super::{session_cache, staple, tickets, transport, verify};
+use crate::ffi::standalone::crypto::bio::{self, is_retry};
+use crate::ffi::standalone::crypto::error_queue::ERR_clear_error;
+use crate::tls::application::{Event, Transport};
+use crate::tls::config::{Config, IoSettings, VerifyMode};
+use crate::tls::credential::{Chain, Credential};
+use crate::tls::message::CertificateRequest;
+use crate::tls::session::ticket::{OpenedTicket, Sealer};
+use crate::tls::session::{Peer, Scrutiny, Session};
+use crate::tls::{Application, Failure, Stop};
 
-pub struct Callbacks(Weak<SSL>);
+pub struct Program<'a> {
+    ssl: &'a SSL,
+    /// Why the BIO last failed.
+    pub system_error: Cell<Option<c_int>>,
+}
 
-impl Callbacks {
-    pub fn new(ssl: &Arc<SSL>) -> Self {
-        Self(Arc::downgrade(ssl))
+impl<'a> Program<'a> {
+    pub fn new(ssl: &'a SSL) -> Self {
+        Self { ssl, system_error: None.into() }
     }
 
-    fn ssl(&self) -> Arc<SSL> {
-        self.0.upgrade().expect("an operation holds a reference")
+    /// To a connection, every reason for a retry is `WouldBlock`.
+    fn note<T>(&self, result: io::Result<T>) -> io::Result<T> {
+        self.system_error.set(result.as_ref().err().and_then(io::Error::raw_os_error));
+        result.map_err(|error| if is_retry(&error) { ErrorKind::WouldBlock.into() } else { error })
     }
 }
 
-impl Application for Callbacks {
+impl Transport for Program<'_> {
+    fn read(&self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.note(transport::read(self.ssl, buffer))
+    }
+
+    fn write(&self, data: &[u8]) -> io::Result<usize> {
+        self.note(transport::write(self.ssl, data))
+    }
+
+    fn flush(&self) -> io::Result<()> {
+        self.note(transport::flush(self.ssl))
+    }
+}
+
+impl Application for Program<'_> {
     fn config(&self) -> Config {
-        let ssl = self.ssl();
-        let server_name = ssl.state().server_name.as_ref().map(|name| name.as_bytes().to_vec());
-        let authorities = authorities::encodings(&ssl);
-        let settings = ssl.settings();
-        let is_fallback = settings.mode & SSL_MODE_SEND_FALLBACK_SCSV != 0;
-        Config {
-            server_name,
-            authorities,
-            is_fallback,
-            dh_on_request: settings.dh_callback.is_some(),
-            ..settings.config.clone()
+        let (ssl, first) = (self.ssl, &self.ssl.first_context);
+        let mut config = ssl.settings().config.clone();
+        cipher_list::inherit(ssl, &mut config);
+        if first.method.version != 0 {
+            (config.min_version, config.max_version) = (first.method.version, first.method.version);
         }
+        config.server_name = ssl.state().server_name.as_ref().map(|name| name.as_bytes().to_vec());
+        config.authorities = authorities::encodings(ssl);
+        config.dh_on_request = ssl.settings().dh_callback.is_some();
+        config.logs_keys = ssl.callbacks().key_log.is_some();
+        config.session_timeout = first.settings().config.session_timeout;
+        config.caches_sessions = first.resources().cache_mode & SSL_SESS_CACHE_SERVER != 0;
+        config
+    }
+
+    fn io_settings(&self) -> IoSettings {
+        let settings = self.ssl.settings();
+        IoSettings { options: settings.config.options, traces: settings.message_callback.0.is_some(), ..settings.io }
+    }
+
+    fn verify_mode(&self) -> VerifyMode {
+        self.ssl.settings().config.verify_mode
     }
 
     fn credentials(&self) -> Vec<Credential> {
-        credentials::complete(&self.ssl())
+        credentials::complete(self.ssl)
     }
 
     fn scrutiny(&self) -> Scrutiny {
-        verify::scrutiny(&self.ssl())
+        verify::scrutiny(self.ssl)
     }
 
-    fn verify(&self, chain: &Chain, staple: &[u8]) -> Verdict {
-        let ssl = self.ssl();
-        match verify::judge(&ssl, chain) {
-            accepted @ Verdict::Accept(_) => staple::check(&ssl, staple).map_or_else(Verdict::Refuse, |()| accepted),
-            verdict => verdict,
-        }
+    fn verify(&self, chain: &Chain) -> Result<Peer, Stop> {
+        verify::judge(self.ssl, chain)
     }
 
-    fn notify(&self, event: Event) {
-        let ssl = self.ssl();
+    fn notify(&self, event: &Event) {
+        let ssl = self.ssl;
         match event {
-            Event::Message(direction, message) => info::advance(&ssl, direction, message),
-            Event::Alert(direction, level, alert) => {
-                let place = if direction == Direction::Read { SSL_CB_READ_ALERT } else { SSL_CB_WRITE_ALERT };
-                info::report(&ssl, place, u16::from_be_bytes([level, alert.0]).into());
+            Event::Started => {
+                info::report(ssl, SSL_CB_HANDSHAKE_START, 1);
+                session_cache::count_start(ssl);
+                verify::note_if_unverified(ssl);
             }
-            Event::Suite(suite) => ssl.state().progress.suite = Some(suite),
-            Event::Established { peer, resumed, protocol } => {
-                info::report_in_role(&ssl, SSL_CB_LOOP, 1);
-                session::begin(&ssl, peer, resumed);
-                let state = &mut *ssl.state();
-                if resumed {
-                    peer::show_chain(state, &peer.chain);
-                    state.progress.peer = peer.chain.first().cloned();
-                    state.progress.verify_result = peer.result.into();
+            Event::Entered => ERR_clear_error(),
+            Event::Step => info::report_in_role(ssl, SSL_CB_LOOP, 1),
+            Event::Established { peer, resumed } => {
+                if *resumed {
+                    peer::show(ssl, peer);
                 }
-                if state.progress.protocol.as_deref() != protocol {
-                    state.progress.protocol = protocol.map(Vec::from);
-                }
-                (state.progress.stage, state.progress.resumed) = (Stage::Established, resumed);
+                session_cache::count_success(ssl, *resumed);
             }
-            Event::Session(session) => session::receive(&ssl, session),
+            Event::Done => info::report(ssl, SSL_CB_HANDSHAKE_DONE, 1),
+            Event::Left { is_complete } => info::report_in_role(ssl, SSL_CB_EXIT, if *is_complete { 1 } else { -1 }),
+            Event::Alert(direction, level, alert) => info::report_alert(ssl, *direction, *level, *alert),
+            Event::Trace(direction, what, bytes) => info::trace(ssl, *direction, *what, bytes),
+            Event::Secret(line) => info::log_secret(ssl, line),
+            Event::Session(session, origin) => session_cache::receive(ssl, session, *origin),
+            Event::SessionLost => session_cache::lose(ssl),
         }
     }
 
-    fn greet(&self, hello: &ClientHello) -> Result<(), Failure> {
-        let ssl = self.ssl();
-        {
-            let progress = &mut ssl.state().progress;
-            progress.client_suites = Some(cipher::sort_out(hello.suites.iter().copied()).0.into());
-            progress.client_wants_staple = hello.wants_staple;
-            progress.client_server_name = hello.server_name.and_then(|name| CString::new(name).ok());
+    fn stopped(&self, stop: &Stop) {
+        match stop {
+            Stop::Read(error) | Stop::Write(error) => match error.kind() {
+                _ if error.raw_os_error().is_some() => {}
+                ErrorKind::WouldBlock | ErrorKind::UnexpectedEof | ErrorKind::WriteZero => {}
+                ErrorKind::NotConnected => Fault::from(SSL_R_BIO_NOT_SET).raise(),
+                _ => bio::fault(error).raise(),
+            },
+            Stop::Failed(failure) => Fault::from(failure.clone()).raise(),
+            Stop::Misuse(misuse) => Fault::from(*misuse).raise(),
+            Stop::Paused(_) | Stop::Closed => {}
         }
-        let contexts = [ssl.context(), ssl.first_context.clone()];
-        let found =
-            contexts.map(|context| context.resources().callbacks.server_name).into_iter().find(|pair| pair.0.is_some());
-        let Some((Some(callback), argument)) = found else { return Ok(()) };
-        let mut alert = SSL_AD_UNRECOGNIZED_NAME;
-        // SAFETY: the application set this callback and its argument.
-        match unsafe { callback(lend_arc(Some(&ssl)), &raw mut alert, argument) } {
-            SSL_TLSEXT_ERR_ALERT_FATAL => {
-                Err(Failure::ServerNameRefused(alert.try_into().map_or(Alert::INTERNAL_ERROR, Alert)))
-            }
-            _ => Ok(()),
-        }
+    }
+
+    fn prepare_credentials(&self, request: Option<&CertificateRequest>) -> Result<(), Stop> {
+        request.inspect(|request| authorities::show_requested(self.ssl, &request.authorities));
+        credential_callbacks::prepare(self.ssl)
+    }
+
+    fn offered_session(&self) -> Option<Arc<Session>> {
+        self.ssl.state().session.as_ref().map(|offered| offered.session.clone())
+    }
+
+    fn check_staple(&self, staple: &[u8]) -> Result<(), Failure> {
+        staple::check(self.ssl, staple)
+    }
+
+    fn supply_credential(&self) -> Result<(), Stop> {
+        credential_callbacks::supply(self.ssl)
+    }
+
+    fn inspect_hello(&self, message: &[u8]) -> Result<(), Stop> {
+        client_hello::inspect(self.ssl, message)
+    }
+
+    fn greet(&self) -> Result<(), Failure> {
+        client_hello::greet(self.ssl)
+    }
+
+    fn find_session(&self, id: &[u8]) -> Option<Arc<Session>> {
+        session_cache::find(self.ssl, id)
+    }
+
+    fn session_expired(&self, _: &Session) {
+        session_cache::expire(self.ssl);
+    }
+
+    fn open_ticket(&self, ticket: &[u8]) -> Result<Option<OpenedTicket>, Failure> {
+        tickets::open(self.ssl, ticket)
+    }
+
+    fn ticket_sealer(&self) -> Result<Option<Sealer>, Failure> {
+        tickets::sealer(self.ssl)
     }
 
     fn choose_protocol(&self, offered: &[u8]) -> Result<Option<Vec<u8>>, Failure> {
-        alpn::choose(&self.ssl(), offered)
+        alpn::choose(self.ssl, offered)
     }
 
     fn present(&self, credential: &Credential, wanted: bool) -> Result<Option<Vec<u8>>, Failure> {
-        let ssl = self.ssl();
-        ssl.settings().credentials.current = Some(credential.key.kind());
-        if wanted { staple::obtain(&ssl) } else { Ok(None) }
+        self.ssl.settings().credentials.select(credential.key.kind());
+        if wanted { staple::obtain(self.ssl) } else { Ok(None) }
     }
 
     fn dh_group(&self) -> Option<crate::tls::dh::Parameters> {
-        dh::request(&self.ssl())
+        dh::request(self.ssl)
     }
 }

@@ -1,12 +1,9 @@
 //! `SSL_CIPHER`.
 
-use super::connection::state;
 use super::prelude::*;
 use crate::ffi::standalone::crypto::digest::{EVP_MD, EVP_sha256, EVP_sha384};
 use crate::ffi::standalone::crypto::memory::copy_for_caller;
 use crate::tls::suite::{Cipher, Exchange, Suite, Version};
-
-pub type SSL_CIPHER = Suite;
 
 /// The least room that `SSL_CIPHER_description` accepts.
 const DESCRIPTION_BYTES: usize = 128;
@@ -53,7 +50,7 @@ fn parts(suite: &Suite) -> [(&'static str, c_int); 3] {
 }
 
 pub extern "C-unwind" fn SSL_get_current_cipher(ssl: Option<&SSL>) -> *const SSL_CIPHER {
-    state(ssl, |state| state.progress.suite.map_or(null_mut(), lend))
+    status(ssl, |status| status.agreed.suite.map_or(null_mut(), lend))
 }
 
 pub extern "C-unwind" fn SSL_get_pending_cipher(ssl: Option<&SSL>) -> *const SSL_CIPHER {

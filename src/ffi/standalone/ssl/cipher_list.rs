@@ -1,9 +1,9 @@
 //! Lists of cipher suites.
 
-use super::cipher::{SSL_CIPHER, sort_out, stack};
-use super::connection::state;
+use super::cipher::{sort_out, stack};
 use super::prelude::*;
-use crate::tls::cipher_string::Error;
+use crate::tls::cipher_string::{CipherList, Error};
+use crate::tls::config::Config;
 use crate::tls::{parse_cipher_list, parse_ciphersuites};
 
 impl From<Error> for Fault {
@@ -16,20 +16,40 @@ impl From<Error> for Fault {
     }
 }
 
+/// Gives `config` the lists of the present context, unless the connection has set its own.
+pub fn inherit(ssl: &SSL, config: &mut Config) {
+    if !ssl.settings().has_own_suites {
+        let context = ssl.context();
+        let theirs = &context.settings().config;
+        config.tls12.clone_from(&theirs.tls12);
+        config.tls13.clone_from(&theirs.tls13);
+    }
+}
+
+fn effective(ssl: Option<&SSL>) -> Option<Config> {
+    let mut config = ssl?.settings().config.clone();
+    inherit(ssl?, &mut config);
+    Some(config)
+}
+
 fn set_tls12(owner: Ptr<impl Owner>, text: Text) -> c_int {
     try_set(owner, |settings| {
         let config = &mut settings.config;
         config.tls12 = parse_cipher_list(text.need()?.to_bytes())?;
         config.security_level = config.tls12.security_level.map_or(config.security_level, c_int::from);
-        settings.cipher_stack.0 = None;
+        (settings.cipher_stack.0, settings.has_own_suites) = (None, true);
         Ok(())
     })
 }
 
-fn set_tls13(owner: Ptr<impl Owner>, text: Text) -> c_int {
+/// `tls12` is the list that the owner has been using, if that was not its own.
+fn set_tls13(owner: Ptr<impl Owner>, text: Text, tls12: Option<CipherList>) -> c_int {
     try_set(owner, |settings| {
         settings.config.tls13 = parse_ciphersuites(text.need()?.to_bytes())?;
-        settings.cipher_stack.0 = None;
+        if let Some(list) = tls12 {
+            settings.config.tls12 = list;
+        }
+        (settings.cipher_stack.0, settings.has_own_suites) = (None, true);
         Ok(())
     })
 }
@@ -49,11 +69,11 @@ pub extern "C-unwind" fn SSL_set_cipher_list(ssl: Ptr<SSL>, text: Text) -> c_int
 }
 
 pub extern "C-unwind" fn SSL_CTX_set_ciphersuites(context: Ptr<SSL_CTX>, text: Text) -> c_int {
-    set_tls13(context, text)
+    set_tls13(context, text, None)
 }
 
 pub extern "C-unwind" fn SSL_set_ciphersuites(ssl: Ptr<SSL>, text: Text) -> c_int {
-    set_tls13(ssl, text)
+    set_tls13(ssl, text, effective(ssl.get()).map(|config| config.tls12))
 }
 
 pub extern "C-unwind" fn SSL_CTX_get_ciphers(context: Option<&SSL_CTX>) -> *mut Stack<SSL_CIPHER> {
@@ -61,21 +81,28 @@ pub extern "C-unwind" fn SSL_CTX_get_ciphers(context: Option<&SSL_CTX>) -> *mut 
 }
 
 pub extern "C-unwind" fn SSL_get_ciphers(ssl: Option<&SSL>) -> *mut Stack<SSL_CIPHER> {
-    configured(ssl)
+    match ssl.filter(|ssl| !ssl.settings().has_own_suites) {
+        Some(ssl) => configured(Some(&*ssl.context())),
+        None => configured(ssl),
+    }
 }
 
 pub extern "C-unwind" fn SSL_get_cipher_list(ssl: Option<&SSL>, index: c_int) -> *const c_char {
-    get(ssl, |settings| settings.config.suites().nth(index.try_into().ok()?))
+    effective(ssl)
+        .and_then(|config| config.suites().nth(index.try_into().ok()?))
         .map_or(null(), |suite| suite.name.as_ptr())
 }
 
 pub extern "C-unwind" fn SSL_get1_supported_ciphers(ssl: Ptr<SSL>) -> *mut Stack<SSL_CIPHER> {
-    let suites: Vec<_> = get(ssl.get(), |settings| settings.config.offered_suites().collect());
+    let suites: Vec<_> = effective(ssl.get()).iter().flat_map(Config::offered_suites).collect();
     if suites.is_empty() { null_mut() } else { boxed(stack(suites.into_iter())) }
 }
 
 pub extern "C-unwind" fn SSL_get_client_ciphers(ssl: Option<&SSL>) -> *mut Stack<SSL_CIPHER> {
-    state(ssl, |state| state.progress.client_suites.as_deref_mut().map_or(null_mut(), std::ptr::from_mut))
+    let offered = status(ssl, |status| status.offer.as_ref().map(|offer| offer.encoded_suites.clone()));
+    let Some(offered) = offered else { return null_mut() };
+    let known = || sort_out(offered.as_chunks().0.iter().copied().map(u16::from_be_bytes)).0.into();
+    state(ssl, |state| &raw mut **state.shown.client_suites.get_or_insert_with(known))
 }
 
 /// In the client's order. A name that does not fit ends the list.
@@ -87,7 +114,7 @@ pub unsafe extern "C-unwind" fn SSL_get_shared_ciphers(
     // SAFETY: the caller passes a buffer of that size, and the stack lives as long as the connection.
     let (room, theirs) = unsafe { (buffer(out, size), SSL_get_client_ciphers(ssl).as_ref()) };
     let Some((room, theirs)) = room.filter(|room| room.len() >= 2).zip(theirs) else { return null_mut() };
-    let ours: Vec<_> = get(ssl, |settings| settings.config.suites().collect());
+    let ours: Vec<_> = effective(ssl).iter().flat_map(Config::suites).collect();
     let mut list = Vec::new();
     for suite in theirs.iter().filter_map(Ptr::get).filter(|suite| ours.contains(suite)) {
         if list.len() + suite.name.count_bytes() >= room.len() {

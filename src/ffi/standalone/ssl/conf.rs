@@ -10,7 +10,7 @@ use super::credentials::*;
 use super::dh::PEM_read_bio_DHparams;
 use super::options::*;
 use super::prelude::*;
-use super::session::{SSL_CTX_set_num_tickets, SSL_set_num_tickets};
+use super::tickets::{SSL_CTX_set_num_tickets, SSL_set_num_tickets};
 use super::verify::*;
 use crate::conf::{Action, Change, Flags, Interpreter, Refusal, Source, Store, ValueType};
 use crate::ffi::standalone::crypto::bio::BIO;

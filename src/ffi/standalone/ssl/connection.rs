@@ -1,159 +1,46 @@
 //! `SSL`: its lifetime, its role and its context.
 
-use std::sync::{Mutex, MutexGuard, TryLockError};
-
-use super::cipher::SSL_CIPHER;
+use super::held::Bios;
+use super::objects::{Shown, State};
 use super::prelude::*;
-use super::session::SSL_SESSION;
-use super::settings::Settings;
-use super::staple::Staple;
-use super::transport::Bios;
 use crate::ffi::standalone::crypto::ex_data::{CRYPTO_EX_DATA, CRYPTO_EX_INDEX_SSL};
 use crate::ffi::standalone::x509::param::X509_VERIFY_PARAM;
 use crate::tls::Connection;
-use crate::tls::application::{Direction, Message};
+use crate::tls::connection::status::Role;
 
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub enum Stage {
-    #[default]
-    Before,
-    /// The handshake has started, and this was its last message.
-    Handshake(Option<(Direction, Message)>),
-    Established,
-    Failed,
+fn clear(ssl: &SSL) {
+    ssl.connection.clear();
+    ssl.param.edit(|fields| fields.peername = None);
+    // Its callbacks run after the lock is released.
+    let shown = std::mem::take(&mut ssl.state().shown);
+    drop(shown);
 }
 
-/// What `SSL_clear` forgets.
-#[derive(Default)]
-pub struct Progress {
-    pub stage: Stage,
-    /// What the last operation stopped for, as `SSL_want` tells it.
-    pub want: Option<c_int>,
-    pub shutdown: c_int,
-    pub got_close_notify: bool,
-    /// The buffer of the last write.
-    pub write_buffer: *const c_void,
-    pub suite: Option<&'static SSL_CIPHER>,
-    pub resumed: bool,
-    pub protocol: Option<Vec<u8>>,
-    pub peer: Option<Arc<X509>>,
-    pub peer_chain: Option<OwnedStack<X509>>,
-    pub verified_chain: Option<OwnedStack<X509>>,
-    pub verify_result: c_long,
-    /// What a server has read in the ClientHello.
-    pub client_suites: Option<Box<Stack<SSL_CIPHER>>>,
-    pub client_wants_staple: bool,
-    pub client_server_name: Option<CString>,
-}
-
-pub struct State {
-    pub context: Arc<SSL_CTX>,
-    pub is_server: bool,
-    pub has_role: bool,
-    pub bios: Bios,
-    /// The SNI name that the application has set.
-    pub server_name: Option<CString>,
-    pub staple: Option<Staple>,
-    pub session: Option<Arc<SSL_SESSION>>,
-    pub progress: Progress,
-}
-
-/// Callbacks re-enter with the same pointer. They reach the settings and the state, which are
-/// locked only briefly, and never the connection, which is locked for a whole operation.
-pub struct SSL {
-    /// The context of `SSL_new`. It keeps the sessions, even after `SSL_set_SSL_CTX`.
-    pub first_context: Arc<SSL_CTX>,
-    settings: Mutex<Settings>,
-    state: Mutex<State>,
-    connection: Mutex<Option<Connection>>,
-    param: X509_VERIFY_PARAM,
-    ex_data: CRYPTO_EX_DATA,
-}
-
-// SAFETY: every connection is made by `SSL_new`.
-unsafe impl Counted for SSL {}
-// SAFETY: its raw pointers are behind locks, and are either its own or only handed back to the application.
-unsafe impl Send for SSL {}
-// SAFETY: as above.
-unsafe impl Sync for SSL {}
-
-impl SSL {
-    /// The application must not be called while this is held.
-    pub fn state(&self) -> MutexGuard<'_, State> {
-        lock(&self.state)
-    }
-
-    pub fn context(&self) -> Arc<SSL_CTX> {
-        self.state().context.clone()
-    }
-
-    /// Fails inside an operation, and for good after a panic in one.
-    pub fn connection(&self) -> Result<MutexGuard<'_, Option<Connection>>, Fault> {
-        self.connection.try_lock().map_err(|error| match error {
-            TryLockError::WouldBlock => {
-                common(ERR_R_SHOULD_NOT_HAVE_BEEN_CALLED).with("another operation is running on this connection")
-            }
-            TryLockError::Poisoned(_) => common(ERR_R_INTERNAL_ERROR).into(),
-        })
-    }
-
-    fn reset(&self) -> Result<(), Fault> {
-        *self.connection()? = None;
-        self.state().progress = Progress::default();
-        self.param.edit(|fields| fields.peername = None);
-        Ok(())
-    }
-
-    pub fn set_role(&self, is_server: bool) -> Result<(), Fault> {
-        self.reset()?;
-        let mut state = self.state();
-        (state.is_server, state.has_role) = (is_server, true);
-        Ok(())
-    }
-}
-
-impl Owner for SSL {
-    fn settings(&self) -> MutexGuard<'_, Settings> {
-        lock(&self.settings)
-    }
-
-    fn param(&self) -> &X509_VERIFY_PARAM {
-        &self.param
-    }
-}
-
-impl Drop for SSL {
-    fn drop(&mut self) {
-        self.ex_data.release(CRYPTO_EX_INDEX_SSL, self);
-    }
-}
-
-/// Reads the state; NULL gives the default.
-pub fn state<T: Default>(ssl: Option<&SSL>, read: impl FnOnce(&mut State) -> T) -> T {
-    ssl.map(|ssl| read(&mut ssl.state())).unwrap_or_default()
+fn set_role(ssl: Ptr<SSL>, is_server: bool) {
+    guard((), || ssl.need().map(clear));
+    status(ssl.get(), |status| (status.role.is_server, status.role.is_chosen) = (is_server, true));
 }
 
 pub extern "C-unwind" fn SSL_new(context: Ptr<SSL_CTX>) -> *mut SSL {
     guard(null_mut(), || {
         let context = context.arc().ok_or(SSL_R_NULL_SSL_CTX)?;
-        let settings = Settings { info_callback: None, ..context.settings().clone() };
+        let settings = Settings { info_callback: None, has_own_suites: false, ..context.settings().clone() };
         let param = X509_VERIFY_PARAM::default();
         param.edit(|fields| fields.params.inherit(&context.param().params()));
+        let SSL_METHOD { can_connect, can_accept, .. } = context.method;
         let state = State {
             context: context.clone(),
-            is_server: context.method.can_accept,
-            has_role: false,
             bios: Bios::default(),
             server_name: None,
             staple: None,
             session: None,
-            progress: Progress::default(),
+            shown: Shown::default(),
         };
         let ssl = Arc::new(SSL {
             first_context: context,
+            connection: Connection::new(Role { is_server: can_accept, is_chosen: false, can_connect, can_accept }),
             settings: settings.into(),
             state: state.into(),
-            connection: None.into(),
             param,
             ex_data: CRYPTO_EX_DATA::default(),
         });
@@ -172,26 +59,43 @@ pub extern "C-unwind" fn SSL_free(ssl: Released<SSL>) {
 
 /// The settings, the role, the BIOs and the session stay.
 pub extern "C-unwind" fn SSL_clear(ssl: Ptr<SSL>) -> c_int {
-    guard(0, || ssl.need()?.reset().map(|()| 1))
+    guard(0, || ssl.need().map(clear).map(|()| 1))
 }
 
 pub extern "C-unwind" fn SSL_set_connect_state(ssl: Ptr<SSL>) {
-    guard((), || ssl.need()?.set_role(false));
+    set_role(ssl, false);
 }
 
 pub extern "C-unwind" fn SSL_set_accept_state(ssl: Ptr<SSL>) {
-    guard((), || ssl.need()?.set_role(true));
+    set_role(ssl, true);
 }
 
 pub extern "C-unwind" fn SSL_is_server(ssl: Option<&SSL>) -> c_int {
-    state(ssl, |state| state.is_server.into())
+    ssl.is_some_and(SSL::is_server).into()
 }
 
 pub extern "C-unwind" fn SSL_get_SSL_CTX(ssl: Option<&SSL>) -> *mut SSL_CTX {
     state(ssl, |state| lend_arc(Some(&state.context)))
 }
 
-/// As in OpenSSL, this brings the context's credentials, store and callbacks, and not its verify mode.
+/// Takes what OpenSSL keeps beside the certificates, and gives back what that replaces.
+fn take_credentials(ours: &mut Settings, mut theirs: Settings, old_session_context: &[u8]) -> Settings {
+    use std::mem::swap;
+    swap(&mut ours.credentials, &mut theirs.credentials);
+    swap(&mut ours.verify_store, &mut theirs.verify_store);
+    swap(&mut ours.chain_store, &mut theirs.chain_store);
+    swap(&mut ours.config.dh_group, &mut theirs.config.dh_group);
+    swap(&mut ours.config.schemes, &mut theirs.config.schemes);
+    swap(&mut ours.config.client_schemes, &mut theirs.config.client_schemes);
+    (ours.certificate_callback, ours.dh_callback) = (theirs.certificate_callback, theirs.dh_callback);
+    (ours.config.dh_auto, ours.config.security_level) = (theirs.config.dh_auto, theirs.config.security_level);
+    if ours.config.session_context == old_session_context {
+        swap(&mut ours.config.session_context, &mut theirs.config.session_context);
+    }
+    theirs
+}
+
+/// As in OpenSSL, this brings the context's credentials, store, cipher list and callbacks, and not its verify mode.
 pub extern "C-unwind" fn SSL_set_SSL_CTX(ssl: Ptr<SSL>, context: Ptr<SSL_CTX>) -> *mut SSL_CTX {
     guard(null_mut(), || {
         let ssl = ssl.need()?;
@@ -199,16 +103,8 @@ pub extern "C-unwind" fn SSL_set_SSL_CTX(ssl: Ptr<SSL>, context: Ptr<SSL_CTX>) -
         if !Arc::ptr_eq(&old, &new) {
             let old_session_context = old.settings().config.session_context.clone();
             let theirs = new.settings().clone();
-            let ours = &mut *ssl.settings();
-            ours.credentials = theirs.credentials;
-            ours.verify_store = theirs.verify_store;
-            ours.dh_callback = theirs.dh_callback;
-            ours.config.dh_auto = theirs.config.dh_auto;
-            ours.config.dh_group = theirs.config.dh_group;
-            ours.config.security_level = theirs.config.security_level;
-            if ours.config.session_context == old_session_context {
-                ours.config.session_context = theirs.config.session_context;
-            }
+            let replaced = take_credentials(&mut ssl.settings(), theirs, &old_session_context);
+            drop(replaced);
         }
         ssl.state().context = new.clone();
         Ok(lend_arc(Some(&new)))

@@ -1,4 +1,4 @@
-//! Certificates and keys from files, and the password for those.
+//! Certificates and keys from files and from memory, and the password for those.
 
 use super::credentials::{use_certificate, use_key};
 use super::key::{EVP_PKEY, read_private_key};
@@ -7,7 +7,7 @@ use crate::cert::MAX_CERTIFICATE_BYTES;
 use crate::cert::pem::{self, Block};
 use crate::ffi::standalone::crypto::bio::BIO;
 use crate::ffi::standalone::crypto::codec::{PasswordCallback, parse_block, read_element, read_pem};
-use crate::tls::application::Chain;
+use crate::tls::credential::Chain;
 use crate::tls::key::PrivateKey;
 
 /// Reads a file, and sums up a failure as OpenSSL does.
@@ -74,6 +74,61 @@ fn key_file(owner: Ptr<impl Owner>, path: Text, kind: c_int) -> c_int {
         })?;
         use_key(&mut owner.need()?.settings(), key.into()).map(|()| 1)
     })
+}
+
+/// # Safety
+/// `data` is NULL or has that length.
+unsafe fn certificate_bytes(owner: Ptr<impl Owner>, data: *const c_uchar, length: c_int) -> c_int {
+    try_set(owner, |settings| {
+        // SAFETY: the caller's promise.
+        let certificate = X509::parse(unsafe { bytes(data, length) }.need()?)?;
+        use_certificate(settings, certificate.into(), None)
+    })
+}
+
+/// # Safety
+/// `data` is NULL or has that length.
+unsafe fn key_bytes(owner: Ptr<impl Owner>, data: *const c_uchar, length: c_long) -> c_int {
+    try_set(owner, |settings| {
+        // SAFETY: the caller's promise.
+        let (key, _) = PrivateKey::parse(unsafe { bytes(data, length) }.need()?)?;
+        use_key(settings, EVP_PKEY::Private(key).into())
+    })
+}
+
+pub unsafe extern "C-unwind" fn SSL_CTX_use_certificate_ASN1(
+    context: Ptr<SSL_CTX>,
+    length: c_int,
+    data: *const c_uchar,
+) -> c_int {
+    // SAFETY: the caller passes data of that length.
+    unsafe { certificate_bytes(context, data, length) }
+}
+
+pub unsafe extern "C-unwind" fn SSL_use_certificate_ASN1(ssl: Ptr<SSL>, data: *const c_uchar, length: c_int) -> c_int {
+    // SAFETY: the caller passes data of that length.
+    unsafe { certificate_bytes(ssl, data, length) }
+}
+
+/// The encoding tells the type of the key.
+pub unsafe extern "C-unwind" fn SSL_CTX_use_PrivateKey_ASN1(
+    _kind: c_int,
+    context: Ptr<SSL_CTX>,
+    data: *const c_uchar,
+    length: c_long,
+) -> c_int {
+    // SAFETY: the caller passes data of that length.
+    unsafe { key_bytes(context, data, length) }
+}
+
+pub unsafe extern "C-unwind" fn SSL_use_PrivateKey_ASN1(
+    _kind: c_int,
+    ssl: Ptr<SSL>,
+    data: *const c_uchar,
+    length: c_long,
+) -> c_int {
+    // SAFETY: the caller passes data of that length.
+    unsafe { key_bytes(ssl, data, length) }
 }
 
 pub extern "C-unwind" fn SSL_CTX_use_certificate_file(context: Ptr<SSL_CTX>, path: Text, kind: c_int) -> c_int {

@@ -1,39 +1,18 @@
 //! The certificates and keys that a context or a connection presents.
 
+use super::held::Slot;
 use super::key::EVP_PKEY;
 use super::prelude::*;
-use super::settings::Settings;
 use crate::cert::algorithm::SignatureAlgorithm;
 use crate::ffi::standalone::fault::Reason;
-use crate::tls::application::Chain;
-use crate::tls::key::{Credential, KeyKind};
+use crate::tls::config::Modes;
+use crate::tls::credential::{Chain, Credential};
+use crate::tls::key::KeyKind;
 use crate::verify::store::best_issuer;
 use crate::verify::{Store, TrustSource};
 
 /// The most issuers that are taken from the store for a certificate without a chain.
 const MAX_AUTO_CHAIN: usize = 10;
-
-/// A key is only ever here beside its own certificate, or beside none.
-#[derive(Clone, Default)]
-struct Slot {
-    certificate: Option<Arc<X509>>,
-    key: Option<Arc<EVP_PKEY>>,
-    issuers: Chain,
-}
-
-#[derive(Clone, Default)]
-pub struct Credentials {
-    /// One for each [`KeyKind`].
-    slots: [Slot; 3],
-    /// The one that was last set or chosen.
-    pub current: Option<KeyKind>,
-}
-
-impl Credentials {
-    fn slot(&mut self) -> &mut Slot {
-        &mut self.slots[self.current.unwrap_or(KeyKind::Rsa) as usize]
-    }
-}
 
 /// Holds one of our own certificates to the security level.
 fn check_strength(settings: &Settings, certificate: &X509, weak_key: Reason) -> Result<(), Fault> {
@@ -56,7 +35,7 @@ fn check_issuers(settings: &Settings, issuers: &[Arc<X509>]) -> Result<(), Fault
 /// Sets the current certificate's chain, or adds to it.
 pub fn use_issuers(settings: &mut Settings, issuers: Chain, replace: bool) -> Result<(), Fault> {
     check_issuers(settings, &issuers)?;
-    let chain = &mut settings.credentials.slot().issuers;
+    let chain = settings.credentials.slot().issuers.change();
     chain.splice(if replace { 0 } else { chain.len() }.., issuers);
     Ok(())
 }
@@ -66,12 +45,11 @@ pub fn use_certificate(settings: &mut Settings, certificate: Arc<X509>, issuers:
     check_strength(settings, &certificate, SSL_R_EE_KEY_TOO_SMALL)?;
     check_issuers(settings, issuers.as_deref().unwrap_or_default())?;
     let kind = certificate.public_key().and_then(KeyKind::of).ok_or(SSL_R_UNKNOWN_CERTIFICATE_TYPE)?;
-    settings.credentials.current = Some(kind);
-    let slot = settings.credentials.slot();
+    let slot = settings.credentials.select(kind);
     slot.key.take_if(|key| key.check_against(&certificate).is_err());
     slot.certificate = Some(certificate);
     if let Some(issuers) = issuers {
-        slot.issuers = issuers;
+        *slot.issuers.change() = issuers;
     }
     Ok(())
 }
@@ -81,8 +59,28 @@ pub fn use_key(settings: &mut Settings, key: Arc<EVP_PKEY>) -> Result<(), Fault>
     let slot = &mut settings.credentials.slots[kind as usize];
     slot.certificate.iter().try_for_each(|certificate| key.check_against(certificate))?;
     slot.key = Some(key);
-    settings.credentials.current = Some(kind);
+    settings.credentials.select(kind);
     Ok(())
+}
+
+/// Makes the first slot from `start` on that has a key and a `wanted` certificate the current one.
+fn select(settings: &mut Settings, start: usize, wanted: impl Fn(&X509) -> bool) -> bool {
+    let own = &mut settings.credentials;
+    let fits = |slot: &Slot| slot.key.is_some() && slot.certificate.as_deref().is_some_and(&wanted);
+    let found = own.slots.iter().enumerate().skip(start).find(|(_, slot)| fits(slot));
+    found.map(|(index, _)| own.current = index).is_some()
+}
+
+pub fn select_certificate(settings: &mut Settings, certificate: Option<&X509>) -> bool {
+    select(settings, 0, |own| certificate.is_some_and(|certificate| own.der() == certificate.der()))
+}
+
+pub fn step_certificate(settings: &mut Settings, step: c_long) -> bool {
+    match step {
+        SSL_CERT_SET_FIRST => select(settings, 0, |_| true),
+        SSL_CERT_SET_NEXT => select(settings, settings.credentials.current + 1, |_| true),
+        _ => false,
+    }
 }
 
 fn extend_from_store(chain: &mut Chain, store: &Store) {
@@ -97,22 +95,27 @@ fn extend_from_store(chain: &mut Chain, store: &Store) {
 
 /// Each certificate that has its key, with its own chain, or the context's, or what the store can supply.
 pub fn complete(ssl: &SSL) -> Vec<Credential> {
-    let (slots, mode) = get(Some(ssl), |settings| (settings.credentials.slots.clone(), settings.mode));
+    let (own, is_bare) =
+        get(Some(ssl), |settings| (settings.credentials.clone(), settings.io.modes.contains(Modes::NO_AUTO_CHAIN)));
     let context = ssl.context();
-    let credential = |slot: Slot| {
+    let credential = |(index, slot): (usize, Slot)| {
         let (mut chain, key) = (vec![slot.certificate?], slot.key?.private()?.clone());
-        chain.extend(if slot.issuers.is_empty() { context.resources().extra_chain.clone() } else { slot.issuers });
+        chain.extend(slot.issuers.chain().iter().cloned());
+        if chain.len() == 1 {
+            chain.extend(context.resources().extra_chain.chain().iter().cloned());
+        }
         // The security level may have risen since these were loaded.
         let is_strong =
             |certificate: &Arc<X509>| check_strength(&ssl.settings(), certificate, SSL_R_CA_KEY_TOO_SMALL).is_ok();
         chain.iter().all(is_strong).then_some(())?;
-        if chain.len() == 1 && mode & SSL_MODE_NO_AUTO_CHAIN == 0 {
-            let store = context.resources().store.clone();
+        if chain.len() == 1 && !is_bare {
+            let store = ssl.settings().chain_store.clone();
+            let store = store.or_else(|| context.resources().store.clone());
             store.inspect(|store| extend_from_store(&mut chain, &store.store));
         }
-        Some(Credential { chain, key })
+        Some(Credential { chain, key, is_current: index == own.current })
     };
-    slots.into_iter().filter_map(credential).collect()
+    own.slots.into_iter().enumerate().filter_map(credential).collect()
 }
 
 fn check_key(owner: Option<&impl Owner>) -> c_int {
@@ -161,4 +164,9 @@ pub extern "C-unwind" fn SSL_CTX_get0_privatekey(context: Option<&SSL_CTX>) -> *
 
 pub extern "C-unwind" fn SSL_get_privatekey(ssl: Option<&SSL>) -> *mut EVP_PKEY {
     get(ssl, |settings| lend_arc(settings.credentials.slot().key.as_ref()))
+}
+
+pub extern "C-unwind" fn SSL_certs_clear(ssl: Ptr<SSL>) {
+    // The certificates' callbacks run after the lock is released.
+    drop(get(ssl.get(), |settings| std::mem::take(&mut settings.credentials)));
 }

@@ -1,19 +1,22 @@
 //! `DH`, and a server's choice of group for DHE.
 
 use super::key::EVP_PKEY;
+use super::objects::DH;
 use super::prelude::*;
-use super::settings::Settings;
 use crate::cert::pem::Block;
 use crate::ffi::standalone::crypto::bio::BIO;
 use crate::ffi::standalone::crypto::codec::{PasswordCallback, decode, deliver, parse_block, read_pem, with_stream};
-use crate::tls::dh::Parameters;
+use crate::tls::dh::{Parameters, Primality};
 
-pub struct DH(pub Parameters);
+impl From<Parameters> for DH {
+    fn from(group: Parameters) -> Self {
+        Self(Some(group).into())
+    }
+}
 
-// SAFETY: C gets groups only through `hand_over`.
-unsafe impl Counted for DH {}
-
-pub type DhCallback = Option<unsafe extern "C-unwind" fn(*mut SSL, c_int, c_int) -> *mut DH>;
+fn parameters(group: Option<&DH>) -> Option<Parameters> {
+    lock(&group?.0).clone()
+}
 
 pub fn is_group(block: &Block) -> bool {
     matches!(&*block.label, "DH PARAMETERS" | "X9.42 DH PARAMETERS")
@@ -32,10 +35,10 @@ pub fn use_group(settings: &mut Settings, group: &Parameters) -> Result<(), Faul
 }
 
 /// Asks the application's callback, which keeps what it returns.
-pub fn request(ssl: &Arc<SSL>) -> Option<Parameters> {
+pub fn request(ssl: &SSL) -> Option<Parameters> {
     let callback = ssl.settings().dh_callback?;
     // SAFETY: the application set this callback. The numbers are those that OpenSSL always passes.
-    unsafe { callback(lend_arc(Some(ssl)), 0, 1024).as_ref() }.map(|group| group.0.clone())
+    parameters(unsafe { callback(lend(ssl), 0, 1024).as_ref() })
 }
 
 /// # Safety
@@ -92,7 +95,7 @@ pub unsafe extern "C-unwind" fn PEM_read_bio_DHparams(
     _argument: *mut c_void,
 ) -> *mut DH {
     // SAFETY: the caller passes NULL or a group of its own to replace.
-    guard(null_mut(), || read_group(bio.need()?).map(|group| unsafe { deliver(DH(group), reuse) }))
+    guard(null_mut(), || read_group(bio.need()?).map(|group| unsafe { deliver(DH::from(group), reuse) }))
 }
 
 pub unsafe extern "C-unwind" fn PEM_read_DHparams(
@@ -111,7 +114,7 @@ pub unsafe extern "C-unwind" fn d2i_DHparams(
     length: c_long,
 ) -> *mut DH {
     // SAFETY: the caller passes input of that length, and NULL or a group of its own to replace.
-    guard(null_mut(), || unsafe { Ok(deliver(DH(decode(input, length, Parameters::parse)?), reuse)) })
+    guard(null_mut(), || unsafe { Ok(deliver(DH::from(decode(input, length, Parameters::parse)?), reuse)) })
 }
 
 pub extern "C-unwind" fn DH_up_ref(group: Ptr<DH>) -> c_int {
@@ -123,9 +126,21 @@ pub extern "C-unwind" fn DH_free(group: Released<DH>) {
 }
 
 pub extern "C-unwind" fn DH_bits(group: Option<&DH>) -> c_int {
-    group.map_or(-1, |group| group.0.bits() as c_int)
+    parameters(group).map_or(-1, |group| group.bits() as c_int)
 }
 
 pub extern "C-unwind" fn DH_size(group: Option<&DH>) -> c_int {
-    group.map_or(-1, |group| group.0.bits().div_ceil(8) as c_int)
+    parameters(group).map_or(-1, |group| group.bits().div_ceil(8) as c_int)
+}
+
+/// It asks for a safe prime even of a group that came with the order of a subgroup.
+pub extern "C-unwind" fn DH_check(group: Option<&DH>, mut flaws: Out<c_int>) -> c_int {
+    guard(0, || {
+        flaws.set(match parameters(group).need()?.primality() {
+            Primality::Safe => 0,
+            Primality::Prime => DH_CHECK_P_NOT_SAFE_PRIME,
+            Primality::Composite => DH_CHECK_P_NOT_PRIME,
+        });
+        Ok(1)
+    })
 }

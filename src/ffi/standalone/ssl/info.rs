@@ -1,117 +1,53 @@
-//! The info callback, and the names of states and alerts.
+//! The callbacks that watch a connection, and the names of states and alerts.
 
-use super::connection::{Stage, state};
+use super::agreed::SSL_version;
+use super::objects::SSL_CTX_keylog_cb_func;
 use super::prelude::*;
-use crate::tls::application::{Direction, Message};
-use crate::tls::suite::Version;
+use crate::tls::alert::Alert;
+use crate::tls::application::Traced;
+use crate::tls::connection::stage::{self, Stage};
+use crate::tls::record::Direction;
 
-pub type InfoCallback = Option<unsafe extern "C-unwind" fn(*const SSL, c_int, c_int)>;
-
-pub fn report(ssl: &Arc<SSL>, place: c_int, value: c_int) {
+pub fn report(ssl: &SSL, place: c_int, value: c_int) {
     let own = ssl.settings().info_callback;
     if let Some(callback) = own.or_else(|| ssl.context().settings().info_callback) {
         // SAFETY: the application set this callback.
-        unsafe { callback(Arc::as_ptr(ssl), place, value) };
+        unsafe { callback(ssl, place, value) };
     }
 }
 
-pub fn report_in_role(ssl: &Arc<SSL>, place: c_int, value: c_int) {
-    let role = if ssl.state().is_server { SSL_ST_ACCEPT } else { SSL_ST_CONNECT };
-    report(ssl, role | place, value);
+pub fn report_in_role(ssl: &SSL, place: c_int, value: c_int) {
+    report(ssl, if ssl.is_server() { SSL_ST_ACCEPT } else { SSL_ST_CONNECT } | place, value);
 }
 
-/// Moves on to the next message. As in OpenSSL, the callback sees the state that is being left.
-pub fn advance(ssl: &Arc<SSL>, direction: Direction, message: Message) {
-    let is_tls13 = ssl.state().progress.suite.is_some_and(|suite| suite.version() == Version::Tls13);
-    if !(is_tls13 && (direction, message) == (Direction::Read, Message::ChangeCipherSpec)) {
-        report_in_role(ssl, SSL_CB_LOOP, 1);
-        ssl.state().progress.stage = Stage::Handshake(Some((direction, message)));
-    }
+pub fn report_alert(ssl: &SSL, direction: Direction, level: u8, alert: Alert) {
+    let place = if direction == Direction::Read { SSL_CB_READ_ALERT } else { SSL_CB_WRITE_ALERT };
+    report(ssl, place, u16::from_be_bytes([level, alert.0]).into());
 }
 
-/// OpenSSL's short and long name for a state.
-fn state_names(ssl: Option<&SSL>) -> [&'static CStr; 2] {
-    use Direction::{Read, Written};
-    const UNKNOWN: [&CStr; 2] = [c"UNKWN", c"unknown state"];
-    let Some(state) = ssl.map(SSL::state) else { return UNKNOWN };
-    let (direction, kind) = match state.progress.stage {
-        Stage::Before | Stage::Handshake(None) => return [c"PINIT", c"before SSL initialization"],
-        Stage::Established => return [c"SSLOK", c"SSL negotiation finished successfully"],
-        Stage::Failed => return [c"SSLERR", c"error"],
-        Stage::Handshake(Some((direction, Message::ChangeCipherSpec))) => (direction, None),
-        Stage::Handshake(Some((direction, Message::Handshake(kind)))) => (direction, Some(kind)),
+pub fn trace(ssl: &SSL, direction: Direction, what: Traced, bytes: &[u8]) {
+    let (Some(callback), argument) = ssl.settings().message_callback else { return };
+    let (version, kind) = match (what, bytes) {
+        (Traced::Content(kind), _) => (SSL_version(Some(ssl)), kind.into()),
+        (Traced::Header, &[_, major, minor, ..]) => (u16::from_be_bytes([major, minor]).into(), SSL3_RT_HEADER),
+        (Traced::Header, _) => return,
     };
-    match (kind, direction, state.is_server) {
-        (None, Read, _) => [c"TRCCS", c"SSLv3/TLS read change cipher spec"],
-        (None, Written, _) => [c"TWCCS", c"SSLv3/TLS write change cipher spec"],
-        (Some(1), Read, _) => [c"TRCH", c"SSLv3/TLS read client hello"],
-        (Some(1), Written, _) => [c"TWCH", c"SSLv3/TLS write client hello"],
-        (Some(2), Read, _) => [c"TRSH", c"SSLv3/TLS read server hello"],
-        (Some(2), Written, _) => [c"TWSH", c"SSLv3/TLS write server hello"],
-        (Some(4), Read, _) => [c"TRST", c"SSLv3/TLS read server session ticket"],
-        (Some(4), Written, _) => [c"TWST", c"SSLv3/TLS write session ticket"],
-        (Some(8), Read, _) => [c"TREE", c"TLSv1.3 read encrypted extensions"],
-        (Some(8), Written, _) => [c"TWEE", c"TLSv1.3 write encrypted extensions"],
-        (Some(11), Read, false) => [c"TRSC", c"SSLv3/TLS read server certificate"],
-        (Some(11), Read, true) => [c"TRCC", c"SSLv3/TLS read client certificate"],
-        (Some(11), Written, false) => [c"TWCC", c"SSLv3/TLS write client certificate"],
-        (Some(11), Written, true) => [c"TWSC", c"SSLv3/TLS write certificate"],
-        (Some(12), Read, _) => [c"TRSKE", c"SSLv3/TLS read server key exchange"],
-        (Some(12), Written, _) => [c"TWSKE", c"SSLv3/TLS write key exchange"],
-        (Some(13), Read, _) => [c"TRCR", c"SSLv3/TLS read server certificate request"],
-        (Some(13), Written, _) => [c"TWCR", c"SSLv3/TLS write certificate request"],
-        (Some(14), Read, _) => [c"TRSD", c"SSLv3/TLS read server done"],
-        (Some(14), Written, _) => [c"TWSD", c"SSLv3/TLS write server done"],
-        (Some(15), Read, false) => [c"TRSCV", c"TLSv1.3 read server certificate verify"],
-        (Some(15), Read, true) => [c"TRCV", c"SSLv3/TLS read certificate verify"],
-        (Some(15), Written, false) => [c"TWCV", c"SSLv3/TLS write certificate verify"],
-        (Some(15), Written, true) => [c"TWSCV", c"TLSv1.3 write server certificate verify"],
-        (Some(16), Read, _) => [c"TRCKE", c"SSLv3/TLS read client key exchange"],
-        (Some(16), Written, _) => [c"TWCKE", c"SSLv3/TLS write client key exchange"],
-        (Some(20), Read, _) => [c"TRFIN", c"SSLv3/TLS read finished"],
-        (Some(20), Written, _) => [c"TWFIN", c"SSLv3/TLS write finished"],
-        (Some(22), Read, _) => [c"TRCS", c"SSLv3/TLS read certificate status"],
-        (Some(22), Written, _) => [c"TWCS", c"SSLv3/TLS write certificate status"],
-        _ => UNKNOWN,
-    }
+    let is_written = (direction == Direction::Written).into();
+    // SAFETY: the application set this callback and its argument.
+    unsafe { callback(is_written, version, kind, bytes.as_ptr().cast(), bytes.len(), lend(ssl), argument) };
 }
 
-/// OpenSSL's short and long name for an alert.
+pub fn log_secret(ssl: &SSL, line: &CStr) {
+    // SAFETY: the application set this callback.
+    ssl.callbacks().key_log.inspect(|callback| unsafe { callback(ssl, line.as_ptr()) });
+}
+
+fn state_names(ssl: Option<&SSL>) -> [&'static CStr; 2] {
+    status(ssl, |status| Some(status.stage.names(status.role.is_server))).unwrap_or(stage::UNKNOWN)
+}
+
 fn alert_names(value: c_int) -> [&'static CStr; 2] {
-    match value & 0xff {
-        0 => [c"CN", c"close notify"],
-        10 => [c"UM", c"unexpected_message"],
-        20 => [c"BM", c"bad record mac"],
-        21 => [c"DC", c"decryption failed"],
-        22 => [c"RO", c"record overflow"],
-        30 => [c"DF", c"decompression failure"],
-        40 => [c"HF", c"handshake failure"],
-        41 => [c"NC", c"no certificate"],
-        42 => [c"BC", c"bad certificate"],
-        43 => [c"UC", c"unsupported certificate"],
-        44 => [c"CR", c"certificate revoked"],
-        45 => [c"CE", c"certificate expired"],
-        46 => [c"CU", c"certificate unknown"],
-        47 => [c"IP", c"illegal parameter"],
-        48 => [c"CA", c"unknown CA"],
-        49 => [c"AD", c"access denied"],
-        50 => [c"DE", c"decode error"],
-        51 => [c"CY", c"decrypt error"],
-        60 => [c"ER", c"export restriction"],
-        70 => [c"PV", c"protocol version"],
-        71 => [c"IS", c"insufficient security"],
-        80 => [c"IE", c"internal error"],
-        90 => [c"US", c"user canceled"],
-        100 => [c"NR", c"no renegotiation"],
-        110 => [c"UE", c"unsupported extension"],
-        111 => [c"CO", c"certificate unobtainable"],
-        112 => [c"UN", c"unrecognized name"],
-        113 => [c"BR", c"bad certificate status response"],
-        114 => [c"BH", c"bad certificate hash value"],
-        115 => [c"UP", c"unknown PSK identity"],
-        120 => [c"UK", c"no application protocol"],
-        _ => [c"UK", c"unknown"],
-    }
+    Alert(value as u8).names()
 }
 
 fn level_names(value: c_int) -> [&'static CStr; 2] {
@@ -148,6 +84,28 @@ pub extern "C-unwind" fn SSL_get_info_callback(
     get(ssl, |settings| settings.info_callback)
 }
 
+pub extern "C-unwind" fn SSL_CTX_set_msg_callback(
+    context: Ptr<SSL_CTX>,
+    callback: Option<unsafe extern "C-unwind" fn(c_int, c_int, c_int, *const c_void, size_t, *mut SSL, *mut c_void)>,
+) {
+    set(context, |settings| settings.message_callback.0 = callback);
+}
+
+pub extern "C-unwind" fn SSL_set_msg_callback(
+    ssl: Ptr<SSL>,
+    callback: Option<unsafe extern "C-unwind" fn(c_int, c_int, c_int, *const c_void, size_t, *mut SSL, *mut c_void)>,
+) {
+    set(ssl, |settings| settings.message_callback.0 = callback);
+}
+
+pub extern "C-unwind" fn SSL_CTX_set_keylog_callback(context: Ptr<SSL_CTX>, callback: SSL_CTX_keylog_cb_func) {
+    callbacks(context.get(), |callbacks| callbacks.key_log = callback);
+}
+
+pub extern "C-unwind" fn SSL_CTX_get_keylog_callback(context: Option<&SSL_CTX>) -> SSL_CTX_keylog_cb_func {
+    callbacks(context, |callbacks| callbacks.key_log)
+}
+
 pub extern "C-unwind" fn SSL_state_string(ssl: Option<&SSL>) -> *const c_char {
     state_names(ssl)[0].as_ptr()
 }
@@ -173,13 +131,13 @@ pub extern "C-unwind" fn SSL_alert_desc_string_long(value: c_int) -> *const c_ch
 }
 
 pub extern "C-unwind" fn SSL_in_before(ssl: Option<&SSL>) -> c_int {
-    state(ssl, |state| matches!(state.progress.stage, Stage::Before | Stage::Handshake(None)).into())
+    status(ssl, |status| matches!(status.stage, Stage::Before | Stage::Started).into())
 }
 
 pub extern "C-unwind" fn SSL_in_init(ssl: Option<&SSL>) -> c_int {
-    state(ssl, |state| (state.progress.stage != Stage::Established).into())
+    status(ssl, |status| (status.stage != Stage::Established).into())
 }
 
 pub extern "C-unwind" fn SSL_is_init_finished(ssl: Option<&SSL>) -> c_int {
-    state(ssl, |state| (state.progress.stage == Stage::Established).into())
+    status(ssl, |status| (status.stage == Stage::Established).into())
 }

@@ -5,8 +5,8 @@
 //! queues nothing, since that would spoil the connection's next call; its callback is never called.
 
 use super::connection::SSL_is_server;
-use super::context::SSL_METHOD;
 use super::key::EVP_PKEY;
+use super::objects::SSL_METHOD;
 use super::prelude::*;
 use crate::ffi::standalone::crypto::lacking::engine::{self, ENGINE};
 use crate::ffi::standalone::crypto::lacking::prompt::UI_METHOD;
@@ -43,11 +43,16 @@ pub extern "C-unwind" fn SSL_CTX_set_srp_password(_context: Ptr<SSL_CTX>, _passw
     refuse(0, "SRP")
 }
 
-pub extern "C-unwind" fn SSL_CTX_set_psk_client_callback(_context: Ptr<SSL_CTX>, _callback: SSL_psk_client_cb_func) {}
+/// The callback is never called, so a client that does not verify certificates then fails its handshake.
+pub extern "C-unwind" fn SSL_CTX_set_psk_client_callback(context: Ptr<SSL_CTX>, callback: SSL_psk_client_cb_func) {
+    set(context, |settings| settings.config.relies_on_psk = callback.is_some());
+}
 
 pub extern "C-unwind" fn SSL_CTX_set_psk_server_callback(_context: Ptr<SSL_CTX>, _callback: SSL_psk_server_cb_func) {}
 
-pub extern "C-unwind" fn SSL_set_psk_client_callback(_ssl: Ptr<SSL>, _callback: SSL_psk_client_cb_func) {}
+pub extern "C-unwind" fn SSL_set_psk_client_callback(ssl: Ptr<SSL>, callback: SSL_psk_client_cb_func) {
+    set(ssl, |settings| settings.config.relies_on_psk = callback.is_some());
+}
 
 pub extern "C-unwind" fn SSL_set_psk_server_callback(_ssl: Ptr<SSL>, _callback: SSL_psk_server_cb_func) {}
 

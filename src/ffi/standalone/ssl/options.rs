@@ -5,7 +5,8 @@ use crate::tls::config::Options;
 
 fn change_options(owner: Option<&impl Owner>, add: u64, remove: u64) -> u64 {
     get(owner, |settings| {
-        settings.config.options = Options::from_bits_retain((settings.config.options.bits() | add) & !remove);
+        settings.config.options =
+            Options::from_bits_retain((settings.config.options.bits() | add) & !remove).difference(Options::LACKING);
         settings.config.options.bits()
     })
 }
@@ -51,28 +52,27 @@ pub extern "C-unwind" fn SSL_get_security_level(ssl: Option<&SSL>) -> c_int {
 }
 
 pub extern "C-unwind" fn SSL_CTX_set_quiet_shutdown(context: Ptr<SSL_CTX>, enable: c_int) {
-    set(context, |settings| settings.quiet_shutdown = enable != 0);
+    set(context, |settings| settings.io.shuts_down_quietly = enable != 0);
 }
 
 pub extern "C-unwind" fn SSL_set_quiet_shutdown(ssl: Ptr<SSL>, enable: c_int) {
-    set(ssl, |settings| settings.quiet_shutdown = enable != 0);
+    set(ssl, |settings| settings.io.shuts_down_quietly = enable != 0);
 }
 
 pub extern "C-unwind" fn SSL_CTX_get_quiet_shutdown(context: Option<&SSL_CTX>) -> c_int {
-    get(context, |settings| settings.quiet_shutdown.into())
+    get(context, |settings| settings.io.shuts_down_quietly.into())
 }
 
 pub extern "C-unwind" fn SSL_get_quiet_shutdown(ssl: Option<&SSL>) -> c_int {
-    get(ssl, |settings| settings.quiet_shutdown.into())
+    get(ssl, |settings| settings.io.shuts_down_quietly.into())
 }
 
-/// This permits reading past the end of a record, which we never do.
 pub extern "C-unwind" fn SSL_set_read_ahead(ssl: Ptr<SSL>, enable: c_int) {
-    set(ssl, |settings| settings.read_ahead = enable != 0);
+    set(ssl, |settings| settings.io.reads_ahead = enable != 0);
 }
 
 pub extern "C-unwind" fn SSL_get_read_ahead(ssl: Option<&SSL>) -> c_int {
-    get(ssl, |settings| settings.read_ahead.into())
+    get(ssl, |settings| settings.io.reads_ahead.into())
 }
 
 /// Always fails, as OpenSSL's does with `SSL_OP_NO_RENEGOTIATION`.

@@ -2,10 +2,11 @@
 
 use crate::ffi::standalone::fault::{Reason, reasons};
 use crate::ffi::standalone::prelude::*;
-use crate::tls::Failure;
+use crate::tls::{Failure, Misuse};
 
 reasons! {
     SSL_R_APPLICATION_DATA_AFTER_CLOSE_NOTIFY = ERR_LIB_SSL, 291, c"application data after close notify";
+    SSL_R_BAD_DATA_RETURNED_BY_CALLBACK = ERR_LIB_SSL, 106, c"bad data returned by callback";
     SSL_R_BAD_LENGTH = ERR_LIB_SSL, 271, c"bad length";
     SSL_R_BAD_SIGNATURE = ERR_LIB_SSL, 123, c"bad signature";
     SSL_R_BAD_SSL_FILETYPE = ERR_LIB_SSL, 124, c"bad ssl filetype";
@@ -15,6 +16,7 @@ reasons! {
     SSL_R_CA_KEY_TOO_SMALL = ERR_LIB_SSL, 397, c"ca key too small";
     SSL_R_CA_MD_TOO_WEAK = ERR_LIB_SSL, 398, c"ca md too weak";
     SSL_R_CALLBACK_FAILED = ERR_LIB_SSL, 234, c"callback failed";
+    SSL_R_CERT_CB_ERROR = ERR_LIB_SSL, 377, c"cert cb error";
     SSL_R_CERTIFICATE_VERIFY_FAILED = ERR_LIB_SSL, 134, c"certificate verify failed";
     SSL_R_CLIENTHELLO_TLSEXT = ERR_LIB_SSL, 226, c"clienthello tlsext";
     SSL_R_CONNECTION_TYPE_NOT_SET = ERR_LIB_SSL, 144, c"connection type not set";
@@ -30,6 +32,7 @@ reasons! {
     SSL_R_INAPPROPRIATE_FALLBACK = ERR_LIB_SSL, 373, c"inappropriate fallback";
     SSL_R_INVALID_COMMAND = ERR_LIB_SSL, 280, c"invalid command";
     SSL_R_INVALID_STATUS_RESPONSE = ERR_LIB_SSL, 328, c"invalid status response";
+    SSL_R_INVALID_TICKET_KEYS_LENGTH = ERR_LIB_SSL, 325, c"invalid ticket keys length";
     SSL_R_LENGTH_MISMATCH = ERR_LIB_SSL, 159, c"length mismatch";
     SSL_R_MISSING_TMP_DH_KEY = ERR_LIB_SSL, 171, c"missing tmp dh key";
     SSL_R_NO_APPLICATION_PROTOCOL = ERR_LIB_SSL, 235, c"no application protocol";
@@ -50,11 +53,13 @@ reasons! {
     SSL_R_PEER_DID_NOT_RETURN_A_CERTIFICATE = ERR_LIB_SSL, 199, c"peer did not return a certificate";
     SSL_R_PROTOCOL_IS_SHUTDOWN = ERR_LIB_SSL, 207, c"protocol is shutdown";
     SSL_R_ATTEMPT_TO_REUSE_SESSION_IN_DIFFERENT_CONTEXT = ERR_LIB_SSL, 272, c"attempt to reuse session in different context";
+    SSL_R_RENEGOTIATION_MISMATCH = ERR_LIB_SSL, 337, c"renegotiation mismatch";
     SSL_R_SHUTDOWN_WHILE_IN_INIT = ERR_LIB_SSL, 407, c"shutdown while in init";
     SSL_R_SSL_HANDSHAKE_FAILURE = ERR_LIB_SSL, 229, c"ssl handshake failure";
     SSL_R_SSL_SESSION_ID_CONTEXT_TOO_LONG = ERR_LIB_SSL, 273, c"ssl session id context too long";
     SSL_R_SSL3_EXT_INVALID_SERVERNAME = ERR_LIB_SSL, 319, c"ssl3 ext invalid servername";
     SSL_R_SSL3_EXT_INVALID_SERVERNAME_TYPE = ERR_LIB_SSL, 320, c"ssl3 ext invalid servername type";
+    SSL_R_TLS_ILLEGAL_EXPORTER_LABEL = ERR_LIB_SSL, 367, c"tls illegal exporter label";
     SSL_R_UNEXPECTED_EOF_WHILE_READING = ERR_LIB_SSL, 294, c"unexpected eof while reading";
     SSL_R_UNEXPECTED_MESSAGE = ERR_LIB_SSL, 244, c"unexpected message";
     SSL_R_UNINITIALIZED = ERR_LIB_SSL, 276, c"uninitialized";
@@ -113,11 +118,26 @@ pub fn unsupported(what: impl std::fmt::Display) -> Fault {
     common(ERR_R_UNSUPPORTED).with(what)
 }
 
+impl From<Misuse> for Fault {
+    fn from(misuse: Misuse) -> Self {
+        let untimely = |why| common(ERR_R_SHOULD_NOT_HAVE_BEEN_CALLED).with(why);
+        match misuse {
+            Misuse::NoRole => SSL_R_UNINITIALIZED.into(),
+            Misuse::WrongRole => untimely("the method is for the other role"),
+            Misuse::InsideCallback => untimely("a callback of this handshake has not returned"),
+            Misuse::Cleared => untimely("a callback has cleared the connection"),
+            Misuse::WriteAfterShutdown => SSL_R_PROTOCOL_IS_SHUTDOWN.into(),
+            Misuse::ShutdownInHandshake => SSL_R_SHUTDOWN_WHILE_IN_INIT.into(),
+        }
+    }
+}
+
 impl From<Failure> for Fault {
     fn from(failure: Failure) -> Self {
         let reason = match failure {
             Failure::NoVersions => SSL_R_NO_PROTOCOLS_AVAILABLE,
             Failure::NoSuites => SSL_R_NO_CIPHERS_AVAILABLE,
+            Failure::NoPsk => return unsupported("PSK, and the server's certificate would not be verified"),
             Failure::InvalidServerName => SSL_R_SSL3_EXT_INVALID_SERVERNAME,
             Failure::MissingDhGroup => SSL_R_MISSING_TMP_DH_KEY,
             Failure::DhGroupTooSmall => SSL_R_DH_KEY_TOO_SMALL,
@@ -130,7 +150,9 @@ impl From<Failure> for Fault {
             Failure::StapleRefused => SSL_R_INVALID_STATUS_RESPONSE,
             Failure::StapleCheckFailed => SSL_R_OCSP_CALLBACK_FAILURE,
             Failure::StaplingFailed => SSL_R_CLIENTHELLO_TLSEXT,
-            Failure::ServerNameRefused(_) => SSL_R_CALLBACK_FAILED,
+            Failure::ClientRefused(_) | Failure::TicketCallbackFailed => SSL_R_CALLBACK_FAILED,
+            Failure::CredentialCallbackFailed => SSL_R_CERT_CB_ERROR,
+            Failure::RenegotiationMismatch => SSL_R_RENEGOTIATION_MISMATCH,
             Failure::NoSharedProtocol => SSL_R_NO_APPLICATION_PROTOCOL,
             Failure::PeerAlert(alert) => {
                 let number = super::constants::SSL_AD_REASON_OFFSET + c_int::from(alert.0);
@@ -145,7 +167,7 @@ impl From<Failure> for Fault {
             Failure::MessageTooLong => SSL_R_EXCESSIVE_MESSAGE_SIZE,
             Failure::BadRecord => SSL_R_DECRYPTION_FAILED_OR_BAD_RECORD_MAC,
             Failure::UnexpectedMessage => SSL_R_UNEXPECTED_MESSAGE,
-            Failure::MalformedHello => SSL_R_LENGTH_MISMATCH,
+            Failure::MalformedMessage => SSL_R_LENGTH_MISMATCH,
             Failure::MalformedCertificate => return common(ERR_R_ASN1_LIB).with("the peer's certificate is malformed"),
             Failure::UnsupportedVersion => SSL_R_UNSUPPORTED_PROTOCOL,
             Failure::UnsafeRenegotiation => SSL_R_UNSAFE_LEGACY_RENEGOTIATION_DISABLED,

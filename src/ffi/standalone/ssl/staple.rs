@@ -1,46 +1,19 @@
 //! OCSP stapling.
 
+use super::held::Staple;
 use super::prelude::*;
 use crate::ffi::standalone::crypto::memory::copy_for_caller;
 use crate::tls::Failure;
 
-pub type StatusCallback = Option<unsafe extern "C-unwind" fn(*mut SSL, *mut c_void) -> c_int>;
-
-/// An OCSP response in memory from `OPENSSL_malloc`.
-pub struct Staple {
-    pub data: *mut c_uchar,
-    pub length: c_long,
-}
-
-impl Staple {
-    /// # Safety
-    /// `data` is NULL, or has that length and is given up by the caller.
-    pub unsafe fn adopt(data: *mut c_uchar, length: c_long) -> Option<Self> {
-        (!data.is_null()).then(|| Self { data, length })
-    }
-
-    fn bytes(&self) -> Option<&[u8]> {
-        // SAFETY: the promise made to `adopt`.
-        unsafe { bytes(self.data, self.length) }
-    }
-}
-
-impl Drop for Staple {
-    fn drop(&mut self) {
-        // SAFETY: the promise made to `adopt`.
-        unsafe { libc::free(self.data.cast()) }
-    }
-}
-
-fn call(ssl: &Arc<SSL>) -> Option<c_int> {
-    let (callback, argument) = ssl.context().resources().callbacks.status;
+fn call(ssl: &SSL) -> Option<c_int> {
+    let (callback, argument) = ssl.callbacks().status;
     // SAFETY: the application set this callback and its argument.
-    callback.map(|callback| unsafe { callback(lend_arc(Some(ssl)), argument) })
+    callback.map(|callback| unsafe { callback(lend(ssl), argument) })
 }
 
 /// Shows a client the server's response, or that there is none. rustls always asks, so it may be unwanted.
-pub fn check(ssl: &Arc<SSL>, response: &[u8]) -> Result<(), Failure> {
-    if !ssl.settings().wants_staple || ssl.state().is_server {
+pub fn check(ssl: &SSL, response: &[u8]) -> Result<(), Failure> {
+    if !ssl.settings().wants_staple {
         return Ok(());
     }
     let copy = if response.is_empty() { null_mut() } else { copy_for_caller(response) };
@@ -54,7 +27,7 @@ pub fn check(ssl: &Arc<SSL>, response: &[u8]) -> Result<(), Failure> {
 }
 
 /// Asks a server for the response to send.
-pub fn obtain(ssl: &Arc<SSL>) -> Result<Option<Vec<u8>>, Failure> {
+pub fn obtain(ssl: &SSL) -> Result<Option<Vec<u8>>, Failure> {
     /// It must fit in a TLS 1.3 extension.
     const MAX_BYTES: usize = 0xfff0;
     match call(ssl) {

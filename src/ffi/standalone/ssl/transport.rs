@@ -2,47 +2,49 @@
 
 use std::io;
 
-use super::connection::state;
+use super::held::Bios;
 use super::prelude::*;
-use crate::ffi::standalone::crypto::bio::socket::BIO_C_GET_FD;
-use crate::ffi::standalone::crypto::bio::{BIO, BIO_ctrl, BIO_method_type};
-use crate::ffi::standalone::crypto::constants::{BIO_CTRL_FLUSH, BIO_TYPE_FILE};
-use crate::tls::Transport;
-
-/// The bit of a `BIO_TYPE_*` value that says it has a descriptor.
-const DESCRIPTOR_KIND: c_int = 0x100;
-
-#[derive(Clone, Default)]
-pub struct Bios {
-    pub read: Option<Arc<BIO>>,
-    pub write: Option<Arc<BIO>>,
-}
+use crate::ffi::standalone::crypto::bio::BIO;
 
 /// The descriptor of a BIO, or -1.
-pub fn descriptor(bio: Option<&Arc<BIO>>) -> c_int {
-    if BIO_method_type(bio.map(Arc::as_ref)) & DESCRIPTOR_KIND == 0 {
-        return -1;
-    }
-    // SAFETY: the BIO is live, and this command accepts NULL.
-    unsafe { BIO_ctrl(Ptr::from_raw(lend_arc(bio)), BIO_C_GET_FD, 0, null_mut()) as c_int }
+fn descriptor(bio: Option<&Arc<BIO>>) -> c_int {
+    bio.and_then(|bio| bio.descriptor()).unwrap_or(-1)
 }
 
-impl Transport for Bios {
-    fn read(&self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.read.as_ref().ok_or(io::ErrorKind::NotConnected)?.read(buffer)
-    }
+/// It takes no reference, which a `longjmp` out of the BIO would leak.
+fn with_bio<T>(
+    ssl: &SSL,
+    pick: fn(&Bios) -> &Option<Arc<BIO>>,
+    call: impl FnOnce(&BIO) -> io::Result<T>,
+) -> io::Result<T> {
+    let bio = lend_arc(pick(&ssl.state().bios).as_ref());
+    // SAFETY: the connection holds the BIO, which as in OpenSSL must not be replaced from inside its own call.
+    call(unsafe { bio.as_ref() }.ok_or(io::ErrorKind::NotConnected)?)
+}
 
-    fn write(&self, data: &[u8]) -> io::Result<usize> {
-        let bio = self.write.as_ref().ok_or(io::ErrorKind::NotConnected)?;
-        let count = bio.write(data)?;
-        // Only a C stream holds output back.
-        // SAFETY: the BIO is live, and this command takes no pointer.
-        let flush = || unsafe { BIO_ctrl(Ptr::from_raw(lend_arc(Some(bio))), BIO_CTRL_FLUSH, 0, null_mut()) };
-        if BIO_method_type(Some(bio)) == BIO_TYPE_FILE && flush() <= 0 {
-            return Err(io::Error::last_os_error());
-        }
-        Ok(count)
-    }
+pub fn read(ssl: &SSL, buffer: &mut [u8]) -> io::Result<usize> {
+    with_bio(
+        ssl,
+        |bios| &bios.read,
+        |bio| match bio.read(buffer)? {
+            // As in OpenSSL, this is the end of the stream only if the BIO says so.
+            0 if !bio.is_at_end() => Err(io::ErrorKind::UnexpectedEof.into()),
+            count => Ok(count),
+        },
+    )
+}
+
+pub fn write(ssl: &SSL, data: &[u8]) -> io::Result<usize> {
+    with_bio(ssl, |bios| &bios.write, |bio| bio.write(data))
+}
+
+pub fn flush(ssl: &SSL) -> io::Result<()> {
+    with_bio(ssl, |bios| &bios.write, BIO::flush)
+}
+
+/// The old BIO is freed after the lock is released.
+fn replace(ssl: Ptr<SSL>, pick: fn(&mut Bios) -> &mut Option<Arc<BIO>>, bio: Option<Arc<BIO>>) {
+    drop(Bios { read: state(ssl.get(), |state| std::mem::replace(pick(&mut state.bios), bio)), write: None });
 }
 
 /// It takes over one reference for each BIO that is new to the connection, as `SSL_set_bio(3)` sets out.
@@ -64,11 +66,11 @@ pub unsafe extern "C-unwind" fn SSL_set_bio(ssl: Ptr<SSL>, read: Ptr<BIO>, write
 }
 
 pub extern "C-unwind" fn SSL_set0_rbio(ssl: Ptr<SSL>, bio: Released<BIO>) {
-    state(ssl.get(), |state| state.bios.read = bio.take());
+    replace(ssl, |bios| &mut bios.read, bio.take());
 }
 
 pub extern "C-unwind" fn SSL_set0_wbio(ssl: Ptr<SSL>, bio: Released<BIO>) {
-    state(ssl.get(), |state| state.bios.write = bio.take());
+    replace(ssl, |bios| &mut bios.write, bio.take());
 }
 
 pub extern "C-unwind" fn SSL_get_rbio(ssl: Option<&SSL>) -> *mut BIO {
@@ -80,30 +82,33 @@ pub extern "C-unwind" fn SSL_get_wbio(ssl: Option<&SSL>) -> *mut BIO {
 }
 
 /// Both directions share a BIO when they share a descriptor.
-fn set_descriptor(ssl: Ptr<SSL>, fd: c_int, pick: fn(&mut Bios) -> [&mut Option<Arc<BIO>>; 2]) -> c_int {
-    guard(0, || {
-        let mut state = ssl.need()?.state();
-        let [this, other] = pick(&mut state.bios);
-        let shared = other.clone().filter(|other| descriptor(Some(other)) == fd && fd >= 0);
-        *this = shared.or_else(|| Some(BIO::on_socket(fd).into()));
-        Ok(1)
-    })
+fn on_descriptor(fd: c_int, other: Option<Arc<BIO>>) -> Option<Arc<BIO>> {
+    other.filter(|other| descriptor(Some(other)) == fd && fd >= 0).or_else(|| Some(BIO::on_socket(fd).into()))
 }
 
 pub extern "C-unwind" fn SSL_set_fd(ssl: Ptr<SSL>, fd: c_int) -> c_int {
     guard(0, || {
-        let bio = Some(Arc::new(BIO::on_socket(fd)));
-        ssl.need()?.state().bios = Bios { read: bio.clone(), write: bio };
+        let bio = on_descriptor(fd, None);
+        let old = std::mem::replace(&mut ssl.need()?.state().bios, Bios { read: bio.clone(), write: bio });
+        drop(old);
         Ok(1)
     })
 }
 
 pub extern "C-unwind" fn SSL_set_rfd(ssl: Ptr<SSL>, fd: c_int) -> c_int {
-    set_descriptor(ssl, fd, |bios| [&mut bios.read, &mut bios.write])
+    guard(0, || {
+        let other = ssl.need()?.state().bios.write.clone();
+        replace(ssl, |bios| &mut bios.read, on_descriptor(fd, other));
+        Ok(1)
+    })
 }
 
 pub extern "C-unwind" fn SSL_set_wfd(ssl: Ptr<SSL>, fd: c_int) -> c_int {
-    set_descriptor(ssl, fd, |bios| [&mut bios.write, &mut bios.read])
+    guard(0, || {
+        let other = ssl.need()?.state().bios.read.clone();
+        replace(ssl, |bios| &mut bios.write, on_descriptor(fd, other));
+        Ok(1)
+    })
 }
 
 pub extern "C-unwind" fn SSL_get_fd(ssl: Option<&SSL>) -> c_int {

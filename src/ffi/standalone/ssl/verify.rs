@@ -1,13 +1,18 @@
 //! The verify mode and callbacks, and the verification of a peer's chain.
 
-use std::sync::LazyLock;
+use std::collections::BTreeMap;
+use std::sync::{LazyLock, Mutex};
 
+use aws_lc_rs::digest::{SHA256, SHA256_OUTPUT_LEN, digest};
+
+use super::objects::SSL_verify_cb;
 use super::prelude::*;
 use super::settings::param;
 use super::transport::SSL_get_fd;
 use super::{peer, trust};
 use crate::cert::key::PublicKey;
 use crate::ffi::environment::settings;
+use crate::ffi::loader;
 use crate::ffi::socket::peer_address;
 use crate::ffi::standalone::crypto::error_queue::ERR_clear_error;
 use crate::ffi::standalone::crypto::ex_data::{CRYPTO_EX_INDEX_X509_STORE_CTX, new_index};
@@ -19,33 +24,51 @@ use crate::ffi::standalone::x509::usage::X509_get_key_usage;
 use crate::ffi::standalone::x509::verify::X509_verify_cert;
 use crate::identity::log::Mode;
 use crate::identity::settings::ClientHints;
-use crate::tls::Failure;
-use crate::tls::application::{Chain, Verdict};
 use crate::tls::config::VerifyMode;
+use crate::tls::connection::status::Want;
+use crate::tls::credential::Chain;
 use crate::tls::session::{Peer, Scrutiny};
 use crate::tls::suite::Exchange;
+use crate::tls::{Failure, Pause, Stop};
 use crate::verify::VerifyError;
-
-pub type SSL_verify_cb = Option<unsafe extern "C-unwind" fn(c_int, *mut X509_STORE_CTX) -> c_int>;
-pub type ChainCallback = Option<unsafe extern "C-unwind" fn(*mut X509_STORE_CTX, *mut c_void) -> c_int>;
 
 const DIGITAL_SIGNATURE: u32 = 0x80;
 
 /// The address costs a system call, so it is there only if `X509CHECK_REQUIRE_NAME` may use it.
 fn hints(ssl: &SSL) -> ClientHints {
-    let server_name = peer::server_name(&ssl.state()).map(|name| name.to_bytes().to_vec());
-    let needs_address = settings().require_name && server_name.is_none() && !ssl.state().is_server;
+    let server_name = peer::with_server_name(ssl, |name| name.to_bytes().to_vec());
+    let needs_address = settings().require_name && server_name.is_none() && !ssl.is_server();
     ClientHints { server_name, peer_address: needs_address.then(|| peer_address(SSL_get_fd(Some(ssl)))).flatten() }
 }
 
 /// The mode as far as it decides anything. To a client, any flag means "verify".
 fn effective_mode(ssl: &SSL) -> VerifyMode {
     let mode = ssl.settings().config.verify_mode;
-    match ssl.state().is_server {
+    match ssl.is_server() {
         true if mode.contains(VerifyMode::PEER) => mode & VerifyMode::all(),
         false if !mode.is_empty() => VerifyMode::PEER,
         _ => VerifyMode::empty(),
     }
+}
+
+/// Names a function by its file and its place in that, which are the same in every process that shares a session.
+fn function_identity(address: usize) -> [u8; SHA256_OUTPUT_LEN] {
+    /// Only code that is made at run time has more callbacks than this.
+    const MAX_KNOWN: usize = 64;
+    static KNOWN: Mutex<BTreeMap<usize, [u8; SHA256_OUTPUT_LEN]>> = Mutex::new(BTreeMap::new());
+    if let Some(identity) = lock(&KNOWN).get(&address) {
+        return *identity;
+    }
+    let objects = loader::objects();
+    let object = loader::containing(&objects, address);
+    let (path, start) = object.map_or((&b"?"[..], 0), |object| (object.path.as_bytes(), object.addresses.start));
+    let mut identity = [0; SHA256_OUTPUT_LEN];
+    identity.copy_from_slice(digest(&SHA256, &[&((address - start) as u64).to_be_bytes(), path].concat()).as_ref());
+    let mut known = lock(&KNOWN);
+    if known.len() < MAX_KNOWN {
+        known.insert(address, identity);
+    }
+    identity
 }
 
 pub fn scrutiny(ssl: &SSL) -> Scrutiny {
@@ -56,17 +79,15 @@ pub fn scrutiny(ssl: &SSL) -> Scrutiny {
     let mut hints = hints(ssl);
     hints.peer_address.take_if(|_| !params.identities.is_empty());
     // A peer that one callback let through must not get past another, or past none.
-    let chain_callback = ssl.context().resources().callbacks.chain.0;
-    let is_client = !ssl.state().is_server;
-    let context = get(Some(ssl), |settings| {
-        let callback = settings.verify_callback.or(store.and_then(|store| store.callback()));
-        let checks = [
-            callback.map_or(0, |callback| callback as usize),
-            chain_callback.map_or(0, |callback| callback as usize),
-            (is_client && settings.wants_staple).into(),
-        ];
-        [checks.map(usize::to_ne_bytes).as_flattened(), &settings.config.session_context].concat()
+    let chain_callback = ssl.callbacks().chain.0;
+    let is_client = !ssl.is_server();
+    let (callback, checks_staple, session_context) = get(Some(ssl), |settings| {
+        (settings.verify_callback, is_client && settings.wants_staple, settings.config.session_context.clone())
     });
+    let callback = callback.or(store.and_then(|store| store.callback()));
+    let addresses = [callback.map(|callback| callback as usize), chain_callback.map(|callback| callback as usize)];
+    let mut context = addresses.map(|address| address.map_or_else(Default::default, function_identity)).concat();
+    context.extend([u8::from(checks_staple)].iter().chain(&session_context));
     Scrutiny::new(effective_mode(ssl), &params, &hints, &context)
 }
 
@@ -77,8 +98,8 @@ pub fn note_if_unverified(ssl: &SSL) {
 }
 
 /// Runs the application's verifier or ours. It gives the result and the error code.
-fn run(ssl: &Arc<SSL>, chain: &Chain) -> Option<(c_int, c_int)> {
-    let is_server = ssl.state().is_server;
+fn run(ssl: &SSL, chain: &Chain) -> Option<(c_int, c_int)> {
+    let is_server = ssl.is_server();
     let (store, untrusted) = (trust::store_for_peers(ssl), OwnedStack::new(chain.iter().cloned()));
     let context = X509_STORE_CTX::default();
     // SAFETY: all four objects outlive the verification.
@@ -88,7 +109,7 @@ fn run(ssl: &Arc<SSL>, chain: &Chain) -> Option<(c_int, c_int)> {
         (X509_STORE_CTX_init(handle, store, leaf, Ptr::from_raw(untrusted.lend())) == 1).then_some(handle)?
     };
     let preset = named(if is_server { c"ssl_client" } else { c"ssl_server" })?;
-    let (level, callback) = get(Some(&**ssl), |settings| (settings.config.security_level, settings.verify_callback));
+    let (level, callback) = get(Some(ssl), |settings| (settings.config.security_level, settings.verify_callback));
     context.with_param(|param| {
         param.get().map(|param| {
             param.edit(|fields| {
@@ -100,62 +121,56 @@ fn run(ssl: &Arc<SSL>, chain: &Chain) -> Option<(c_int, c_int)> {
     })?;
     context.callback.set(callback.or(context.callback.get()));
     context.client.replace((!is_server).then(|| hints(ssl)));
-    X509_STORE_CTX_set_ex_data(handle, SSL_get_ex_data_X509_STORE_CTX_idx(), lend_arc(Some(ssl)).cast());
+    X509_STORE_CTX_set_ex_data(handle, SSL_get_ex_data_X509_STORE_CTX_idx(), lend(ssl).cast());
 
-    let (verifier, argument) = ssl.context().resources().callbacks.chain;
+    let (verifier, argument) = ssl.callbacks().chain;
     // SAFETY: the application set this callback and its argument.
     let result =
         verifier.map_or_else(|| X509_verify_cert(handle), |verifier| unsafe { verifier(handle.raw(), argument) });
 
-    context.with_param(|from| X509_VERIFY_PARAM_move_peername(param(Some(&**ssl)), from));
+    context.with_param(|from| X509_VERIFY_PARAM_move_peername(param(Some(ssl)), from));
     let progress = context.progress.borrow();
-    ssl.state().progress.verified_chain = progress.chain.as_ref().map(|chain| OwnedStack::new(chain.to_arcs()));
+    ssl.state().shown.verified_chain = progress.chain.as_ref().map(|chain| OwnedStack::new(chain.to_arcs()));
     Some((result, progress.error))
 }
 
 /// TLS 1.2's ECDSA suites want a key that may sign (RFC 8422, 5.3), whatever the verify mode.
 fn may_sign(ssl: &SSL, leaf: &Arc<X509>) -> bool {
-    let applies = {
-        let state = ssl.state();
-        !state.is_server && state.progress.suite.is_some_and(|suite| suite.exchange == Exchange::EcdheEcdsa)
-    };
+    let suite = ssl.connection.status(|status| status.agreed.suite.filter(|_| !status.role.is_server));
+    let applies = suite.is_some_and(|suite| suite.exchange == Exchange::EcdheEcdsa);
     // SAFETY: the certificate is live.
     let usage = || X509_get_key_usage(unsafe { Ptr::from_raw(lend_arc(Some(leaf))) });
     !applies || !matches!(leaf.public_key(), Some(PublicKey::Ec { .. })) || usage() & DIGITAL_SIGNATURE != 0
 }
 
-pub fn judge(ssl: &Arc<SSL>, chain: &Chain) -> Verdict {
-    let is_server = ssl.state().is_server;
-    ssl.state().progress.want = None;
+pub fn judge(ssl: &SSL, chain: &Chain) -> Result<Peer, Stop> {
+    let is_server = ssl.is_server();
     if !is_server {
-        peer::show_chain(&mut ssl.state(), chain);
+        peer::show_chain(ssl, chain);
     }
     let mut scrutiny = scrutiny(ssl);
     let Some((result, error)) = run(ssl, chain) else {
-        ssl.state().progress.verify_result = VerifyError::UNSPECIFIED.0.into();
-        return Verdict::Refuse(Failure::Unverified(VerifyError::UNSPECIFIED));
+        ssl.state().shown.verify_result = VerifyError::UNSPECIFIED.0.into();
+        return Err(Failure::Unverified(VerifyError::UNSPECIFIED).into());
     };
-    ssl.state().progress.verify_result = error.into();
+    ssl.state().shown.verify_result = error.into();
     // A callback may have changed the mode.
     let mode = effective_mode(ssl);
     scrutiny.mode &= mode;
-    let wants_retry = ssl.state().progress.want.take() == Some(SSL_RETRY_VERIFY);
+    let wants_retry = ssl.connection.status(|status| status.want.take()) == Some(Want::Answer(Pause::Verdict));
     if result <= 0 && (is_server || !mode.is_empty()) {
-        return Verdict::Refuse(Failure::Unverified(VerifyError(error)));
+        return Err(Failure::Unverified(VerifyError(error)).into());
     } else if wants_retry && is_server {
-        return Verdict::Refuse(Failure::Internal("only a client can retry verification".into()));
+        return Err(Failure::Internal("only a client can retry verification".into()).into());
     } else if wants_retry && result > 0 {
-        return Verdict::Retry;
+        return Err(Stop::Paused(Pause::Verdict));
     } else if !chain.first().is_some_and(|leaf| may_sign(ssl, leaf)) {
-        return Verdict::Refuse(Failure::KeyNotForSigning);
+        return Err(Failure::KeyNotForSigning.into());
     }
     ERR_clear_error();
-    let state = &mut *ssl.state();
-    if is_server {
-        peer::show_chain(state, chain);
-    }
-    state.progress.peer = chain.first().cloned();
-    Verdict::Accept(Peer { chain: chain.clone(), result: error, scrutiny })
+    let peer = Peer { chain: chain.clone(), result: error, scrutiny };
+    peer::show(ssl, &peer);
+    Ok(peer)
 }
 
 pub extern "C-unwind" fn SSL_get_ex_data_X509_STORE_CTX_idx() -> c_int {
@@ -224,14 +239,8 @@ pub extern "C-unwind" fn SSL_verify_client_post_handshake(_ssl: Ptr<SSL>) -> c_i
     guard(0, || Err(unsupported("post-handshake authentication")))
 }
 
-/// Queues an error if `enable` is set: the extension is never offered.
-pub extern "C-unwind" fn SSL_CTX_set_post_handshake_auth(_context: Ptr<SSL_CTX>, enable: c_int) {
-    SSL_set_post_handshake_auth(Ptr::NULL, enable);
-}
+/// It only permits something: the extension is never offered, so no server asks.
+pub extern "C-unwind" fn SSL_CTX_set_post_handshake_auth(_context: Ptr<SSL_CTX>, _enable: c_int) {}
 
-/// Queues an error if `enable` is set: the extension is never offered.
-pub extern "C-unwind" fn SSL_set_post_handshake_auth(ssl: Ptr<SSL>, enable: c_int) {
-    if enable != 0 {
-        SSL_verify_client_post_handshake(ssl);
-    }
-}
+/// It only permits something: the extension is never offered, so no server asks.
+pub extern "C-unwind" fn SSL_set_post_handshake_auth(_ssl: Ptr<SSL>, _enable: c_int) {}

@@ -1,0 +1,215 @@
+//! The commands that a context and a connection both take.
+
+use std::mem::{MaybeUninit, replace, transmute};
+
+use super::super::agreed::{group_of_nid, hash_nid, key_nid};
+use super::super::credentials::{select_certificate, step_certificate, use_issuers};
+use super::super::dh::use_group;
+use super::super::objects::{DH, DhCallback, MessageCallback};
+use super::super::prelude::*;
+use crate::ffi::standalone::x509::store::X509_STORE;
+use crate::tls::config::Modes;
+use crate::tls::group::Group;
+use crate::tls::record::MAX_PLAINTEXT_BYTES;
+use crate::tls::scheme::{self, Scheme};
+
+pub type AnyCallback = Option<unsafe extern "C-unwind" fn()>;
+
+const MIN_FRAGMENT_BYTES: usize = 512;
+
+/// The commands that ask for something that we cannot do.
+const LACKING: [c_int; 11] = [
+    SSL_CTRL_SET_TLSEXT_DEBUG_CB,
+    SSL_CTRL_SET_TLSEXT_STATUS_REQ_EXTS,
+    SSL_CTRL_SET_TLSEXT_STATUS_REQ_IDS,
+    SSL_CTRL_SET_TLS_EXT_SRP_USERNAME_CB,
+    SSL_CTRL_SET_SRP_GIVE_CLIENT_PWD_CB,
+    SSL_CTRL_SET_TLS_EXT_SRP_USERNAME,
+    SSL_CTRL_SET_TLS_EXT_SRP_STRENGTH,
+    SSL_CTRL_SET_TLS_EXT_SRP_PASSWORD,
+    SSL_CTRL_SET_CLIENT_CERT_TYPES,
+    SSL_CTRL_BUILD_CERT_CHAIN,
+    SSL_CTRL_SET_SPLIT_SEND_FRAGMENT,
+];
+
+fn unknown(command: c_int) -> Result<c_long, Fault> {
+    if LACKING.contains(&command) { Err(unsupported(format_args!("control {command}"))) } else { Ok(0) }
+}
+
+/// # Safety
+/// `place` is NULL or a place for a `T`.
+pub unsafe fn give<T>(place: *mut c_void, value: T) -> c_long {
+    // SAFETY: the caller's promise.
+    unsafe { place.cast::<MaybeUninit<T>>().as_mut() }.map(|place| place.write(value)).is_some().into()
+}
+
+/// A bound may name a version that we lack. If it leaves none, the handshake says so.
+fn version_bound(number: c_long) -> Result<u16, Fault> {
+    match c_int::try_from(number) {
+        Ok(0 | SSL3_VERSION..=TLS1_3_VERSION) => Ok(number as u16),
+        _ => Err(SSL_R_UNSUPPORTED_PROTOCOL.with(format_args!("version {number:#x}"))),
+    }
+}
+
+/// Those that we lack are left out of a list, so that it still excludes what it does not name.
+fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>, what: &str) -> Result<Vec<T>, Fault> {
+    let mut kept = Vec::new();
+    for item in items {
+        kept.extend(Some(item).filter(|item| !kept.contains(item)));
+    }
+    if kept.is_empty() { Err(unsupported(format_args!("all of these {what}"))) } else { Ok(kept) }
+}
+
+/// # Safety
+/// `pointer` is NULL or has `count` ints.
+unsafe fn integers(pointer: *mut c_void, count: c_long) -> Result<Vec<c_int>, Fault> {
+    // SAFETY: the caller's promise.
+    let list = unsafe { bytes(pointer, count.saturating_mul(size_of::<c_int>() as c_long)) }.need()?;
+    Ok(list.as_chunks().0.iter().copied().map(c_int::from_ne_bytes).collect())
+}
+
+/// # Safety
+/// `pointer` is a C string, or else `count` ints that are pairs of a hash and a key type.
+unsafe fn schemes(pointer: *mut c_void, count: Option<c_long>) -> Result<Option<Vec<&'static Scheme>>, Fault> {
+    let find = |pair: &[c_int]| scheme::ALL.iter().find(|scheme| *pair == [hash_nid(scheme), key_nid(scheme)]);
+    // SAFETY: the caller's promise.
+    let listed = unsafe {
+        match count {
+            Some(count) => integers(pointer, count)?.chunks(2).filter_map(find).collect(),
+            None => Scheme::parse_list(counted_text(pointer, 0).need()?),
+        }
+    };
+    distinct(listed, "signature algorithms").map(Some)
+}
+
+/// # Safety
+/// `pointer` is NULL or a store, and with a number of 0 the caller gives up its reference.
+unsafe fn store(pointer: *mut c_void, number: c_long) -> Option<Arc<X509_STORE>> {
+    // SAFETY: the caller's promise.
+    unsafe { if number == 0 { Released::from_raw(pointer.cast()).take() } else { Ptr::from_raw(pointer.cast()).arc() } }
+}
+
+/// The commands on certificates and stores. A store that is replaced goes to `old`.
+///
+/// # Safety
+/// `pointer` is what the manual asks for with `command`.
+unsafe fn on_certificates(
+    settings: &mut Settings,
+    command: c_int,
+    number: c_long,
+    pointer: *mut c_void,
+    old: &mut Option<Arc<X509_STORE>>,
+) -> Result<c_long, Fault> {
+    // SAFETY: the caller's promise. With a number of 0, and on success, it gives up its certificates.
+    unsafe {
+        match command {
+            SSL_CTRL_SET_VERIFY_CERT_STORE => *old = replace(&mut settings.verify_store, store(pointer, number)),
+            SSL_CTRL_SET_CHAIN_CERT_STORE => *old = replace(&mut settings.chain_store, store(pointer, number)),
+            SSL_CTRL_GET_VERIFY_CERT_STORE => return Ok(give(pointer, lend_arc(settings.verify_store.as_ref()))),
+            SSL_CTRL_GET_CHAIN_CERT_STORE => return Ok(give(pointer, lend_arc(settings.chain_store.as_ref()))),
+            SSL_CTRL_GET_CHAIN_CERTS => return Ok(give(pointer, settings.credentials.slot().issuers.lend())),
+            SSL_CTRL_SELECT_CURRENT_CERT => {
+                return Ok(select_certificate(settings, pointer.cast::<X509>().as_ref()).into());
+            }
+            SSL_CTRL_SET_CURRENT_CERT => return Ok(step_certificate(settings, number).into()),
+            SSL_CTRL_CHAIN_CERT => {
+                use_issuers(settings, vec![Ptr::<X509>::from_raw(pointer.cast()).arc().need()?], false)?;
+                drop((number == 0).then(|| Released::<X509>::from_raw(pointer.cast())));
+            }
+            SSL_CTRL_CHAIN => {
+                let chain = pointer.cast::<Stack<X509>>();
+                use_issuers(settings, chain.as_ref().map(Stack::to_arcs).unwrap_or_default(), true)?;
+                drop((number == 0 && !chain.is_null()).then(|| OwnedStack::adopt(Box::from_raw(chain))));
+            }
+            _ => return unknown(command),
+        }
+    }
+    Ok(1)
+}
+
+/// # Safety
+/// `pointer` is what the manual asks for with `command`.
+pub unsafe fn control(
+    owner: &impl Owner,
+    command: c_int,
+    number: c_long,
+    pointer: *mut c_void,
+) -> Result<c_long, Fault> {
+    // A store's callbacks run after the lock is released.
+    let mut old_store = None;
+    let settings = &mut *owner.settings();
+    let (config, io, size) = (&mut settings.config, &mut settings.io, usize::try_from(number).ok());
+    match command {
+        SSL_CTRL_MODE | SSL_CTRL_CLEAR_MODE => {
+            io.modes.set(Modes::from_bits_truncate(number), command == SSL_CTRL_MODE);
+            return Ok(io.modes.bits());
+        }
+        SSL_CTRL_GET_READ_AHEAD => return Ok(io.reads_ahead.into()),
+        SSL_CTRL_SET_READ_AHEAD => return Ok(replace(&mut io.reads_ahead, number != 0).into()),
+        SSL_CTRL_SET_MAX_SEND_FRAGMENT => match size {
+            Some(size @ MIN_FRAGMENT_BYTES..=MAX_PLAINTEXT_BYTES) => io.max_fragment = size,
+            _ => return Ok(0),
+        },
+        SSL_CTRL_GET_MAX_CERT_LIST => return Ok(config.max_chain_bytes as c_long),
+        SSL_CTRL_SET_MAX_CERT_LIST => {
+            return Ok(size.map_or(0, |size| replace(&mut config.max_chain_bytes, size) as c_long));
+        }
+        SSL_CTRL_SET_MSG_CALLBACK_ARG => settings.message_callback.1 = pointer,
+        SSL_CTRL_GET_MIN_PROTO_VERSION => return Ok(config.min_version.into()),
+        SSL_CTRL_GET_MAX_PROTO_VERSION => return Ok(config.max_version.into()),
+        SSL_CTRL_SET_MIN_PROTO_VERSION => config.min_version = version_bound(number)?,
+        SSL_CTRL_SET_MAX_PROTO_VERSION => config.max_version = version_bound(number)?,
+        SSL_CTRL_GET_TLSEXT_STATUS_REQ_TYPE => {
+            return Ok(if settings.wants_staple { TLSEXT_STATUSTYPE_ocsp.into() } else { -1 });
+        }
+        SSL_CTRL_SET_TLSEXT_STATUS_REQ_TYPE => match c_int::try_from(number) {
+            Ok(kind @ (-1 | TLSEXT_STATUSTYPE_ocsp)) => settings.wants_staple = kind != -1,
+            _ => return Err(unsupported(format_args!("status type {number}"))),
+        },
+        SSL_CTRL_SET_DH_AUTO => config.dh_auto = number != 0,
+        SSL_CTRL_SET_TMP_DH => {
+            // SAFETY: this takes a group.
+            let group = unsafe { pointer.cast::<DH>().as_ref() }.need()?;
+            use_group(settings, lock(&group.0).as_ref().need()?)?
+        }
+        SSL_CTRL_SET_TMP_ECDH => return Err(unsupported("a curve from a key")),
+        SSL_CTRL_SET_GROUPS_LIST => {
+            // SAFETY: this takes a C string.
+            config.groups = distinct(Group::parse_list(unsafe { counted_text(pointer, 0) }.need()?), "groups")?
+        }
+        SSL_CTRL_SET_GROUPS => {
+            // SAFETY: this takes that many ints.
+            config.groups =
+                distinct(unsafe { integers(pointer, number) }?.into_iter().filter_map(group_of_nid), "groups")?;
+        }
+        SSL_CTRL_SET_SIGALGS | SSL_CTRL_SET_SIGALGS_LIST => {
+            // SAFETY: these take that many ints, and a C string.
+            config.schemes = unsafe { schemes(pointer, (command == SSL_CTRL_SET_SIGALGS).then_some(number)) }?;
+        }
+        SSL_CTRL_SET_CLIENT_SIGALGS | SSL_CTRL_SET_CLIENT_SIGALGS_LIST => {
+            // SAFETY: as above.
+            config.client_schemes =
+                unsafe { schemes(pointer, (command == SSL_CTRL_SET_CLIENT_SIGALGS).then_some(number)) }?;
+        }
+        // SAFETY: the caller's promise.
+        _ => return unsafe { on_certificates(settings, command, number, pointer, &mut old_store) },
+    }
+    Ok(1)
+}
+
+/// # Safety
+/// `callback` has the type that goes with `command`.
+pub unsafe fn set_callback(owner: &impl Owner, command: c_int, callback: AnyCallback) -> Result<c_long, Fault> {
+    let mut settings = owner.settings();
+    // SAFETY: the caller's promise.
+    unsafe {
+        match command {
+            SSL_CTRL_SET_TMP_DH_CB => settings.dh_callback = transmute::<AnyCallback, DhCallback>(callback),
+            SSL_CTRL_SET_MSG_CALLBACK => {
+                settings.message_callback.0 = transmute::<AnyCallback, MessageCallback>(callback)
+            }
+            _ => return unknown(command),
+        }
+    }
+    Ok(1)
+}

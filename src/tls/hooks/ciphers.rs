@@ -1,0 +1,119 @@
+//! Stands between rustls and its own ciphers.
+//!
+//! A connection must see a message before rustls acts on it, so it gets the read key, and rustls gets
+//! records that are already decrypted. Writing stays with rustls, and the connection is shown the plaintext.
+
+use std::ffi::CString;
+use std::fmt::Write;
+
+use rustls::crypto::cipher::*;
+use rustls::{ConnectionTrafficSecrets, ContentType, Error, KeyLog, ProtocolVersion};
+
+use super::state::{HookState, ReadKey};
+use crate::tls::alert::Alert;
+
+/// One of rustls's ciphers, or its writing half.
+pub struct Hooked<T>(pub T);
+
+impl MessageEncrypter for Hooked<Box<dyn MessageEncrypter>> {
+    /// This is also where an encrypted alert becomes the one that OpenSSL would send.
+    fn encrypt(&mut self, message: OutboundPlainMessage, sequence: u64) -> Result<OutboundOpaqueMessage, Error> {
+        if message.typ == ContentType::ApplicationData {
+            return self.0.encrypt(message, sequence);
+        }
+        let mut plaintext = message.payload.to_vec();
+        HookState::with(|state| {
+            if let Some(alert) = state.alert.take_if(|_| message.typ == ContentType::Alert) {
+                plaintext = vec![Alert::FATAL, alert.0];
+            }
+            state.encrypted.push((message.typ.into(), plaintext.clone()));
+            Some(())
+        });
+        self.0.encrypt(OutboundPlainMessage { payload: plaintext[..].into(), ..message }, sequence)
+    }
+
+    fn encrypted_payload_len(&self, length: usize) -> usize {
+        self.0.encrypted_payload_len(length)
+    }
+}
+
+/// What rustls holds in place of a read key. It passes a record only if that very key has decrypted it.
+struct Receipt {
+    epoch: Option<u64>,
+    /// rustls parses a message by this.
+    version: ProtocolVersion,
+}
+
+impl MessageDecrypter for Receipt {
+    fn decrypt<'a>(&mut self, mut record: InboundOpaqueMessage<'a>, _: u64) -> Result<InboundPlainMessage<'a>, Error> {
+        let decrypted = HookState::with(|state| state.decrypted.take()).filter(|found| Some(found.0) == self.epoch);
+        record.typ = decrypted.ok_or(Error::DecryptError)?.1.into();
+        record.version = self.version;
+        Ok(record.into_plain_message())
+    }
+}
+
+fn keep_read_key(cipher: Box<dyn MessageDecrypter>, version: ProtocolVersion) -> Box<dyn MessageDecrypter> {
+    let epoch = HookState::with(|state| {
+        let epoch = state.read_key.as_ref().map_or(0, |old| old.epoch) + 1;
+        state.read_key = Some(ReadKey { cipher, epoch, sequence: 0 });
+        Some(epoch)
+    });
+    Box::new(Receipt { epoch, version })
+}
+
+impl Tls13AeadAlgorithm for Hooked<&'static dyn Tls13AeadAlgorithm> {
+    fn encrypter(&self, key: AeadKey, iv: Iv) -> Box<dyn MessageEncrypter> {
+        Box::new(Hooked(self.0.encrypter(key, iv)))
+    }
+
+    fn decrypter(&self, key: AeadKey, iv: Iv) -> Box<dyn MessageDecrypter> {
+        keep_read_key(self.0.decrypter(key, iv), ProtocolVersion::TLSv1_3)
+    }
+
+    fn key_len(&self) -> usize {
+        self.0.key_len()
+    }
+
+    fn extract_keys(&self, _: AeadKey, _: Iv) -> Result<ConnectionTrafficSecrets, UnsupportedOperationError> {
+        Err(UnsupportedOperationError)
+    }
+}
+
+impl Tls12AeadAlgorithm for Hooked<&'static dyn Tls12AeadAlgorithm> {
+    fn encrypter(&self, key: AeadKey, iv: &[u8], extra: &[u8]) -> Box<dyn MessageEncrypter> {
+        Box::new(Hooked(self.0.encrypter(key, iv, extra)))
+    }
+
+    fn decrypter(&self, key: AeadKey, iv: &[u8]) -> Box<dyn MessageDecrypter> {
+        keep_read_key(self.0.decrypter(key, iv), ProtocolVersion::TLSv1_2)
+    }
+
+    fn key_block_shape(&self) -> KeyBlockShape {
+        self.0.key_block_shape()
+    }
+
+    fn extract_keys(
+        &self,
+        _: AeadKey,
+        _: &[u8],
+        _: &[u8],
+    ) -> Result<ConnectionTrafficSecrets, UnsupportedOperationError> {
+        Err(UnsupportedOperationError)
+    }
+}
+
+/// Writes secrets in the format of `SSLKEYLOGFILE`.
+#[derive(Debug)]
+pub struct KeyLogHook;
+
+impl KeyLog for KeyLogHook {
+    fn log(&self, label: &str, client_random: &[u8], secret: &[u8]) {
+        let mut line = label.to_owned();
+        for field in [client_random, secret] {
+            line.push(' ');
+            field.iter().for_each(|byte| _ = write!(line, "{byte:02x}"));
+        }
+        HookState::with(|state| CString::new(line).ok().map(|line| state.key_log.push(line)));
+    }
+}
