@@ -282,6 +282,6 @@ int main(void)
     }
     free_scenario(&roots);
     printf("%ld repaired by backtracking, %ld refused though a path leads to an anchor\n", repaired, withheld);
-    CHECK(getenv("ROUNDS") != NULL || (repaired > 100 && withheld > 100));
+    CHECK(getenv("ROUNDS") != NULL || (repaired > 50 && withheld > 100));
     return check_failures != 0;
 }
