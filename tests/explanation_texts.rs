@@ -87,6 +87,29 @@ fn a_ca_in_a_folder_that_is_not_hashed_is_named() {
 }
 
 #[test]
+fn a_trusted_folder_that_is_missing_or_has_a_dead_link_is_named() {
+    let folder = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("dead-link");
+    let _ = fs::remove_dir_all(&folder);
+    let scene = Plan::with(|plan| plan.trusts_root = false);
+    scene.store.add_directory(folder.clone(), Format::Pem);
+    assert!(examine(&scene).failures[0].detail.contains("dead-link cannot be opened"));
+    fs::create_dir(&folder).unwrap();
+    let hashed = format!("{:08x}.0", scene.untrusted[0].canonical_issuer().directory_hash());
+    std::os::unix::fs::symlink("removed.pem", folder.join(hashed)).unwrap();
+    assert!(examine(&scene).failures[0].detail.contains("a link that leads nowhere"));
+}
+
+#[test]
+fn a_leaf_that_comes_after_its_ca_is_pointed_out() {
+    let explanation = examine(&Plan::with(|plan| {
+        plan.leaf.add(alt_names([dns("a.test")]));
+        std::mem::swap(&mut plan.leaf, &mut plan.ca);
+        plan.params.identities.set_host(b"a.test", true);
+    }));
+    assert!(explanation.failures[0].advice.contains("must come first"));
+}
+
+#[test]
 fn another_verifiers_error_comes_first_even_if_we_do_not_find_it() {
     let scene = Plan::with(|plan| (plan.leaf.end, plan.root.start) = (PAST, FUTURE));
     let errors = |error| {

@@ -77,6 +77,10 @@ pub(super) fn unanchored(case: Case) -> Account {
 fn store_trouble(case: Case) -> Option<String> {
     case.sources.origins(case.request).iter().find_map(|origin| match origin {
         Origin::FailedFile(path) => Some(format!("the trust file {} could not be loaded", words::path(path))),
+        Origin::File { path, certificates: 0, crls: 0 } => {
+            Some(format!("the trust file {} holds no certificate", words::path(path)))
+        }
+        Origin::Directory(folder) if case.may_read_files => folders::obstacle(folder, case.certificate()),
         _ => None,
     })
 }
@@ -93,8 +97,8 @@ fn unhashed(case: Case) -> Option<Account> {
         Some(if stored.is_empty() {
             Account::new(
                 format!(
-                    "{issuer} is in {file}, but is not hashed: a trusted folder is searched only for a PEM file named {:08x}.0",
-                    top.canonical_issuer().directory_hash()
+                    "{issuer} is in {file}, but is not hashed: a trusted folder is searched only for a PEM file named {}",
+                    folders::hashed_name(top)
                 ),
                 format!("keep it in PEM, in a file of its own that ends in .pem, and run `openssl rehash {}`", words::path(folder)),
             )

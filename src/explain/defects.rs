@@ -14,7 +14,9 @@ pub(super) fn among(extensions: Extensions, readings: &[(&[u8], bool)]) -> Optio
     readings.iter().find_map(|(oid, decoded)| match occurrences(extensions, oid) {
         1 if !decoded => Some(format!("the extension {} is malformed", words::oid(oid))),
         0 | 1 => None,
-        times => Some(format!("the extension {} is repeated, {times} times where once is allowed", words::oid(oid))),
+        times => {
+            Some(format!("the extension {} is repeated: it appears {times} times, and may only once", words::oid(oid)))
+        }
     })
 }
 

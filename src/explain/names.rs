@@ -8,7 +8,7 @@ use crate::cert::policies::Policies;
 use crate::cert::{Certificate, oid};
 use crate::identity::explain::explain_any;
 use crate::identity::settings::ClientHints;
-use crate::identity::{Mismatch, Reference, Rules};
+use crate::identity::{Mismatch, Reference, Rules, check};
 use crate::verify::VerifyError;
 use crate::verify::refusal::{NameKind, Place, Violation};
 
@@ -34,7 +34,12 @@ fn uncovered(case: Case, references: &[Reference], rules: Rules) -> Account {
         Reference::Mail(_) => "email",
         _ => "DNS",
     };
+    let fits = |other: &Certificate| references.iter().any(|reference| check(other, *reference, rules).is_ok());
+    let is_misplaced = case.certificate().profile().is_ca() && case.request.untrusted.iter().any(|other| fits(other));
     let advice = match explanation.verdict {
+        _ if is_misplaced => {
+            "this is a CA, and a later certificate has that name: the leaf must come first in the chain".to_owned()
+        }
         Err(Mismatch::IpAsHostName) => {
             "the program should check an address as one, with X509_VERIFY_PARAM_set1_ip_asc".to_owned()
         }
@@ -80,7 +85,7 @@ pub(super) fn constraint(case: Case, violation: &Violation) -> Account {
     let bases = || violation.subtrees.iter().filter_map(|subtree| subtree.base());
     let subtrees = words::list(bases().map(words::general_name));
     let drop_name =
-        case.reissue("without that name, which refuses it for all its names, or by a CA that may issue for it");
+        case.reissue("without that name, or by a CA that may issue for it; one such name spoils it for all");
     let fix_ca = "have that CA certificate reissued with the constraint corrected or left out".to_owned();
     let (detail, advice) = match violation.error {
         VerifyError::PERMITTED_VIOLATION => {

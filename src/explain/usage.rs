@@ -73,7 +73,7 @@ pub(super) fn purpose(case: Case, purpose: Purpose, unmet: Unmet) -> Account {
                 ExtendedUsage::MAIL => "emailProtection",
                 _ => "serverAuth",
             };
-            let reach = if case.is_leaf() { "" } else { " in every CA above it that lists usages" };
+            let reach = if case.is_leaf() { "" } else { " in each CA of its chain that lists usages" };
             let is_any = certificate.profile().extended_usage.is_some_and(|usage| usage.contains(ExtendedUsage::ANY));
             let any = if is_any { "; anyExtendedKeyUsage does not stand in for it" } else { "" };
             Account::new(
