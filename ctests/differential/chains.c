@@ -170,16 +170,21 @@ static Run verify(Side side, const Scenario *scenario, const Objects *objects, c
 
 static long accepted, refused, backtracked;
 
+static int is_clean(const Run *run)
+{
+    return run->result > 0 && run->errors == 0;
+}
+
 static void compare(const Scenario *scenario, const Objects objects[], const Options *options)
 {
     Run expected = verify(OPENSSL, scenario, &objects[OPENSSL], options, ~0ul);
 
-    (expected.result > 0 && expected.errors == 0 ? &accepted : &refused)[0]++;
+    (is_clean(&expected) ? &accepted : &refused)[0]++;
     for (Side side = HOSTED; side <= LAST_SIDE; side++) {
         Run run = verify(side, scenario, &objects[side], options, ~0ul), wanted = expected;
 
         /* Where we backtrack, OpenSSL must say the same when it is given only the path that we chose. */
-        if (side == STANDALONE && strcmp(run.trace, wanted.trace) != 0 && !(options->flags & X509_V_FLAG_NO_ALT_CHAINS)) {
+        if (uses_our_verifier(side) && strcmp(run.trace, wanted.trace) != 0 && !(options->flags & X509_V_FLAG_NO_ALT_CHAINS)) {
             Options direct = *options;
             Scenario narrowed = *scenario;
 
@@ -196,6 +201,9 @@ static void compare(const Scenario *scenario, const Objects objects[], const Opt
             if (verify(OPENSSL, &narrowed, &objects[OPENSSL], &direct, run.chain).result <= 0)
                 wanted = expected;
         }
+        /* Our verifier reports as OpenSSL 3.0 does. It must only accept nothing that a later host refuses. */
+        if (LAST_SIDE == HOSTED && uses_our_verifier(side) && (!is_clean(&run) || is_clean(&expected)))
+            continue;
         if (!CHECK_STR(run.trace, strcmp(run.trace, wanted.trace) == 0 ? wanted.trace : expected.trace))
             fprintf(stderr, "  %s, length %d,%s\n  flags %#lx less %#lx, purpose %d, trust %d, depth %d, level %d, policy %s, stack %d\n",
                     SIDE_NAMES[side], scenario->length, scenario->description, options->flags, options->cleared, options->purpose,

@@ -32,6 +32,14 @@ static inline void *our_symbol(const char *name, Side side)
 /* Standalone follows OpenSSL 3.0, so on a later host only the hosted side is compared. */
 #define LAST_SIDE (OPENSSL_VERSION_MAJOR == 3 && OPENSSL_VERSION_MINOR == 0 ? STANDALONE : HOSTED)
 
+/* Whether our own verifier judges the chains of `side`. */
+static inline int uses_our_verifier(Side side)
+{
+    const char *verifier = getenv("X509CHECK_VERIFIER");
+
+    return side == STANDALONE || (side == HOSTED && verifier != NULL && strcmp(verifier, "rust") == 0);
+}
+
 static uint64_t random_state;
 
 static inline long setting(const char *name, long fallback)

@@ -62,7 +62,18 @@ digest=$(openssl x509 -in server.pem -noout -pubkey | openssl pkey -pubin -outfo
 dane=(-dane_tlsa_domain wrong.test -dane_tlsa_rrdata "3 1 1 $digest")
 X509CHECK_POLICY=rfc9525 check "DANE keeps its exemption" prints "DANE TLSA 3 1 1" s_client "${dane[@]}" -dane_ee_no_namechecks
 check "DANE without it checks the name" fails_with "num=62" s_client "${dane[@]}"
-unset X509CHECK_REQUIRE_NAME
+X509CHECK_VERIFIER=rust check "DANE is the host's under rust too" fails_with "num=65" \
+	s_client -dane_tlsa_domain www.example.com -dane_tlsa_rrdata "3 1 1 ${digest//?/0}"
+check "and that is logged" grep '"stepped_aside","rule":"dane"' "$log"
+
+export X509CHECK_REQUIRE_NAME=known
+for verifier in host rust; do
+	export X509CHECK_VERIFIER=$verifier
+	check "known, $verifier: the server name" logged '"match"' prints "Verified peername: localhost" s_client -verify_hostname localhost
+	check "known, $verifier: a wrong one" logged '"refuse"' fails_with "num=62" s_client -servername wrong.test
+	check "known, $verifier: none" logged '"unverified","rule":"no_server_name"' prints "Verification: OK" s_client -noservername
+done
+unset X509CHECK_REQUIRE_NAME X509CHECK_VERIFIER
 
 if [ -z "${OPENSSL_PREFIX:-}" ]; then
 	check "Python: the right name" logged '"match"' prints connected python_client www.example.com
@@ -76,7 +87,9 @@ if [ -z "${OPENSSL_PREFIX:-}" ]; then
 	check "curl: the right name, by us" logged '"match"' prints "<HTML>" curl_client www.example.com
 	check "curl: a wrong name, by us" logged '"refuse"' fails_with "\(60\).*hostname mismatch" curl_client wrong.test
 	check "curl: with verification off it connects" prints "<HTML>" curl_client wrong.test --insecure
-	check "curl: and that is logged" grep '"verdict":"unverified"' "$log"
+	check "curl: and that is logged" grep '"verdict":"unverified","rule":"verification_off"' "$log"
+	preloaded openssl s_client -connect "127.0.0.1:$port" -CAfile root.pem </dev/null >/dev/null 2>&1
+	check "a client that may read the result later is not called off" grep '"unverified","rule":"left_to_program"' "$log"
 	unset X509CHECK_REQUIRE_NAME
 fi
 

@@ -131,8 +131,10 @@ impl Profile {
         if let Some(authority) = &self.authority_key_id {
             authority.compare(certificate, self.subject_key_id.as_deref()).ok()?;
         }
-        let algorithm = SignatureAlgorithm::identify(certificate.inner_algorithm()?)?;
-        certificate.public_key()?.suits(algorithm).then_some(())
+        let (key, algorithm) = (certificate.public_key(), SignatureAlgorithm::identify(certificate.inner_algorithm()?));
+        let is_foreign = (key.is_none() && certificate.foreign.key_bits.is_some())
+            || (algorithm.is_none() && certificate.foreign.signature_bits.is_some());
+        (is_foreign || key?.suits(algorithm?)).then_some(())
     }
 
     fn absorb(&mut self, extension: Extension) -> Result<()> {

@@ -108,6 +108,12 @@ pub fn containing(objects: &[Object], address: usize) -> Option<&Object> {
     objects.iter().find(|object| object.addresses.contains(&address))
 }
 
+/// The first libssl that is built on the libcrypto at these addresses.
+pub fn libssl_on(libcrypto: &Range<usize>) -> Option<Scope> {
+    let is_on_it = |scope: &Scope| scope.symbol(CRYPTO_MARKER).is_some_and(|at| libcrypto.contains(&at.addr().get()));
+    objects().iter().filter(|object| object.defines(SSL_MARKER).is_some()).filter_map(Object::scope).find(is_on_it)
+}
+
 /// # Safety
 /// `info` comes from `dl_iterate_phdr`, whose callback is still running.
 unsafe fn describe(info: &libc::dl_phdr_info) -> Object {

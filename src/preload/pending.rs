@@ -2,6 +2,9 @@
 
 use crate::verify::VerifyError as Error;
 
+/// `X509_V_OK`.
+pub const NO_ERROR: Error = Error(0);
+
 /// In the order in which OpenSSL checks names.
 const NAME_ERRORS: [Error; 3] = [Error::HOSTNAME_MISMATCH, Error::EMAIL_MISMATCH, Error::IP_ADDRESS_MISMATCH];
 

@@ -12,6 +12,21 @@ impl Release {
         matches!(self.0, 3 | 4)
     }
 
+    /// Whether we have compared our stores and our verifier with its own, or with a later one's.
+    pub fn is_tested(self) -> bool {
+        self <= Self(4, 1)
+    }
+
+    /// From 4.0 a store is a hash table, which it gives up for good when asked for its stack of objects.
+    pub fn keeps_objects_in_a_stack(self) -> bool {
+        self < Self(4, 0)
+    }
+
+    /// Before 3.2, adding an object to a store sorts those that it has.
+    pub fn sorts_before_adding(self) -> bool {
+        self < Self(3, 2)
+    }
+
     /// From 4.0 the parameters hold lists of addresses and mailboxes, and host flags apply to mail.
     pub fn has_identity_lists(self) -> bool {
         self >= Self(4, 0)

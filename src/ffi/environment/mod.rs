@@ -108,6 +108,16 @@ pub fn settings() -> &'static Settings {
     SETTINGS.get_or_init(|| keeping_errno(|| uncancelled(read_settings)))
 }
 
+/// `X509CHECK_DEFER_CAS`, which is needed before the first check and so must not fix the other settings.
+pub fn defers_cas() -> bool {
+    static DEFERS: OnceLock<bool> = OnceLock::new();
+    let read = || {
+        let Startup { sources, program } = startup();
+        sources.updated(variable).settings(program).defers_cas()
+    };
+    *DEFERS.get_or_init(|| keeping_errno(|| uncancelled(read)))
+}
+
 #[cold]
 fn read_settings() -> Settings {
     let Startup { sources, program: started } = startup();

@@ -6,7 +6,7 @@ use std::ptr::NonNull;
 use std::sync::OnceLock;
 
 use super::host::{Host, release_of};
-use crate::ffi::loader::{self, CRYPTO_MARKER, Object, Scope};
+use crate::ffi::loader::{self, CRYPTO_MARKER, Object, SSL_MARKER, Scope};
 use crate::ffi::pointer::keeping_errno;
 
 const PAGE_BYTES: usize = 4096;
@@ -17,6 +17,10 @@ const PAGE_BYTES: usize = 4096;
 pub struct Caller(usize);
 
 impl Caller {
+    pub fn ourselves() -> Self {
+        Self((Self::ourselves as *const ()).addr())
+    }
+
     /// Whether the host is calling itself, as builds without `-Bsymbolic` do through us.
     pub fn is_inside(self, host: &Host) -> bool {
         host.addresses.contains(&self.0)
@@ -46,6 +50,8 @@ pub(super) use host_or_pass_on;
 pub struct Binding {
     callers: Range<usize>,
     scope: Scope,
+    library: Range<usize>,
+    libssl: OnceLock<Scope>,
     /// `None` for a library that we do not know, to which calls pass untouched.
     pub host: Option<&'static Host>,
     next: OnceLock<&'static Binding>,
@@ -80,7 +86,7 @@ impl Binding {
         // Code outside any object, from a JIT, is remembered by its page.
         let page = caller.0 / PAGE_BYTES * PAGE_BYTES;
         let callers = calling.map_or(page..page + PAGE_BYTES, |object| object.addresses.clone());
-        let binding = Self { callers, scope: library.scope()?, host: Host::of(library), next: OnceLock::new() };
+        let binding = Self { callers, scope: library.scope()?, library: library.addresses.clone(), libssl: OnceLock::new(), host: Host::of(library), next: OnceLock::new() };
         let binding: &'static Self = Box::leak(Box::new(binding));
         let mut link = &BINDINGS;
         while link.set(binding).is_err() {
@@ -97,5 +103,29 @@ impl Binding {
         let address: NonNull<c_void> = keeping_errno(|| self.scope.symbol(name))?;
         // SAFETY: the caller's promise.
         Some(unsafe { std::mem::transmute_copy(&address) })
+    }
+
+    /// The same for a function of libssl, which may be loaded later than libcrypto.
+    ///
+    /// # Safety
+    /// `F` is a pointer to a function with that signature.
+    pub unsafe fn original_in_libssl<F: Copy>(&self, name: &CStr) -> Option<F> {
+        let address = keeping_errno(|| {
+            let libssl = self.libssl.get().copied().or_else(|| self.find_libssl())?;
+            self.libssl.get_or_init(|| libssl).symbol(name)
+        })?;
+        // SAFETY: the caller's promise.
+        Some(unsafe { std::mem::transmute_copy(&address) })
+    }
+
+    /// A libssl that came with the caller may be bound to another's libcrypto, which the loader met first.
+    #[cold]
+    fn find_libssl(&self) -> Option<Scope> {
+        let objects = loader::objects();
+        let libssl_in = |scope: Option<Scope>| loader::containing(&objects, scope?.symbol(SSL_MARKER)?.addr().get())?.scope();
+        let major = |scope| release_of(scope).map(|release| release.0);
+        let global = libssl_in(Scope::global()).filter(|global| major(*global) == major(self.scope));
+        let own = || libssl_in(loader::containing(&objects, self.callers.start).and_then(Object::scope));
+        global.or_else(own).or_else(|| loader::libssl_on(&self.library))
     }
 }

@@ -3,59 +3,84 @@
 use std::ffi::CStr;
 use std::ptr::null_mut;
 
+use super::certificate::HostCertificate;
 use super::context::Context;
 use super::functions::{Opaque, Ssl};
 use super::host::Host;
-use crate::ffi::loader::{self, CRYPTO_MARKER, SSL_MARKER};
+use super::param;
+use crate::ffi::loader;
 use crate::ffi::pointer::keeping_errno;
 use crate::ffi::socket::peer_address;
-use crate::identity::settings::ClientHints;
-use crate::preload::names::Tls;
+use crate::identity::settings::{ClientHints, Settings};
+use crate::preload::names::{self, Tls};
 
 const X509_V_OK: std::ffi::c_long = 0;
 const DANE_EE: u8 = 3;
 const DANE_FLAG_NO_DANE_EE_NAMECHECKS: std::ffi::c_ulong = 1;
 
+/// A connection that is live for as long as this value is used.
 pub struct Connection {
-    functions: &'static Ssl,
-    ssl: Opaque,
+    pub host: &'static Host,
+    pub functions: &'static Ssl,
+    pub ssl: Opaque,
 }
 
 /// The libssl that is built on `host`. It may be loaded later than libcrypto.
-fn libssl(host: &Host) -> Option<&Ssl> {
+pub fn libssl(host: &Host) -> Option<&Ssl> {
     host.ssl.get().or_else(|| {
-        let found = keeping_errno(|| {
-            let objects = loader::objects();
-            let scopes: Vec<_> = objects
-                .iter()
-                .filter(|object| object.defines(SSL_MARKER).is_some())
-                .filter_map(|o| o.scope())
-                .collect();
-            let is_on_host = |scope: &&loader::Scope| {
-                scope.symbol(CRYPTO_MARKER).is_some_and(|at| host.addresses.contains(&at.addr().get()))
-            };
-            Ssl::resolve(*scopes.iter().find(is_on_host)?)
-        })?;
+        let found = keeping_errno(|| Ssl::resolve(loader::libssl_on(&host.addresses)?))?;
         Some(host.ssl.get_or_init(|| found))
     })
 }
 
 impl Connection {
+    /// # Safety
+    /// `ssl` is NULL or a connection of the libssl on `host`, which lives as long as the result is used.
+    pub unsafe fn new(host: &'static Host, ssl: Opaque) -> Option<Self> {
+        (!ssl.is_null()).then_some(Self { host, functions: libssl(host)?, ssl })
+    }
+
     pub fn of(context: Context) -> Option<Self> {
-        let functions = libssl(context.host)?;
+        let host = context.host;
         // SAFETY: libssl keeps the connection at this index, and nobody else uses it.
-        let ssl = unsafe {
-            let index = (functions.SSL_get_ex_data_X509_STORE_CTX_idx)();
-            (context.host.crypto.X509_STORE_CTX_get_ex_data)(context.raw(), index)
-        };
-        (!ssl.is_null()).then_some(Self { functions, ssl })
+        unsafe {
+            let index = (libssl(host)?.SSL_get_ex_data_X509_STORE_CTX_idx)();
+            Self::new(host, (host.crypto.X509_STORE_CTX_get_ex_data)(context.raw(), index))
+        }
+    }
+
+    pub fn is_client(&self) -> bool {
+        // SAFETY: the connection is live.
+        unsafe { (self.functions.SSL_is_server)(self.ssl) == 0 }
+    }
+
+    pub fn has_verify_callback(&self) -> bool {
+        // SAFETY: the connection is live.
+        unsafe { (self.functions.SSL_get_verify_callback)(self.ssl) }.is_some()
+    }
+
+    /// Whether a client's session, if it has one, is with a server that `settings` would accept for this connection.
+    pub fn session_passes(&self, settings: &Settings) -> bool {
+        let (host, functions) = (self.host, self.functions);
+        // SAFETY: the connection holds its parameters and its session, and that its certificate.
+        unsafe {
+            let session = (functions.SSL_get_session)(self.ssl);
+            if session.is_null() || !self.is_client() {
+                return true;
+            }
+            let leaf = HostCertificate::new(host, (functions.SSL_SESSION_get0_peer)(session));
+            let wanted = param::wanted(host, (functions.SSL_get0_param)(self.ssl));
+            // A name proves nothing in a chain that failed while nobody enforced the result.
+            let is_unproven = self.verifies_peer() && (functions.SSL_get_verify_result)(self.ssl) != X509_V_OK;
+            (settings.audit || !is_unproven) && names::refusals(settings, host.release, leaf.as_ref(), &wanted, self).is_empty()
+        }
     }
 
     /// What a client knows of its server; `None` on the server side.
     pub fn client_hints(&self) -> Option<ClientHints> {
         // SAFETY: the connection is live, and its server name is NULL or a C string.
         unsafe {
-            ((self.functions.SSL_is_server)(self.ssl) == 0).then(|| ClientHints {
+            self.is_client().then(|| ClientHints {
                 server_name: (self.functions.SSL_get_servername)(self.ssl, 0)
                     .as_ref()
                     .map(|name| CStr::from_ptr(name).to_bytes().to_vec()),
@@ -83,6 +108,17 @@ impl Connection {
             depth
         };
         (depth >= 0).then_some(usage)
+    }
+}
+
+/// For a session: DANE's verdict is not kept with it.
+impl Tls for Connection {
+    fn is_exempt_from_names(&self) -> bool {
+        false
+    }
+
+    fn unnamed_server(&self) -> Option<ClientHints> {
+        self.client_hints()
     }
 }
 

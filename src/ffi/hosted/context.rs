@@ -4,23 +4,40 @@
 //! verification lives anywhere else. `X509_STORE_CTX_cleanup` frees the state.
 
 use std::cell::Cell;
-use std::ffi::{CStr, c_char, c_int};
+use std::ffi::c_int;
 use std::ptr;
 
-use super::certificate::HostCertificate;
 use super::ex_data::{self, Class};
 use super::functions::{Opaque, VerifyCallback};
 use super::host::Host;
-use crate::identity::{Reference, ip};
+use super::param;
+use super::store::Store;
 use crate::preload::names::Wanted;
-use crate::preload::pending::Pending;
-use crate::verify::VerifyError;
+use crate::preload::pending::{Pending, Refusal};
+use crate::verify::{VerifyError, VerifyFlags};
 
 #[derive(Default)]
 pub struct State {
     /// The application's callback, while ours stands in front of it.
     pub relayed: Cell<Option<VerifyCallback>>,
     pub pending: Cell<Pending>,
+    /// The first error that was not about the leaf's names.
+    pub first_chain_failure: Cell<Option<Refusal>>,
+    pub last_failure: Cell<Option<Refusal>>,
+    /// What the setters were given that has no getter.
+    pub crls: Cell<Opaque>,
+    pub trusted_stack: Cell<Option<Opaque>>,
+    pub has_dane: Cell<bool>,
+    /// Present once our verifier has shown something.
+    pub progress: Cell<Option<Progress>>,
+}
+
+/// What the getters are to answer that has no setter.
+#[derive(Clone, Copy, Default)]
+pub struct Progress {
+    pub issuer: Opaque,
+    pub crl: Opaque,
+    pub untrusted: c_int,
 }
 
 /// A context that is live, and is not cleaned up, for as long as this value is used.
@@ -68,6 +85,11 @@ impl Context {
         unsafe { Self::new(self.host, (self.host.crypto.X509_STORE_CTX_get0_parent_ctx)(self.raw)) }
     }
 
+    pub fn tracked_store(&self) -> Option<Store<'_>> {
+        // SAFETY: the context is live, and the application keeps its store alive.
+        unsafe { Store::of(self.host, (self.host.crypto.X509_STORE_CTX_get0_store)(self.raw)) }
+    }
+
     pub fn has_raw_key(self) -> bool {
         // SAFETY: the context is live.
         self.host.raw_keys.as_ref().is_some_and(|keys| !unsafe { (keys.X509_STORE_CTX_get0_rpk)(self.raw) }.is_null())
@@ -103,6 +125,14 @@ impl Context {
         callback.map_or(ok, |callback| unsafe { callback(ok, self.raw) })
     }
 
+    /// The time that the application wants the chain checked at, if it has set one.
+    pub fn check_time(self) -> Option<i64> {
+        let (crypto, param) = (&self.host.crypto, self.param());
+        // SAFETY: the context owns its parameters.
+        let (flags, time) = unsafe { ((crypto.X509_VERIFY_PARAM_get_flags)(param), (crypto.X509_VERIFY_PARAM_get_time)(param)) };
+        VerifyFlags::from_bits_truncate(flags).contains(VerifyFlags::USE_CHECK_TIME).then_some(time)
+    }
+
     pub fn forget_peername(self) {
         // SAFETY: the context owns its parameters, and no source means no name.
         unsafe { (self.host.crypto.X509_VERIFY_PARAM_move_peername)(self.param(), ptr::null_mut()) }
@@ -124,29 +154,9 @@ impl Context {
         })
     }
 
-    /// Runs `read` on the leaf's names and the identities asked for. It must call no callback.
-    pub fn with_names<T>(self, read: impl FnOnce(Option<&HostCertificate>, &Wanted) -> T) -> T {
-        let (host, param) = (self.host, self.param());
-        let crypto = &host.crypto;
-        // SAFETY: the context holds its leaf and parameters. The getters return NULL or C strings,
-        // of which only the address is ours to free.
-        unsafe {
-            let text = |text: *const c_char| (!text.is_null()).then(|| CStr::from_ptr(text).to_bytes());
-            let (mailbox, address_text) = host.quietly(|| {
-                ((crypto.X509_VERIFY_PARAM_get0_email)(param), (crypto.X509_VERIFY_PARAM_get1_ip_asc)(param))
-            });
-            // An address that we cannot read back matches nothing.
-            let address =
-                text(address_text).map(|text| ip::parse(text, ip::Grammar::Loose).map(ip::octets).unwrap_or_default());
-            (crypto.CRYPTO_free)(address_text.cast(), ptr::null(), 0);
-            let hosts = (0..).map_while(|index| text((crypto.X509_VERIFY_PARAM_get0_host)(param, index)));
-            let wanted = Wanted {
-                hosts: hosts.map(Reference::Dns).collect(),
-                mailbox: text(mailbox).map(Reference::Mail),
-                address,
-                flags: (crypto.X509_VERIFY_PARAM_get_hostflags)(param),
-            };
-            read(HostCertificate::new(host, self.leaf()).as_ref(), &wanted)
-        }
+    /// Runs `read` on the identities asked for. It must call no callback.
+    pub fn with_wanted<T>(self, read: impl FnOnce(&Wanted) -> T) -> T {
+        // SAFETY: the context owns its parameters.
+        read(&unsafe { param::wanted(self.host, self.param()) })
     }
 }

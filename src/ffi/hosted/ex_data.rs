@@ -10,6 +10,8 @@ use crate::ffi::pointer::contain;
 /// `CRYPTO_EX_INDEX_*`.
 #[derive(Clone, Copy)]
 pub enum Class {
+    Ssl = 0,
+    Store = 4,
     StoreContext = 5,
 }
 

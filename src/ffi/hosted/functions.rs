@@ -6,8 +6,13 @@ use std::ffi::{c_char, c_int, c_long, c_uchar, c_uint, c_ulong, c_void};
 pub type Opaque = *mut c_void;
 pub type VerifyFunction = unsafe extern "C-unwind" fn(c_int, Opaque) -> c_int;
 pub type VerifyCallback = Option<VerifyFunction>;
+pub type InfoFunction = unsafe extern "C-unwind" fn(Opaque, c_int, c_int);
+pub type InfoCallback = Option<InfoFunction>;
 /// `CRYPTO_EX_free`.
 pub type FreeData = unsafe extern "C-unwind" fn(Opaque, Opaque, Opaque, c_int, c_long, Opaque);
+
+/// The kind of a store's object that is a certificate.
+pub const X509_LU_X509: c_int = 1;
 
 /// Declares a struct of a library's functions, and `resolve`, which needs them all.
 macro_rules! functions {
@@ -29,6 +34,7 @@ macro_rules! functions {
         }
     };
 }
+pub(super) use functions;
 
 functions!(Version {
     fn OPENSSL_version_major() -> c_uint;
@@ -39,6 +45,8 @@ functions!(Crypto {
     fn ASN1_OCTET_STRING_free(Opaque);
     fn ASN1_STRING_get0_data(Opaque) -> *const c_uchar;
     fn ASN1_STRING_length(Opaque) -> c_int;
+    fn BIO_ctrl(Opaque, c_int, c_long, Opaque) -> c_long;
+    fn BIO_find_type(Opaque, c_int) -> Opaque;
     fn CRYPTO_free(*mut c_void, *const c_char, c_int);
     fn CRYPTO_get_ex_new_index(c_int, c_long, Opaque, Opaque, Opaque, Option<FreeData>) -> c_int;
     fn CRYPTO_strndup(*const c_char, usize, *const c_char, c_int) -> *mut c_char;
@@ -46,21 +54,34 @@ functions!(Crypto {
     fn ERR_set_mark() -> c_int;
     fn OBJ_get0_data(Opaque) -> *const c_uchar;
     fn OBJ_length(Opaque) -> usize;
+    fn OPENSSL_sk_free(Opaque);
     fn OPENSSL_sk_num(Opaque) -> c_int;
+    fn OPENSSL_sk_push(Opaque, Opaque) -> c_int;
     fn OPENSSL_sk_value(Opaque, c_int) -> Opaque;
     fn X509_EXTENSION_get_data(Opaque) -> Opaque;
     fn X509_EXTENSION_get_object(Opaque) -> Opaque;
+    fn X509_NAME_cmp(Opaque, Opaque) -> c_int;
     fn X509_NAME_get0_der(Opaque, *mut *const c_uchar, *mut usize) -> c_int;
+    fn X509_OBJECT_free(Opaque);
+    fn X509_OBJECT_get0_X509(Opaque) -> Opaque;
     fn X509_STORE_CTX_get0_cert(Opaque) -> Opaque;
     fn X509_STORE_CTX_get0_chain(Opaque) -> Opaque;
+    fn X509_STORE_CTX_get0_current_crl(Opaque) -> Opaque;
+    fn X509_STORE_CTX_get0_current_issuer(Opaque) -> Opaque;
     fn X509_STORE_CTX_get0_param(Opaque) -> Opaque;
     fn X509_STORE_CTX_get0_parent_ctx(Opaque) -> Opaque;
+    fn X509_STORE_CTX_get0_store(Opaque) -> Opaque;
     fn X509_STORE_CTX_get0_untrusted(Opaque) -> Opaque;
     fn X509_STORE_CTX_get_current_cert(Opaque) -> Opaque;
     fn X509_STORE_CTX_get_error(Opaque) -> c_int;
     fn X509_STORE_CTX_get_error_depth(Opaque) -> c_int;
     fn X509_STORE_CTX_get_ex_data(Opaque, c_int) -> Opaque;
+    fn X509_STORE_CTX_get_num_untrusted(Opaque) -> c_int;
     fn X509_STORE_CTX_get_verify_cb(Opaque) -> VerifyCallback;
+    fn X509_STORE_CTX_new_ex(Opaque, *const c_char) -> Opaque;
+    fn X509_STORE_CTX_set0_crls(Opaque, Opaque);
+    fn X509_STORE_CTX_set0_dane(Opaque, Opaque);
+    fn X509_STORE_CTX_set0_trusted_stack(Opaque, Opaque);
     fn X509_STORE_CTX_set_cert(Opaque, Opaque);
     fn X509_STORE_CTX_set_current_cert(Opaque, Opaque);
     fn X509_STORE_CTX_set_error(Opaque, c_int);
@@ -70,13 +91,17 @@ functions!(Crypto {
     fn X509_VERIFY_PARAM_get0_email(Opaque) -> *const c_char;
     fn X509_VERIFY_PARAM_get0_host(Opaque, c_int) -> *const c_char;
     fn X509_VERIFY_PARAM_get1_ip_asc(Opaque) -> *mut c_char;
+    fn X509_VERIFY_PARAM_get_flags(Opaque) -> c_ulong;
     fn X509_VERIFY_PARAM_get_hostflags(Opaque) -> c_uint;
+    fn X509_VERIFY_PARAM_get_time(Opaque) -> libc::time_t;
     fn X509_VERIFY_PARAM_move_peername(Opaque, Opaque);
     fn X509_VERIFY_PARAM_set1_ip(Opaque, *const c_uchar, usize) -> c_int;
+    fn X509_free(Opaque);
     fn X509_get0_extensions(Opaque) -> Opaque;
     fn X509_get_subject_name(Opaque) -> Opaque;
     fn X509_verify_cert(Opaque) -> c_int;
     fn a2i_IPADDRESS(*const c_char) -> Opaque;
+    fn i2d_X509(Opaque, *mut *mut c_uchar) -> c_int;
 });
 
 // From 3.2.
@@ -85,13 +110,26 @@ functions!(RawKeys {
 });
 
 functions!(Ssl {
+    fn SSL_CTX_get_info_callback(Opaque) -> InfoCallback;
+    fn SSL_SESSION_get0_peer(Opaque) -> Opaque;
     fn SSL_dane_set_flags(Opaque, c_ulong) -> c_ulong;
     fn SSL_get0_dane_tlsa(Opaque, *mut u8, *mut u8, *mut u8, *mut *const c_uchar, *mut usize) -> c_int;
+    fn SSL_get0_param(Opaque) -> Opaque;
+    fn SSL_get_SSL_CTX(Opaque) -> Opaque;
+    fn SSL_get_ex_data(Opaque, c_int) -> Opaque;
     fn SSL_get_ex_data_X509_STORE_CTX_idx() -> c_int;
     fn SSL_get_fd(Opaque) -> c_int;
+    fn SSL_get_info_callback(Opaque) -> InfoCallback;
     fn SSL_get_servername(Opaque, c_int) -> *const c_char;
+    fn SSL_get_session(Opaque) -> Opaque;
+    fn SSL_get_state(Opaque) -> c_int;
+    fn SSL_get_verify_callback(Opaque) -> VerifyCallback;
     fn SSL_get_verify_mode(Opaque) -> c_int;
     fn SSL_get_verify_result(Opaque) -> c_long;
     fn SSL_is_server(Opaque) -> c_int;
+    fn SSL_session_reused(Opaque) -> c_int;
+    fn SSL_set_ex_data(Opaque, c_int, Opaque) -> c_int;
+    fn SSL_set_info_callback(Opaque, InfoCallback);
+    fn SSL_set_session(Opaque, Opaque) -> c_int;
     fn SSL_set_verify_result(Opaque, c_long);
 });

@@ -3,8 +3,11 @@
 use std::ffi::c_int;
 use std::ops::Range;
 use std::sync::OnceLock;
+use std::sync::atomic::AtomicBool;
 
 use super::functions::{Crypto, Opaque, RawKeys, Ssl, Version};
+use super::store::Stores;
+use super::verifier::Verifier;
 use crate::ffi::environment::warn;
 use crate::ffi::loader::{Object, Scope};
 use crate::identity::ip::Grammar;
@@ -15,6 +18,11 @@ pub struct Host {
     pub crypto: Crypto,
     pub raw_keys: Option<RawKeys>,
     pub ssl: OnceLock<Ssl>,
+    /// Whether we may defer its bundles and judge its chains.
+    pub is_tested: bool,
+    pub stores: Option<Stores>,
+    pub verifier: OnceLock<Option<Verifier>>,
+    pub scope: Scope,
     pub release: Release,
     pub ip_grammar: Grammar,
     pub addresses: Range<usize>,
@@ -22,6 +30,12 @@ pub struct Host {
     pub number: usize,
     /// Where its `X509_STORE_CTX` keeps our state.
     pub context_index: OnceLock<c_int>,
+    /// The same for its `SSL`.
+    pub connection_index: OnceLock<c_int>,
+    /// The program has made a context with properties, or in a library context for FIPS.
+    pub restricts_algorithms: AtomicBool,
+    /// The program has added an address to a list of them.
+    pub lists_addresses: AtomicBool,
 }
 
 pub const MAX_HOSTS: usize = 16;
@@ -71,15 +85,24 @@ impl Host {
             (crypto.ASN1_OCTET_STRING_free)(address);
             !address.is_null()
         };
+        // Without symbol versions, calls reach only the hooks that have a standalone twin.
+        let is_tested = release.is_tested() && library.has_versions;
         Some(Self {
+            is_tested,
             crypto,
             raw_keys: RawKeys::resolve(scope),
             ssl: OnceLock::new(),
+            stores: is_tested.then(|| Stores::resolve(scope)).flatten(),
+            verifier: OnceLock::new(),
+            scope,
             release,
             ip_grammar: if is_loose { Grammar::Loose } else { Grammar::Strict },
             addresses: library.addresses.clone(),
             number,
             context_index: OnceLock::new(),
+            connection_index: OnceLock::new(),
+            restricts_algorithms: AtomicBool::new(false),
+            lists_addresses: AtomicBool::new(false),
         })
     }
 

@@ -8,6 +8,13 @@ mod context;
 mod ex_data;
 mod functions;
 mod host;
+mod object;
+mod param;
 mod relay;
+pub mod resumption;
+pub mod store;
 mod unlogged;
+pub mod verifier;
 pub mod verify;
+
+pub use verify::explain;

@@ -4,15 +4,19 @@
 //! refusals at the point where the host checks names, and leaves out those that the host reports itself.
 
 use std::ffi::c_int;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use super::certificate::HostCertificate;
 use super::context::{Context, State};
 use super::functions::{Opaque, VerifyCallback, VerifyFunction};
 use super::host::{Host, callback_for};
+use crate::cert::{Certificate, time};
 use crate::ffi::environment::settings;
-use crate::ffi::pointer::contain;
-use crate::preload::names;
-use crate::preload::pending::Refusal;
+use crate::ffi::pointer::{contain, keeping_errno, uncancelled};
+use crate::identity::log::Mode;
+use crate::preload::pending::{Refusal, is_name_error};
+use crate::preload::{crl_folder, names};
 use crate::verify::VerifyError;
 
 /// How many relays are in place, while there is a setting. It only saves the log from double entries.
@@ -99,15 +103,40 @@ fn pass_on(context: Context, ok: c_int) -> Option<c_int> {
         report_due(context, state, application, failure).then_some(())?;
         if let Some(error) = failure {
             context.set_error(error);
+            note(state, Refusal { error, depth: usize::try_from(context.depth()).unwrap_or(0) });
         }
         Some(context.ask(application, ok))
     })
 }
 
+fn note(state: &State, failure: Refusal) {
+    state.last_failure.set(Some(failure));
+    if !is_name_error(failure.error) && state.first_chain_failure.get().is_none() {
+        state.first_chain_failure.set(Some(failure));
+    }
+}
+
 fn judge(context: Context) -> Vec<Refusal> {
-    let release = context.host.release;
-    let errors = context.with_names(|leaf, wanted| names::refusals(settings(), release, leaf, wanted, &context));
-    errors.into_iter().map(|error| Refusal { error, depth: 0 }).collect()
+    let host = context.host;
+    // SAFETY: the context holds its leaf.
+    let leaf = unsafe { HostCertificate::new(host, context.leaf()) };
+    let errors = context.with_wanted(|wanted| names::refusals(settings(), host.release, leaf.as_ref(), wanted, &context));
+    errors.into_iter().map(|error| Refusal { error, depth: 0 }).chain(revocation(context)).collect()
+}
+
+/// What `X509CHECK_CRLS` holds against the chain that the host has built.
+fn revocation(context: Context) -> Option<Refusal> {
+    let (host, settings) = (context.host, settings());
+    settings.crls.as_ref()?;
+    let view = |encoded: &[u8]| Certificate::parse(encoded).ok().map(Arc::new);
+    // SAFETY: the context holds its chain.
+    let path = host.quietly(|| unsafe {
+        host.items(context.chain()).map(|object| host.with_der(host.crypto.i2d_X509, object, view)).collect::<Option<Vec<_>>>()
+    });
+    let Some(path) = path else { return Some(Refusal { error: VerifyError::UNSPECIFIED, depth: 0 }) };
+    let time = context.check_time().unwrap_or_else(time::now);
+    let found = keeping_errno(|| uncancelled(|| crl_folder::revoked(settings, Mode::Hosted, &path, Some(time), false)));
+    found.map(|(depth, error, _)| Refusal { error, depth })
 }
 
 /// Reports our refusals that come before the host's `failure`. Returns whether verification may go on.
@@ -123,6 +152,7 @@ fn report_due(context: Context, state: &State, application: VerifyCallback, fail
         }
         // SAFETY: the context holds its chain.
         let refused = unsafe { context.host.items(context.chain()) }.nth(refusal.depth).filter(|_| refusal.depth > 0);
+        note(state, refusal);
         context.set_error(refusal.error);
         context.point_at(refusal.depth as c_int, refused.unwrap_or(context.leaf()));
         if context.ask(application, 0) <= 0 {

@@ -7,5 +7,5 @@ use crate::identity::settings::Settings;
 
 pub fn settings() -> &'static Settings {
     static UNLOGGED: OnceLock<Settings> = OnceLock::new();
-    UNLOGGED.get_or_init(|| Settings { writer: None, ..environment::settings().clone() })
+    UNLOGGED.get_or_init(|| environment::settings().quiet())
 }

@@ -10,6 +10,7 @@ use crate::ffi::environment::settings;
 use crate::ffi::standalone::crypto::stack::{OwnedStack, Stack};
 use crate::ffi::standalone::prelude::*;
 use crate::identity::log::{Mode, Outcome};
+use crate::preload::crl_folder;
 use crate::verify::params::Terminated;
 use crate::verify::store::{CrlDoubts, Origin, SignatureMemory, best_issuer};
 use crate::verify::{self, Event, Observer, Params, Refused, Request, Stage, Status, Store, TrustSource, VerifyError};
@@ -49,6 +50,11 @@ impl TrustSource for Source<'_> {
 
     fn signature_memory(&self) -> Option<&SignatureMemory> {
         self.store?.signature_memory()
+    }
+
+    fn revoked(&self, path: &[Arc<X509>], time: Option<i64>, silent: bool) -> Option<(usize, VerifyError, Option<Arc<Crl>>)> {
+        settings().crls.as_ref()?;
+        keeping_errno(|| uncancelled(|| crl_folder::revoked(settings(), Mode::Standalone, path, time, silent)))
     }
 }
 

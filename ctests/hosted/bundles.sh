@@ -1,0 +1,37 @@
+#!/usr/bin/env bash
+# Deferred CA bundles change no answer, listing or error. SEED, FIRST and ROUNDS vary the sequences.
+. "$(dirname "$0")/../support/common.sh"
+. "$ROOT/ctests/support/symbolic.sh"
+
+cd "$WORK"
+compile "$ROOT/ctests/hosted/bundles.c" -Wl,--as-needed "${HOST[@]}" -o bundles
+./bundles make
+preloaded=(env LD_PRELOAD="$LIBRARY")
+
+same_trace() {
+	"$@" ./bundles trace >actual && diff expected actual
+}
+
+checks() {
+	./bundles trace >expected
+	check "$1: a bundle is deferred" prints deferred "${preloaded[@]}" ./bundles count
+	check "$1: unless that is switched off" prints parsed "${preloaded[@]}" X509CHECK_DEFER_CAS=0 ./bundles count
+	check "$1: sequences give the same trace" same_trace "${preloaded[@]}"
+	check "$1: threads see all namesakes or none" timeout 120 "${preloaded[@]}" ./bundles race
+}
+
+checks "the host"
+check "the sequences reach good and bad verdicts" \
+	test "$(grep -c 'verify [0-9]\{1,2\}$' expected)" -gt 20 -a "$(grep -c 'verify 48' expected)" -gt 5
+check "no leak" env ROUNDS=6 "${preloaded[@]}" valgrind --quiet --error-exitcode=99 --leak-check=full ./bundles trace
+check "a bundle in a pipe is left to the host" prints ': OK$' "${preloaded[@]}" \
+	openssl verify -CAfile <(cat a.pem "$FIXTURES/root.pem") "$FIXTURES/intermediate.pem"
+
+if [ -z "${OPENSSL_PREFIX:-}" ]; then
+	find_symbolic_host
+	LD_LIBRARY_PATH=$SYMBOLIC checks "a -Bsymbolic host"
+
+	listing='import ssl; c = ssl.create_default_context(cafile="a.pem"); c.load_verify_locations("b.pem"); print(c.cert_store_stats(), c.get_ca_certs())'
+	check "Python lists the same" test "$(python3 -c "$listing")" = "$("${preloaded[@]}" python3 -c "$listing")"
+fi
+summarize bundles

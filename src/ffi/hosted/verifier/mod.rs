@@ -1,0 +1,13 @@
+//! Our verifier on the host's objects: to judge a chain, to second-guess the host, or to explain a failure.
+
+mod functions;
+pub mod hooks;
+mod job;
+mod objects;
+mod observer;
+mod params;
+mod probe;
+mod run;
+
+pub use functions::Verifier;
+pub use run::{announce, compare, explanation, judge, prepare};

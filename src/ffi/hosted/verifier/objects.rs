@@ -1,0 +1,220 @@
+//! The host's certificates and CRLs in one verification, each with our view of it.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::ffi::c_int;
+use std::ptr::null_mut;
+use std::sync::Arc;
+
+use super::functions::Verifier;
+use crate::cert::algorithm::SignatureAlgorithm;
+use crate::cert::name::CanonicalName;
+use crate::cert::{Certificate, Crl};
+use crate::ffi::environment::settings;
+use crate::ffi::hosted::context::Context;
+use crate::ffi::hosted::functions::{Opaque, X509_LU_X509};
+use crate::ffi::hosted::object::Owned;
+use crate::ffi::pointer::{keeping_errno, uncancelled};
+use crate::identity::log::Mode;
+use crate::preload::crl_folder;
+use crate::preload::signatures::is_for_host;
+use crate::verify::store::{Origin, SignatureMemory};
+use crate::verify::{TrustSource, VerifyError};
+
+struct Held {
+    view: Arc<Certificate>,
+    object: Owned,
+    is_trusted: bool,
+}
+
+/// No `RefCell` is borrowed while the host runs, since its lookups may be the application's.
+pub struct Objects {
+    pub context: Context,
+    pub verifier: &'static Verifier,
+    /// It takes the place of the store's certificates.
+    pub trusted_stack: Option<Opaque>,
+    pub origins: Vec<Origin>,
+    certificates: RefCell<Vec<Held>>,
+    crls: RefCell<Vec<(Arc<Crl>, Owned)>>,
+    /// The store's answers so far.
+    trusted: RefCell<BTreeMap<CanonicalName, Vec<Arc<Certificate>>>>,
+}
+
+impl Objects {
+    pub fn new(context: Context, verifier: &'static Verifier) -> Self {
+        let trusted_stack = context.state().and_then(|state| state.trusted_stack.get());
+        let (certificates, crls, trusted) = Default::default();
+        Self { context, verifier, trusted_stack, origins: Vec::new(), certificates, crls, trusted }
+    }
+
+    /// Our view of a certificate; `None` if we cannot read it.
+    ///
+    /// # Safety
+    /// `object` is a live certificate of the host.
+    pub unsafe fn hold(&self, object: Opaque, is_trusted: bool) -> Option<Arc<Certificate>> {
+        let (host, functions) = (self.context.host, &self.verifier.functions);
+        // SAFETY: the caller's promise.
+        unsafe {
+            let view = host.with_der(functions.i2d_X509_AUX, object, |encoded| {
+                self.verifier.certificates.get(encoded, || self.parse(object, encoded))
+            })?;
+            ((functions.X509_up_ref)(object) == 1).then_some(())?;
+            let object = Owned::new(object, host.crypto.X509_free)?;
+            self.certificates.borrow_mut().push(Held { view: view.clone(), object, is_trusted });
+            Some(view)
+        }
+    }
+
+    /// The host rates the algorithms that only it knows.
+    ///
+    /// # Safety
+    /// `object` is a live certificate of the host.
+    unsafe fn parse(&self, object: Opaque, encoded: &[u8]) -> Option<Certificate> {
+        let (mut view, functions) = (Certificate::parse_with_trust(encoded).ok()?.0, &self.verifier.functions);
+        // SAFETY: the certificate owns its key, and the other places for a result may be NULL.
+        self.context.host.quietly(|| unsafe {
+            if view.public_key().is_none() {
+                let key = (functions.X509_get0_pubkey)(object);
+                let bits = (!key.is_null()).then(|| (functions.EVP_PKEY_get_security_bits)(key));
+                view.foreign.key_bits = bits.and_then(|bits| bits.try_into().ok());
+            }
+            let mut bits: c_int = 0;
+            if view.inner_algorithm().and_then(SignatureAlgorithm::identify).is_none()
+                && (functions.X509_get_signature_info)(object, null_mut(), null_mut(), &mut bits, null_mut()) == 1
+            {
+                view.foreign.signature_bits = bits.try_into().ok();
+            }
+        });
+        Some(view)
+    }
+
+    /// Our views of all these CRLs; `None` if one is unreadable, so that no older one vouches in its place.
+    ///
+    /// # Safety
+    /// Each object is a live CRL of the host.
+    pub unsafe fn hold_crls(&self, objects: impl Iterator<Item = Opaque>) -> Option<Vec<Arc<Crl>>> {
+        let (host, functions) = (self.context.host, &self.verifier.functions);
+        // SAFETY: the caller's promise.
+        let hold = |object| unsafe {
+            if let Some((view, _)) = self.crls.borrow().iter().find(|(_, held)| held.raw() == object) {
+                return Some(view.clone());
+            }
+            let view = host.with_der(functions.i2d_X509_CRL, object, |encoded| {
+                self.verifier.crls.get(encoded, || Some(Crl::parse_prefix(encoded).ok()?.0))
+            })?;
+            ((functions.X509_CRL_up_ref)(object) == 1).then_some(())?;
+            self.crls.borrow_mut().push((view.clone(), Owned::new(object, functions.X509_CRL_free)?));
+            Some(view)
+        };
+        objects.map(hold).collect()
+    }
+
+    /// The host's object, which lives as long as `self`. The peer and the store may each have a copy.
+    pub fn object_of(&self, view: &Arc<Certificate>, is_trusted: bool) -> Option<Opaque> {
+        let held = self.certificates.borrow();
+        let copies = held.iter().filter(|held| Arc::ptr_eq(&held.view, view));
+        copies.min_by_key(|held| held.is_trusted != is_trusted).map(|held| held.object.raw())
+    }
+
+    pub fn object_of_crl(&self, view: &Arc<Crl>) -> Option<Opaque> {
+        self.crls.borrow().iter().find(|(held, _)| Arc::ptr_eq(held, view)).map(|(_, object)| object.raw())
+    }
+
+    /// The host's form of a name, which is always the subject or issuer of a certificate at hand.
+    fn name_object(&self, name: &CanonicalName) -> Option<Opaque> {
+        self.certificates.borrow().iter().find_map(|held| {
+            let get = match &held.view {
+                view if view.canonical_issuer() == name => self.verifier.functions.X509_get_issuer_name,
+                view if view.canonical_subject() == name => self.context.host.crypto.X509_get_subject_name,
+                _ => return None,
+            };
+            // SAFETY: we hold the certificate, which owns its names.
+            Some(unsafe { get(held.object.raw()) })
+        })
+    }
+
+    /// `None` also if we cannot read one of them: it may be the one that distrusts.
+    fn ask_for_certificates(&self, subject: &CanonicalName) -> Option<Vec<Arc<Certificate>>> {
+        let (context, functions, name) = (self.context, &self.verifier.functions, self.name_object(subject)?);
+        let (host, crypto) = (context.host, &context.host.crypto);
+        // SAFETY: the context and the name are live, the application keeps its stack alive, and we own the rest.
+        unsafe {
+            let is_named = |object: &Opaque| (crypto.X509_NAME_cmp)((crypto.X509_get_subject_name)(*object), name) == 0;
+            if let Some(stack) = self.trusted_stack {
+                return host.items(stack).filter(is_named).map(|object| self.hold(object, true)).collect();
+            }
+            let first = (functions.X509_STORE_CTX_get_obj_by_subject)(context.raw(), X509_LU_X509, name);
+            let first = Owned::new(first, crypto.X509_OBJECT_free)?;
+            let all = host.take_items((functions.X509_STORE_CTX_get1_certs)(context.raw(), name), crypto.X509_free);
+            // An application's lookup need not leave its answer in the store.
+            let only = all.is_empty().then(|| (crypto.X509_OBJECT_get0_X509)(first.raw())).filter(|only| !only.is_null());
+            all.iter().map(Owned::raw).chain(only).filter(is_named).map(|object| self.hold(object, true)).collect()
+        }
+    }
+
+    fn key_of(&self, signer: &Arc<Certificate>) -> Option<Opaque> {
+        // SAFETY: we hold the certificate, which owns its key.
+        let key = unsafe { (self.verifier.functions.X509_get0_pubkey)(self.object_of(signer, true)?) };
+        (!key.is_null()).then_some(key)
+    }
+
+    pub fn can_host_use_key(&self, certificate: &Arc<Certificate>) -> bool {
+        self.context.host.quietly(|| self.key_of(certificate).is_some())
+    }
+
+    /// `verify` is the host's function for the type of `signed`, an object that we hold.
+    fn ask_host(&self, verify: unsafe extern "C-unwind" fn(Opaque, Opaque) -> c_int, signed: Option<Opaque>, signer: &Arc<Certificate>) -> bool {
+        // SAFETY: we hold both objects.
+        let is_good = |(signed, key)| unsafe { verify(signed, key) } == 1;
+        self.context.host.quietly(|| signed.zip(self.key_of(signer)).is_some_and(is_good))
+    }
+}
+
+impl TrustSource for Objects {
+    fn certificates(&self, subject: &CanonicalName) -> Vec<Arc<Certificate>> {
+        if let Some(known) = self.trusted.borrow().get(subject) {
+            return known.clone();
+        }
+        let found = self.ask_for_certificates(subject).unwrap_or_default();
+        self.trusted.borrow_mut().insert(subject.clone(), found.clone());
+        found
+    }
+
+    fn crls(&self, issuer: &CanonicalName) -> Vec<Arc<Crl>> {
+        let (context, functions) = (self.context, &self.verifier.functions);
+        let Some(name) = self.name_object(issuer) else { return Vec::new() };
+        // SAFETY: the context and the name are live, and we own the answer.
+        let crls = unsafe {
+            let stack = (functions.X509_STORE_CTX_get1_crls)(context.raw(), name);
+            self.hold_crls(context.host.take_items(stack, functions.X509_CRL_free).iter().map(Owned::raw))
+        };
+        crls.into_iter().flatten().filter(|crl| crl.canonical_issuer() == issuer).collect()
+    }
+
+    fn origins(&self) -> Vec<Origin> {
+        self.origins.clone()
+    }
+
+    fn signature_memory(&self) -> Option<&SignatureMemory> {
+        Some(&self.verifier.memory)
+    }
+
+    fn mode(&self) -> Mode {
+        Mode::Hosted
+    }
+
+    fn judge_certificate(&self, subject: &Arc<Certificate>, issuer: &Arc<Certificate>) -> Option<bool> {
+        let verify = self.verifier.functions.X509_verify;
+        is_for_host(subject.signed(), issuer).then(|| self.ask_host(verify, self.object_of(subject, false), issuer))
+    }
+
+    fn judge_crl(&self, crl: &Arc<Crl>, signer: &Arc<Certificate>) -> Option<bool> {
+        let verify = self.verifier.functions.X509_CRL_verify;
+        is_for_host(crl.signed(), signer).then(|| self.ask_host(verify, self.object_of_crl(crl), signer))
+    }
+
+    fn revoked(&self, path: &[Arc<Certificate>], time: Option<i64>, silent: bool) -> Option<(usize, VerifyError, Option<Arc<Crl>>)> {
+        settings().crls.as_ref()?;
+        keeping_errno(|| uncancelled(|| crl_folder::revoked(settings(), Mode::Hosted, path, time, silent)))
+    }
+}
