@@ -67,6 +67,7 @@ test-aarch64: fixtures
 
 conformance: all
 	ctests/conformance/run.sh '$(SUITES)'
+	ctests/conformance/preloaded.sh '$(SUITES)'
 
 # Built apart: examples add features to the dependencies, and would replace the library under test.
 # It starts from the dependencies that are already compiled.
@@ -79,6 +80,7 @@ $(BENCH)/$(PROFILE): | all
 bench: all fixtures | $(BENCH)/$(PROFILE)
 	cargo build $(CARGO_PROFILE) --target-dir $(BENCH) --example webpki
 	WEBPKI=$(BENCH)/$(PROFILE)/examples/webpki bench/run.sh '$(SUITES)'
+	bench/preload.sh '$(SUITES)'
 
 # Under a cap of 2 GiB of address space.
 bench-limits: | $(BENCH)/$(PROFILE)

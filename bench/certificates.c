@@ -1,5 +1,7 @@
 /* Times name checks and chain verification through OpenSSL's API, on whichever library it is
- * linked with. It runs in a folder laid out as the web suite, and prints "row<TAB>figure". */
+ * linked with. It runs in a folder laid out as the web suite, and prints "row<TAB>figure".
+ *
+ * usage: certificates CA_BUNDLE | --chains */
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -20,6 +22,7 @@ typedef struct {
     unsigned char *der[MAX_CHAIN];
     long der_length[MAX_CHAIN];
     X509 *leaf, *root;
+    STACK_OF(X509) *issuers;
 } Site;
 
 static Site sites[MAX_SITES];
@@ -93,14 +96,19 @@ static void parse_and_check(const Site *site)
     X509_free(leaf);
 }
 
-static void verify_on(X509_STORE *store, const Site *site)
+static STACK_OF(X509) *parse_issuers(const Site *site)
 {
-    X509_STORE_CTX *context = X509_STORE_CTX_new();
     STACK_OF(X509) *untrusted = sk_X509_new_null();
-    X509 *leaf = parse(site, 0);
 
     for (int i = 1; i < site->length; i++)
         sk_X509_push(untrusted, parse(site, i));
+    return untrusted;
+}
+
+static void verify_chain(X509_STORE *store, const Site *site, X509 *leaf, STACK_OF(X509) *untrusted)
+{
+    X509_STORE_CTX *context = X509_STORE_CTX_new();
+
     REQUIRE(X509_STORE_CTX_init(context, store, leaf, untrusted));
     X509_VERIFY_PARAM *param = X509_STORE_CTX_get0_param(context);
     X509_VERIFY_PARAM_set_time(param, site->time);
@@ -108,8 +116,21 @@ static void verify_on(X509_STORE *store, const Site *site)
     X509_VERIFY_PARAM_set1_host(param, site->host, strlen(site->host));
     REQUIRE(X509_verify_cert(context) == 1);
     X509_STORE_CTX_free(context);
+}
+
+static void verify_on(X509_STORE *store, const Site *site)
+{
+    X509 *leaf = parse(site, 0);
+    STACK_OF(X509) *untrusted = parse_issuers(site);
+
+    verify_chain(store, site, leaf, untrusted);
     sk_X509_pop_free(untrusted, X509_free);
     X509_free(leaf);
+}
+
+static void verify_parsed(const Site *site)
+{
+    verify_chain(kept_store, site, site->leaf, site->issuers);
 }
 
 static void verify_new_store(const Site *site)
@@ -217,6 +238,13 @@ int main(int argc, char **argv)
     REQUIRE(argc == 2);
     bundle = argv[1];
     load_sites();
+    if (strcmp(argv[1], "--chains") == 0) {
+        for (int i = 0; i < site_count; i++)
+            sites[i].issuers = parse_issuers(&sites[i]);
+        measure("verify parsed certificates on a kept store", verify_parsed, site_count);
+        measure("parse and verify on a kept store", verify_kept_store, site_count);
+        return 0;
+    }
     measure("X509_check_host, hit", host_hit, site_count);
     measure("X509_check_host, miss", host_miss, site_count);
     measure("parse, check and free", parse_and_check, site_count);

@@ -129,7 +129,9 @@ pub extern "C-unwind" fn x509check_reason_name(reason: c_int) -> *const c_char {
 pub unsafe extern "C-unwind" fn x509check_explain(context: *mut c_void) -> *mut c_char {
     let text = contain(None, || {
         // SAFETY: the caller passes a live context, ours or a host's.
-        unsafe { X509_STORE_CTX::if_ours(NonNull::new(context)?).map_or_else(|| super::hosted::explain(context), explanation) }
+        unsafe {
+            X509_STORE_CTX::if_ours(NonNull::new(context)?).map_or_else(|| super::hosted::explain(context), explanation)
+        }
     });
     text.and_then(|text| CString::new(text).ok()).map_or(ptr::null_mut(), CString::into_raw)
 }

@@ -34,6 +34,9 @@ impl Aside {
 
     pub fn log(self, settings: &Settings) {
         let (rule, sentence) = self.words();
-        settings.report(Mode::Hosted, Event { sentence: Some(sentence), ..Event::new(Outcome::SteppedAside, "chain", rule) });
+        settings.report(
+            Mode::Hosted,
+            Event { sentence: Some(sentence), ..Event::new(Outcome::SteppedAside, "chain", rule) },
+        );
     }
 }

@@ -75,7 +75,8 @@ impl Bundle {
                 (None, BEGIN) => body = Some(end + 1),
                 (None, comment) => is_comment(comment).then_some(())?,
                 (Some(first), END) => {
-                    entries.push(Entry { subject: plain_subject(&decode(&text[first..start])?)?, base64: first..start });
+                    entries
+                        .push(Entry { subject: plain_subject(&decode(&text[first..start])?)?, base64: first..start });
                     body = None;
                 }
                 (Some(_), base64) => (1..=MAX_LINE_BYTES).contains(&base64.len()).then_some(())?,
@@ -146,7 +147,10 @@ fn decode(lines: &[u8]) -> Option<Vec<u8>> {
 fn plain_subject(encoded: &[u8]) -> Option<CanonicalName> {
     let certificate = Certificate::parse(encoded).ok()?;
     let is_text = |tag| {
-        matches!(tag, der::PRINTABLE_STRING | der::UTF8_STRING | der::IA5_STRING | der::TELETEX_STRING | der::BMP_STRING)
+        matches!(
+            tag,
+            der::PRINTABLE_STRING | der::UTF8_STRING | der::IA5_STRING | der::TELETEX_STRING | der::BMP_STRING
+        )
     };
     let names = [certificate.subject(), certificate.issuer()];
     let is_plain = certificate.der() == encoded

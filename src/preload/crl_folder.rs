@@ -70,7 +70,8 @@ pub fn revoked(
     let report_damage = |file: &Path| {
         let sentence = "a file in X509CHECK_CRLS cannot be read whole; what it revoked before stays revoked";
         let event = Event::new(Outcome::Unverified, "chain", "unreadable_crl");
-        settings.report(mode, Event { reference: Some(file.as_os_str().as_bytes()), sentence: Some(sentence), ..event });
+        settings
+            .report(mode, Event { reference: Some(file.as_os_str().as_bytes()), sentence: Some(sentence), ..event });
     };
     let (depth, error, crl, rule) = match current(folder, report_damage) {
         Ok(listing) => {
@@ -134,7 +135,8 @@ fn refreshed(path: &Path, stamp: Option<Stamp>, earlier: CrlFile) -> CrlFile {
     let (mut crls, is_whole) = parse(&bytes);
     let is_damaged = !is_whole || (crls.is_empty() && !earlier.crls.is_empty());
     if is_damaged {
-        let lost: Vec<_> = earlier.crls.into_iter().filter(|old| crls.iter().all(|new| new.der() != old.der())).collect();
+        let lost: Vec<_> =
+            earlier.crls.into_iter().filter(|old| crls.iter().all(|new| new.der() != old.der())).collect();
         crls.extend(lost);
     }
     CrlFile { stamp, crls, is_damaged }

@@ -98,7 +98,12 @@ impl Deferred {
 
     /// Puts a store's `objects` in the order of their arrival, and tells how many of the first the
     /// host would have sorted by now. `encode` gives a certificate's DER.
-    pub fn restore_order<T>(&self, objects: &mut [T], release: Release, encode: impl Fn(&T) -> Option<Vec<u8>>) -> usize {
+    pub fn restore_order<T>(
+        &self,
+        objects: &mut [T],
+        release: Release,
+        encode: impl Fn(&T) -> Option<Vec<u8>>,
+    ) -> usize {
         let (mut places, mut count, mut sorted) = (HashMap::new(), 0usize, 0);
         for (number, arrival) in self.arrivals.iter().enumerate() {
             let certificates = match arrival {

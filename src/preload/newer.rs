@@ -25,7 +25,10 @@ pub fn refusals(release: Release, chain: &Chain, params: &Params) -> Vec<Refusal
         if let Some(authority) = certificate.profile().authority_key_id.as_ref().filter(|_| is_strict) {
             let (has_issuer, has_serial) = (authority.issuer.is_some(), authority.serial.is_some());
             let is_needed = depth + 1 < path.len() && !certificate.profile().self_signed;
-            refuse_if(is_needed && authority.key_id.is_none() && !has_issuer && !has_serial, EMPTY_AUTHORITY_KEY_IDENTIFIER);
+            refuse_if(
+                is_needed && authority.key_id.is_none() && !has_issuer && !has_serial,
+                EMPTY_AUTHORITY_KEY_IDENTIFIER,
+            );
             refuse_if(has_issuer != has_serial, AKID_ISSUER_SERIAL_NOT_PAIRED);
         }
     }

@@ -13,20 +13,21 @@ const RSA_EXPONENT_BITS: RangeInclusive<usize> = 2..=32;
 
 pub fn is_for_host(signed: Option<Signed>, signer: &Certificate) -> bool {
     let is_sha2 = |hash| matches!(hash, Hash::Sha256 | Hash::Sha384 | Hash::Sha512);
-    let is_ours = match signer.public_key().zip(signed.and_then(|signed| SignatureAlgorithm::identify(signed.algorithm))) {
-        Some((PublicKey::Rsa { n, e, usage: RsaUse::Any, .. }, algorithm)) => {
-            let hash = match algorithm {
-                SignatureAlgorithm::RsaPkcs1(hash) => Some(hash),
-                SignatureAlgorithm::RsaPss(Some(pss)) if pss.mask_hash == pss.hash => Some(pss.hash),
-                _ => None,
-            };
-            hash.is_some_and(is_sha2) && RSA_BITS.contains(&n.bit_len()) && RSA_EXPONENT_BITS.contains(&e.bit_len())
-        }
-        Some((PublicKey::Ec { curve, .. }, SignatureAlgorithm::Ecdsa(hash))) => {
-            is_sha2(hash) && matches!(curve, Some(oid::P256 | oid::P384 | oid::P521))
-        }
-        Some((PublicKey::Ed25519(_), SignatureAlgorithm::Ed25519)) => true,
-        _ => false,
-    };
+    let is_ours =
+        match signer.public_key().zip(signed.and_then(|signed| SignatureAlgorithm::identify(signed.algorithm))) {
+            Some((PublicKey::Rsa { n, e, usage: RsaUse::Any, .. }, algorithm)) => {
+                let hash = match algorithm {
+                    SignatureAlgorithm::RsaPkcs1(hash) => Some(hash),
+                    SignatureAlgorithm::RsaPss(Some(pss)) if pss.mask_hash == pss.hash => Some(pss.hash),
+                    _ => None,
+                };
+                hash.is_some_and(is_sha2) && RSA_BITS.contains(&n.bit_len()) && RSA_EXPONENT_BITS.contains(&e.bit_len())
+            }
+            Some((PublicKey::Ec { curve, .. }, SignatureAlgorithm::Ecdsa(hash))) => {
+                is_sha2(hash) && matches!(curve, Some(oid::P256 | oid::P384 | oid::P521))
+            }
+            Some((PublicKey::Ed25519(_), SignatureAlgorithm::Ed25519)) => true,
+            _ => false,
+        };
     !is_ours
 }

@@ -31,7 +31,8 @@ pub fn compare(request: Request, hosts: Option<Refusal>) {
     let (verdict, failure, sentence, errors) = match (ours, hosts) {
         (Some(ours), None) => {
             let Some(failure) = explain::of_refusal(request, &ours, &Sources::default()).failures.pop() else { return };
-            let sentence = format!("OpenSSL accepts this chain, and we refuse {}: {}", failure.subject, failure.sentence());
+            let sentence =
+                format!("OpenSSL accepts this chain, and we refuse {}: {}", failure.subject, failure.sentence());
             let verdict = if settings.verifier == Verifier::Rust { Outcome::Audit } else { Outcome::Disagree };
             (verdict, failure, sentence, [ours.refusal.error().0, 0])
         }

@@ -86,7 +86,14 @@ impl Binding {
         // Code outside any object, from a JIT, is remembered by its page.
         let page = caller.0 / PAGE_BYTES * PAGE_BYTES;
         let callers = calling.map_or(page..page + PAGE_BYTES, |object| object.addresses.clone());
-        let binding = Self { callers, scope: library.scope()?, library: library.addresses.clone(), libssl: OnceLock::new(), host: Host::of(library), next: OnceLock::new() };
+        let binding = Self {
+            callers,
+            scope: library.scope()?,
+            library: library.addresses.clone(),
+            libssl: OnceLock::new(),
+            host: Host::of(library),
+            next: OnceLock::new(),
+        };
         let binding: &'static Self = Box::leak(Box::new(binding));
         let mut link = &BINDINGS;
         while link.set(binding).is_err() {
@@ -122,7 +129,8 @@ impl Binding {
     #[cold]
     fn find_libssl(&self) -> Option<Scope> {
         let objects = loader::objects();
-        let libssl_in = |scope: Option<Scope>| loader::containing(&objects, scope?.symbol(SSL_MARKER)?.addr().get())?.scope();
+        let libssl_in =
+            |scope: Option<Scope>| loader::containing(&objects, scope?.symbol(SSL_MARKER)?.addr().get())?.scope();
         let major = |scope| release_of(scope).map(|release| release.0);
         let global = libssl_in(Scope::global()).filter(|global| major(*global) == major(self.scope));
         let own = || libssl_in(loader::containing(&objects, self.callers.start).and_then(Object::scope));

@@ -72,7 +72,8 @@ impl Connection {
             let wanted = param::wanted(host, (functions.SSL_get0_param)(self.ssl));
             // A name proves nothing in a chain that failed while nobody enforced the result.
             let is_unproven = self.verifies_peer() && (functions.SSL_get_verify_result)(self.ssl) != X509_V_OK;
-            (settings.audit || !is_unproven) && names::refusals(settings, host.release, leaf.as_ref(), &wanted, self).is_empty()
+            (settings.audit || !is_unproven)
+                && names::refusals(settings, host.release, leaf.as_ref(), &wanted, self).is_empty()
         }
     }
 

@@ -129,7 +129,8 @@ impl Context {
     pub fn check_time(self) -> Option<i64> {
         let (crypto, param) = (&self.host.crypto, self.param());
         // SAFETY: the context owns its parameters.
-        let (flags, time) = unsafe { ((crypto.X509_VERIFY_PARAM_get_flags)(param), (crypto.X509_VERIFY_PARAM_get_time)(param)) };
+        let (flags, time) =
+            unsafe { ((crypto.X509_VERIFY_PARAM_get_flags)(param), (crypto.X509_VERIFY_PARAM_get_time)(param)) };
         VerifyFlags::from_bits_truncate(flags).contains(VerifyFlags::USE_CHECK_TIME).then_some(time)
     }
 

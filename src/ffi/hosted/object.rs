@@ -59,7 +59,12 @@ impl Host {
     ///
     /// # Safety
     /// `object` is live, and of the type that this host's `encode` takes.
-    pub unsafe fn with_der<T>(&self, encode: Encode, object: Opaque, read: impl FnOnce(&[u8]) -> Option<T>) -> Option<T> {
+    pub unsafe fn with_der<T>(
+        &self,
+        encode: Encode,
+        object: Opaque,
+        read: impl FnOnce(&[u8]) -> Option<T>,
+    ) -> Option<T> {
         let mut encoded = null_mut();
         // SAFETY: given no buffer, the host allocates one of the length that it returns.
         unsafe {

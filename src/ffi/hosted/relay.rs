@@ -120,7 +120,8 @@ fn judge(context: Context) -> Vec<Refusal> {
     let host = context.host;
     // SAFETY: the context holds its leaf.
     let leaf = unsafe { HostCertificate::new(host, context.leaf()) };
-    let errors = context.with_wanted(|wanted| names::refusals(settings(), host.release, leaf.as_ref(), wanted, &context));
+    let errors =
+        context.with_wanted(|wanted| names::refusals(settings(), host.release, leaf.as_ref(), wanted, &context));
     errors.into_iter().map(|error| Refusal { error, depth: 0 }).chain(revocation(context)).collect()
 }
 
@@ -131,7 +132,9 @@ fn revocation(context: Context) -> Option<Refusal> {
     let view = |encoded: &[u8]| Certificate::parse(encoded).ok().map(Arc::new);
     // SAFETY: the context holds its chain.
     let path = host.quietly(|| unsafe {
-        host.items(context.chain()).map(|object| host.with_der(host.crypto.i2d_X509, object, view)).collect::<Option<Vec<_>>>()
+        host.items(context.chain())
+            .map(|object| host.with_der(host.crypto.i2d_X509, object, view))
+            .collect::<Option<Vec<_>>>()
     });
     let Some(path) = path else { return Some(Refusal { error: VerifyError::UNSPECIFIED, depth: 0 }) };
     let time = context.check_time().unwrap_or_else(time::now);

@@ -27,18 +27,27 @@ impl Connection {
     fn callback_index(&self) -> c_int {
         let new_index = self.host.crypto.CRYPTO_get_ex_new_index;
         // SAFETY: a function pointer needs no callback to be copied or freed.
-        *self.host.connection_index.get_or_init(|| unsafe { new_index(Class::Ssl as c_int, 0, null_mut(), null_mut(), null_mut(), None) })
+        *self
+            .host
+            .connection_index
+            .get_or_init(|| unsafe { new_index(Class::Ssl as c_int, 0, null_mut(), null_mut(), null_mut(), None) })
     }
 
     fn is_watched(&self) -> bool {
         // SAFETY: the connection is live.
         let callback = unsafe { (self.functions.SSL_get_info_callback)(self.ssl) };
-        callback.is_some_and(|callback| std::ptr::fn_addr_eq(callback, callback_for!(self.host, on_state as InfoFunction)))
+        callback
+            .is_some_and(|callback| std::ptr::fn_addr_eq(callback, callback_for!(self.host, on_state as InfoFunction)))
     }
 
     fn displaced_callback(&self) -> InfoCallback {
         // SAFETY: the connection holds NULL or such a function at this index.
-        unsafe { std::mem::transmute::<Opaque, InfoCallback>((self.functions.SSL_get_ex_data)(self.ssl, self.callback_index())) }
+        unsafe {
+            std::mem::transmute::<Opaque, InfoCallback>((self.functions.SSL_get_ex_data)(
+                self.ssl,
+                self.callback_index(),
+            ))
+        }
     }
 
     fn set_displaced_callback(&self, callback: InfoCallback) -> bool {
@@ -56,7 +65,10 @@ impl Connection {
         unsafe {
             let is_kept = self.set_displaced_callback((self.functions.SSL_get_info_callback)(self.ssl));
             if is_kept {
-                (self.functions.SSL_set_info_callback)(self.ssl, Some(callback_for!(self.host, on_state as InfoFunction)));
+                (self.functions.SSL_set_info_callback)(
+                    self.ssl,
+                    Some(callback_for!(self.host, on_state as InfoFunction)),
+                );
             }
             is_kept
         }
@@ -139,7 +151,11 @@ pub unsafe extern "C-unwind" fn SSL_set_session(ssl: Opaque, session: Opaque, ca
 
 pub unsafe extern "C-unwind" fn SSL_copy_session_id(ssl: Opaque, source: Opaque, caller: Caller) -> c_int {
     // SAFETY: this is the function's signature, and the caller passes objects of its own OpenSSL.
-    unsafe { original::<Pairing>(caller, c"SSL_copy_session_id").filter(|_| prepare(caller, ssl)).map_or(0, |copy| copy(ssl, source)) }
+    unsafe {
+        original::<Pairing>(caller, c"SSL_copy_session_id")
+            .filter(|_| prepare(caller, ssl))
+            .map_or(0, |copy| copy(ssl, source))
+    }
 }
 
 pub unsafe extern "C-unwind" fn BIO_ssl_copy_session_id(bio: Opaque, source: Opaque, caller: Caller) -> c_int {
@@ -152,7 +168,9 @@ pub unsafe extern "C-unwind" fn BIO_ssl_copy_session_id(bio: Opaque, source: Opa
                 (host.crypto.BIO_ctrl)(filter, BIO_C_GET_SSL, 0, (&raw mut ssl).cast());
             }
         }
-        original::<Pairing>(caller, c"BIO_ssl_copy_session_id").filter(|_| prepare(caller, ssl)).map_or(0, |copy| copy(bio, source))
+        original::<Pairing>(caller, c"BIO_ssl_copy_session_id")
+            .filter(|_| prepare(caller, ssl))
+            .map_or(0, |copy| copy(bio, source))
     }
 }
 

@@ -63,7 +63,10 @@ fn verify(context: Context) -> c_int {
         }
         let (result, refused) = judge(context, state);
         let is_told = settings.fault.is_none() && (settings.explain || settings.logs(Outcome::Refuse));
-        if is_told && context.error() != NO_ERROR && !Connection::of(context).is_some_and(|tls| is_verification_off(context, &tls)) {
+        if is_told
+            && context.error() != NO_ERROR
+            && !Connection::of(context).is_some_and(|tls| is_verification_off(context, &tls))
+        {
             verifier::announce(context, refused);
         }
         result
@@ -74,7 +77,8 @@ fn verify(context: Context) -> c_int {
 fn judge(context: Context, state: &State) -> (c_int, Option<Refused>) {
     let settings = settings();
     let is_wanted = settings.verifier != Verifier::Host && settings.fault.is_none();
-    let ready = is_wanted.then(|| verifier::prepare(context, state).map_err(|aside| aside.log(settings)).ok()).flatten();
+    let ready =
+        is_wanted.then(|| verifier::prepare(context, state).map_err(|aside| aside.log(settings)).ok()).flatten();
     match ready {
         Some(ready) if settings.verifier == Verifier::Rust && !settings.audit => verifier::judge(ready, state),
         trial => {
@@ -91,7 +95,9 @@ fn judge(context: Context, state: &State) -> (c_int, Option<Refused>) {
 /// does. Only one that has neither a callback nor anything to trust surely does not.
 fn is_verification_off(context: Context, connection: &Connection) -> bool {
     let store = context.tracked_store();
-    !connection.verifies_peer() && !connection.has_verify_callback() && store.is_some_and(|store| !store.loaded().has_trust())
+    !connection.verifies_peer()
+        && !connection.has_verify_callback()
+        && store.is_some_and(|store| !store.loaded().has_trust())
 }
 
 fn note_unenforced(context: Context, client: &Connection) {

@@ -56,7 +56,9 @@ impl Call {
     pub(super) unsafe fn load_file(&self, store: Opaque, file: Text) -> c_int {
         contain(0, || unsafe {
             let by_host = || (self.functions.X509_STORE_load_file_ex)(store, file.raw(), self.library, self.properties);
-            self.tracked(store).zip(file.path()).map_or_else(by_host, |(store, path)| store.load(path, self.may_defer(), by_host))
+            self.tracked(store)
+                .zip(file.path())
+                .map_or_else(by_host, |(store, path)| store.load(path, self.may_defer(), by_host))
         })
     }
 
@@ -114,18 +116,39 @@ impl Call {
         1
     }
 
-    pub(super) unsafe fn control(&self, lookup: Opaque, command: c_int, text: Option<&CStr>, kind: c_long, answer: Opaque) -> c_int {
+    pub(super) unsafe fn control(
+        &self,
+        lookup: Opaque,
+        command: c_int,
+        text: Option<&CStr>,
+        kind: c_long,
+        answer: Opaque,
+    ) -> c_int {
         let functions = self.functions;
         contain(0, || unsafe {
-            let by_host = || (functions.X509_LOOKUP_ctrl_ex)(lookup, command, text.map_or(null(), CStr::as_ptr), kind, answer, self.library, self.properties);
+            let by_host = || {
+                (functions.X509_LOOKUP_ctrl_ex)(
+                    lookup,
+                    command,
+                    text.map_or(null(), CStr::as_ptr),
+                    kind,
+                    answer,
+                    self.library,
+                    self.properties,
+                )
+            };
             let Some(store) = self.tracked(self.store_of(lookup)) else { return by_host() };
             let named = |variable_name, default| match kind {
                 X509_FILETYPE_DEFAULT => Some(default_path(variable_name, default)),
                 _ => text.map(CStr::to_owned),
             };
             match command {
-                X509_L_FILE_LOAD if lookup == (functions.X509_STORE_add_lookup)(store.raw, (functions.X509_LOOKUP_file)()) => {
-                    if let Some(file) = named(functions.X509_get_default_cert_file_env, functions.X509_get_default_cert_file) {
+                X509_L_FILE_LOAD
+                    if lookup == (functions.X509_STORE_add_lookup)(store.raw, (functions.X509_LOOKUP_file)()) =>
+                {
+                    if let Some(file) =
+                        named(functions.X509_get_default_cert_file_env, functions.X509_get_default_cert_file)
+                    {
                         let is_pem = matches!(kind, X509_FILETYPE_PEM | X509_FILETYPE_DEFAULT);
                         return store.load(path_of(&file), is_pem && self.may_defer(), by_host);
                     }
@@ -148,7 +171,8 @@ impl Call {
     /// These return a count, and so are the host's to read.
     pub(super) unsafe fn load_counted(&self, lookup: Opaque, file: Text, kind: c_int, with_crls: bool) -> c_int {
         let with_crls = with_crls && c_long::from(kind) == X509_FILETYPE_PEM;
-        let load = if with_crls { self.functions.X509_load_cert_crl_file_ex } else { self.functions.X509_load_cert_file_ex };
+        let load =
+            if with_crls { self.functions.X509_load_cert_crl_file_ex } else { self.functions.X509_load_cert_file_ex };
         contain(0, || unsafe {
             let by_host = || load(lookup, file.raw(), kind, self.library, self.properties);
             let target = self.tracked(self.store_of(lookup)).zip(file.path());

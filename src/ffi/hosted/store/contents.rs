@@ -35,7 +35,8 @@ pub unsafe extern "C-unwind" fn X509_STORE_new(caller: Caller) -> Opaque {
 }
 
 pub unsafe extern "C-unwind" fn X509_STORE_add_cert(store: Opaque, certificate: Opaque, caller: Caller) -> c_int {
-    let (host, functions) = stores_or_pass_on!(caller, c"X509_STORE_add_cert"(store: Opaque, certificate: Opaque) -> c_int, 0);
+    let (host, functions) =
+        stores_or_pass_on!(caller, c"X509_STORE_add_cert"(store: Opaque, certificate: Opaque) -> c_int, 0);
     // SAFETY: the caller passes a store and a certificate of its own OpenSSL.
     contain(0, || unsafe {
         let by_host = || (functions.X509_STORE_add_cert)(store, certificate);
@@ -56,7 +57,8 @@ pub unsafe extern "C-unwind" fn X509_STORE_add_cert(store: Opaque, certificate: 
 /// `store` is NULL or a store of `host`.
 unsafe fn prepare_listing(host: &'static Host, store: Opaque, caller: Caller) -> bool {
     // SAFETY: the caller's promise.
-    caller.is_inside(host) || contain(None, || Some(unsafe { Store::of(host, store) }.map(Store::stop_deferring))).is_some()
+    caller.is_inside(host)
+        || contain(None, || Some(unsafe { Store::of(host, store) }.map(Store::stop_deferring))).is_some()
 }
 
 /// Programs lock a store in order to list it, and nothing can be added under the lock.
@@ -69,13 +71,18 @@ pub unsafe extern "C-unwind" fn X509_STORE_lock(store: Opaque, caller: Caller) -
 pub unsafe extern "C-unwind" fn X509_STORE_get0_objects(store: Opaque, caller: Caller) -> Opaque {
     let (host, functions) = stores_or_pass_on!(caller, c"X509_STORE_get0_objects"(store: Opaque) -> Opaque, null_mut());
     // SAFETY: the caller passes a store of its own OpenSSL.
-    unsafe { if prepare_listing(host, store, caller) { (functions.X509_STORE_get0_objects)(store) } else { null_mut() } }
+    unsafe {
+        if prepare_listing(host, store, caller) { (functions.X509_STORE_get0_objects)(store) } else { null_mut() }
+    }
 }
 
 pub unsafe extern "C-unwind" fn X509_STORE_get1_all_certs(store: Opaque, caller: Caller) -> Opaque {
-    let (host, functions) = stores_or_pass_on!(caller, c"X509_STORE_get1_all_certs"(store: Opaque) -> Opaque, null_mut());
+    let (host, functions) =
+        stores_or_pass_on!(caller, c"X509_STORE_get1_all_certs"(store: Opaque) -> Opaque, null_mut());
     // SAFETY: the caller passes a store of its own OpenSSL.
-    unsafe { if prepare_listing(host, store, caller) { (functions.X509_STORE_get1_all_certs)(store) } else { null_mut() } }
+    unsafe {
+        if prepare_listing(host, store, caller) { (functions.X509_STORE_get1_all_certs)(store) } else { null_mut() }
+    }
 }
 
 /// From OpenSSL 3.3.

@@ -24,7 +24,10 @@ impl Store<'_> {
             let method = stores.method.get_or_init(|| {
                 let method = (functions.X509_LOOKUP_meth_new)(c"deferred CA bundles".as_ptr());
                 if !method.is_null() {
-                    (functions.X509_LOOKUP_meth_set_get_by_subject)(method, callback_for!(host, by_subject as BySubject));
+                    (functions.X509_LOOKUP_meth_set_get_by_subject)(
+                        method,
+                        callback_for!(host, by_subject as BySubject),
+                    );
                 }
                 method.into()
             });
@@ -74,7 +77,9 @@ impl Store<'_> {
         let Some(subjects) = subjects.filter(|_| self.may_defer()) else { return false };
         if deferred.is_empty() {
             // SAFETY: as above.
-            held.iter().filter_map(|held| unsafe { self.der_of(held.raw()) }).for_each(|der| deferred.note_certificate(der, self.host.release));
+            held.iter()
+                .filter_map(|held| unsafe { self.der_of(held.raw()) })
+                .for_each(|der| deferred.note_certificate(der, self.host.release));
         }
         self.add(&deferred.add_bundle(bundle, subjects, self.host.release));
         self.state.has_deferred.store(true, Release);
@@ -163,13 +168,19 @@ impl Store<'_> {
         }
         let crypto = &self.host.crypto;
         // SAFETY: we hold the certificates, which own their subjects.
-        let is_named = |held: &Owned| unsafe { (crypto.X509_NAME_cmp)((crypto.X509_get_subject_name)(held.raw()), name) } == 0;
+        let is_named =
+            |held: &Owned| unsafe { (crypto.X509_NAME_cmp)((crypto.X509_get_subject_name)(held.raw()), name) } == 0;
         (!is_miss).then(|| self.certificates().into_iter().find(is_named))?
     }
 }
 
 /// The host takes its own reference to the `answer`, which until then only the store holds.
-unsafe extern "C-unwind" fn by_subject<const HOST: usize>(lookup: Opaque, kind: c_int, name: Opaque, answer: Opaque) -> c_int {
+unsafe extern "C-unwind" fn by_subject<const HOST: usize>(
+    lookup: Opaque,
+    kind: c_int,
+    name: Opaque,
+    answer: Opaque,
+) -> c_int {
     // SAFETY: this host calls it with live objects of its own.
     Host::numbered(HOST).is_some_and(|host| unsafe { answer_lookup(host, lookup, kind, name, answer) }).into()
 }

@@ -32,7 +32,13 @@ pub unsafe extern "C-unwind" fn X509_STORE_load_file(store: Opaque, file: Text, 
     unsafe { call.load_file(store, file) }
 }
 
-pub unsafe extern "C-unwind" fn X509_STORE_load_file_ex(store: Opaque, file: Text, library: Opaque, properties: *const c_char, caller: Caller) -> c_int {
+pub unsafe extern "C-unwind" fn X509_STORE_load_file_ex(
+    store: Opaque,
+    file: Text,
+    library: Opaque,
+    properties: *const c_char,
+    caller: Caller,
+) -> c_int {
     let call = call!(caller, c"X509_STORE_load_file_ex"(store: Opaque, file: Text), library, properties);
     // SAFETY: the caller passes objects of its own OpenSSL.
     unsafe { call.load_file(store, file) }
@@ -44,14 +50,27 @@ pub unsafe extern "C-unwind" fn X509_STORE_load_path(store: Opaque, list: Text, 
     unsafe { call.load_path(store, list) }
 }
 
-pub unsafe extern "C-unwind" fn X509_STORE_load_locations(store: Opaque, file: Text, list: Text, caller: Caller) -> c_int {
+pub unsafe extern "C-unwind" fn X509_STORE_load_locations(
+    store: Opaque,
+    file: Text,
+    list: Text,
+    caller: Caller,
+) -> c_int {
     let call = call!(caller, c"X509_STORE_load_locations"(store: Opaque, file: Text, list: Text));
     // SAFETY: the caller passes objects of its own OpenSSL.
     unsafe { call.load_locations(store, file, list) }
 }
 
-pub unsafe extern "C-unwind" fn X509_STORE_load_locations_ex(store: Opaque, file: Text, list: Text, library: Opaque, properties: *const c_char, caller: Caller) -> c_int {
-    let call = call!(caller, c"X509_STORE_load_locations_ex"(store: Opaque, file: Text, list: Text), library, properties);
+pub unsafe extern "C-unwind" fn X509_STORE_load_locations_ex(
+    store: Opaque,
+    file: Text,
+    list: Text,
+    library: Opaque,
+    properties: *const c_char,
+    caller: Caller,
+) -> c_int {
+    let call =
+        call!(caller, c"X509_STORE_load_locations_ex"(store: Opaque, file: Text, list: Text), library, properties);
     // SAFETY: the caller passes objects of its own OpenSSL.
     unsafe { call.load_locations(store, file, list) }
 }
@@ -62,7 +81,13 @@ pub unsafe extern "C-unwind" fn X509_STORE_load_store(store: Opaque, uri: Text, 
     unsafe { call.load_store(store, uri) }
 }
 
-pub unsafe extern "C-unwind" fn X509_STORE_load_store_ex(store: Opaque, uri: Text, library: Opaque, properties: *const c_char, caller: Caller) -> c_int {
+pub unsafe extern "C-unwind" fn X509_STORE_load_store_ex(
+    store: Opaque,
+    uri: Text,
+    library: Opaque,
+    properties: *const c_char,
+    caller: Caller,
+) -> c_int {
     let call = call!(caller, c"X509_STORE_load_store_ex"(store: Opaque, uri: Text), library, properties);
     // SAFETY: the caller passes objects of its own OpenSSL.
     unsafe { call.load_store(store, uri) }
@@ -74,19 +99,41 @@ pub unsafe extern "C-unwind" fn X509_STORE_set_default_paths(store: Opaque, call
     unsafe { call.set_default_paths(store) }
 }
 
-pub unsafe extern "C-unwind" fn X509_STORE_set_default_paths_ex(store: Opaque, library: Opaque, properties: *const c_char, caller: Caller) -> c_int {
+pub unsafe extern "C-unwind" fn X509_STORE_set_default_paths_ex(
+    store: Opaque,
+    library: Opaque,
+    properties: *const c_char,
+    caller: Caller,
+) -> c_int {
     let call = call!(caller, c"X509_STORE_set_default_paths_ex"(store: Opaque), library, properties);
     // SAFETY: the caller passes objects of its own OpenSSL.
     unsafe { call.set_default_paths(store) }
 }
 
-pub unsafe extern "C-unwind" fn X509_LOOKUP_ctrl(lookup: Opaque, command: c_int, text: Text, kind: c_long, answer: Opaque, caller: Caller) -> c_int {
-    let call = call!(caller, c"X509_LOOKUP_ctrl"(lookup: Opaque, command: c_int, text: Text, kind: c_long, answer: Opaque));
+pub unsafe extern "C-unwind" fn X509_LOOKUP_ctrl(
+    lookup: Opaque,
+    command: c_int,
+    text: Text,
+    kind: c_long,
+    answer: Opaque,
+    caller: Caller,
+) -> c_int {
+    let call =
+        call!(caller, c"X509_LOOKUP_ctrl"(lookup: Opaque, command: c_int, text: Text, kind: c_long, answer: Opaque));
     // SAFETY: the caller passes objects of its own OpenSSL.
     unsafe { call.control(lookup, command, text.get(), kind, answer) }
 }
 
-pub unsafe extern "C-unwind" fn X509_LOOKUP_ctrl_ex(lookup: Opaque, command: c_int, text: Text, kind: c_long, answer: Opaque, library: Opaque, properties: *const c_char, caller: Caller) -> c_int {
+pub unsafe extern "C-unwind" fn X509_LOOKUP_ctrl_ex(
+    lookup: Opaque,
+    command: c_int,
+    text: Text,
+    kind: c_long,
+    answer: Opaque,
+    library: Opaque,
+    properties: *const c_char,
+    caller: Caller,
+) -> c_int {
     let call = call!(caller, c"X509_LOOKUP_ctrl_ex"(lookup: Opaque, command: c_int, text: Text, kind: c_long, answer: Opaque), library, properties);
     // SAFETY: the caller passes objects of its own OpenSSL.
     unsafe { call.control(lookup, command, text.get(), kind, answer) }
@@ -98,20 +145,40 @@ pub unsafe extern "C-unwind" fn X509_load_cert_file(lookup: Opaque, file: Text, 
     unsafe { call.load_counted(lookup, file, kind, false) }
 }
 
-pub unsafe extern "C-unwind" fn X509_load_cert_file_ex(lookup: Opaque, file: Text, kind: c_int, library: Opaque, properties: *const c_char, caller: Caller) -> c_int {
+pub unsafe extern "C-unwind" fn X509_load_cert_file_ex(
+    lookup: Opaque,
+    file: Text,
+    kind: c_int,
+    library: Opaque,
+    properties: *const c_char,
+    caller: Caller,
+) -> c_int {
     let call = call!(caller, c"X509_load_cert_file_ex"(lookup: Opaque, file: Text, kind: c_int), library, properties);
     // SAFETY: the caller passes objects of its own OpenSSL.
     unsafe { call.load_counted(lookup, file, kind, false) }
 }
 
-pub unsafe extern "C-unwind" fn X509_load_cert_crl_file(lookup: Opaque, file: Text, kind: c_int, caller: Caller) -> c_int {
+pub unsafe extern "C-unwind" fn X509_load_cert_crl_file(
+    lookup: Opaque,
+    file: Text,
+    kind: c_int,
+    caller: Caller,
+) -> c_int {
     let call = call!(caller, c"X509_load_cert_crl_file"(lookup: Opaque, file: Text, kind: c_int));
     // SAFETY: the caller passes objects of its own OpenSSL.
     unsafe { call.load_counted(lookup, file, kind, true) }
 }
 
-pub unsafe extern "C-unwind" fn X509_load_cert_crl_file_ex(lookup: Opaque, file: Text, kind: c_int, library: Opaque, properties: *const c_char, caller: Caller) -> c_int {
-    let call = call!(caller, c"X509_load_cert_crl_file_ex"(lookup: Opaque, file: Text, kind: c_int), library, properties);
+pub unsafe extern "C-unwind" fn X509_load_cert_crl_file_ex(
+    lookup: Opaque,
+    file: Text,
+    kind: c_int,
+    library: Opaque,
+    properties: *const c_char,
+    caller: Caller,
+) -> c_int {
+    let call =
+        call!(caller, c"X509_load_cert_crl_file_ex"(lookup: Opaque, file: Text, kind: c_int), library, properties);
     // SAFETY: the caller passes objects of its own OpenSSL.
     unsafe { call.load_counted(lookup, file, kind, true) }
 }

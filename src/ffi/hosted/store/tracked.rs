@@ -76,7 +76,9 @@ impl<'a> Store<'a> {
     /// The certificates that the host holds.
     pub(super) fn certificates(self) -> Vec<Owned> {
         // SAFETY: the store is live, and we own the copy.
-        unsafe { self.host.take_items((self.functions.X509_STORE_get1_all_certs)(self.raw), self.host.crypto.X509_free) }
+        unsafe {
+            self.host.take_items((self.functions.X509_STORE_get1_all_certs)(self.raw), self.host.crypto.X509_free)
+        }
     }
 
     /// # Safety
@@ -106,7 +108,8 @@ impl<'a> Store<'a> {
     fn objects(self) -> Option<Objects<'a>> {
         // SAFETY: the store is live, and owns the stack.
         unsafe {
-            let is_locked = self.host.release.keeps_objects_in_a_stack() && (self.functions.X509_STORE_lock)(self.raw) == 1;
+            let is_locked =
+                self.host.release.keeps_objects_in_a_stack() && (self.functions.X509_STORE_lock)(self.raw) == 1;
             is_locked.then(|| Objects { store: self, stack: (self.functions.X509_STORE_get0_objects)(self.raw) })
         }
     }
@@ -121,7 +124,9 @@ impl<'a> Store<'a> {
         self.host.quietly(|| unsafe {
             let certificates: Vec<_> = encoded.iter().filter_map(|encoded| self.parse(encoded)).collect();
             let Some(objects) = self.objects() else {
-                return certificates.iter().for_each(|added| _ = (functions.X509_STORE_add_cert)(self.raw, added.raw()));
+                return certificates
+                    .iter()
+                    .for_each(|added| _ = (functions.X509_STORE_add_cert)(self.raw, added.raw()));
             };
             for certificate in &certificates {
                 if let Some(object) = Owned::new((functions.X509_OBJECT_new)(), crypto.X509_OBJECT_free)

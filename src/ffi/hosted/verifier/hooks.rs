@@ -20,7 +20,8 @@ unsafe fn record(host: &'static Host, context: Opaque, note: impl FnOnce(&State)
 }
 
 pub unsafe extern "C-unwind" fn X509_STORE_CTX_set0_crls(context: Opaque, crls: Opaque, caller: Caller) {
-    let host = host_or_pass_on!(caller, c"X509_STORE_CTX_set0_crls"(context: Opaque, crls: Opaque) -> (), Default::default());
+    let host =
+        host_or_pass_on!(caller, c"X509_STORE_CTX_set0_crls"(context: Opaque, crls: Opaque) -> (), Default::default());
     // SAFETY: the caller passes objects of its own OpenSSL.
     unsafe {
         record(host, context, |state| state.crls.set(crls));
@@ -38,7 +39,8 @@ pub unsafe extern "C-unwind" fn X509_STORE_CTX_set0_trusted_stack(context: Opaqu
 }
 
 pub unsafe extern "C-unwind" fn X509_STORE_CTX_set0_dane(context: Opaque, dane: Opaque, caller: Caller) {
-    let host = host_or_pass_on!(caller, c"X509_STORE_CTX_set0_dane"(context: Opaque, dane: Opaque) -> (), Default::default());
+    let host =
+        host_or_pass_on!(caller, c"X509_STORE_CTX_set0_dane"(context: Opaque, dane: Opaque) -> (), Default::default());
     // SAFETY: the caller passes objects of its own OpenSSL.
     unsafe {
         record(host, context, |state| state.has_dane.set(!dane.is_null()));
@@ -48,7 +50,8 @@ pub unsafe extern "C-unwind" fn X509_STORE_CTX_set0_dane(context: Opaque, dane: 
 
 /// Initialising a context wipes its state, so what it was made with counts for all of the host's.
 pub unsafe extern "C-unwind" fn X509_STORE_CTX_new_ex(library: Opaque, properties: Text, caller: Caller) -> Opaque {
-    let host = host_or_pass_on!(caller, c"X509_STORE_CTX_new_ex"(library: Opaque, properties: Text) -> Opaque, null_mut());
+    let host =
+        host_or_pass_on!(caller, c"X509_STORE_CTX_new_ex"(library: Opaque, properties: Text) -> Opaque, null_mut());
     // SAFETY: the caller passes NULL or a library context of its own OpenSSL.
     contain(null_mut(), || unsafe {
         let is_fips = |verifier: &Verifier| {
@@ -70,7 +73,12 @@ fn note_address_list(caller: Caller) -> Option<&'static Binding> {
 }
 
 /// From OpenSSL 4.0.
-pub unsafe extern "C-unwind" fn X509_VERIFY_PARAM_add1_ip(param: Opaque, address: *const c_uchar, length: usize, caller: Caller) -> c_int {
+pub unsafe extern "C-unwind" fn X509_VERIFY_PARAM_add1_ip(
+    param: Opaque,
+    address: *const c_uchar,
+    length: usize,
+    caller: Caller,
+) -> c_int {
     type Add = unsafe extern "C-unwind" fn(Opaque, *const c_uchar, usize) -> c_int;
     // SAFETY: this is the function's signature, and it gets the caller's arguments.
     unsafe {
@@ -84,7 +92,8 @@ pub unsafe extern "C-unwind" fn X509_VERIFY_PARAM_add1_ip_asc(param: Opaque, tex
     type Add = unsafe extern "C-unwind" fn(Opaque, *const c_char) -> c_int;
     // SAFETY: this is the function's signature, and it gets the caller's arguments.
     unsafe {
-        let add = note_address_list(caller).and_then(|binding| binding.original::<Add>(c"X509_VERIFY_PARAM_add1_ip_asc"));
+        let add =
+            note_address_list(caller).and_then(|binding| binding.original::<Add>(c"X509_VERIFY_PARAM_add1_ip_asc"));
         add.map_or_else(|| lacks("X509_VERIFY_PARAM_add1_ip_asc"), |add| add(param, text.raw()))
     }
 }
@@ -106,17 +115,25 @@ unsafe fn progress(host: &'static Host, context: Opaque) -> Option<Progress> {
 pub unsafe extern "C-unwind" fn X509_STORE_CTX_get0_current_issuer(context: Opaque, caller: Caller) -> Opaque {
     let host = host_or_pass_on!(caller, c"X509_STORE_CTX_get0_current_issuer"(context: Opaque) -> Opaque, null_mut());
     // SAFETY: the caller passes a context of its own OpenSSL.
-    unsafe { progress(host, context).map_or_else(|| (host.crypto.X509_STORE_CTX_get0_current_issuer)(context), |ours| ours.issuer) }
+    unsafe {
+        progress(host, context)
+            .map_or_else(|| (host.crypto.X509_STORE_CTX_get0_current_issuer)(context), |ours| ours.issuer)
+    }
 }
 
 pub unsafe extern "C-unwind" fn X509_STORE_CTX_get0_current_crl(context: Opaque, caller: Caller) -> Opaque {
     let host = host_or_pass_on!(caller, c"X509_STORE_CTX_get0_current_crl"(context: Opaque) -> Opaque, null_mut());
     // SAFETY: the caller passes a context of its own OpenSSL.
-    unsafe { progress(host, context).map_or_else(|| (host.crypto.X509_STORE_CTX_get0_current_crl)(context), |ours| ours.crl) }
+    unsafe {
+        progress(host, context).map_or_else(|| (host.crypto.X509_STORE_CTX_get0_current_crl)(context), |ours| ours.crl)
+    }
 }
 
 pub unsafe extern "C-unwind" fn X509_STORE_CTX_get_num_untrusted(context: Opaque, caller: Caller) -> c_int {
     let host = host_or_pass_on!(caller, c"X509_STORE_CTX_get_num_untrusted"(context: Opaque) -> c_int, 0);
     // SAFETY: the caller passes a context of its own OpenSSL.
-    unsafe { progress(host, context).map_or_else(|| (host.crypto.X509_STORE_CTX_get_num_untrusted)(context), |ours| ours.untrusted) }
+    unsafe {
+        progress(host, context)
+            .map_or_else(|| (host.crypto.X509_STORE_CTX_get_num_untrusted)(context), |ours| ours.untrusted)
+    }
 }

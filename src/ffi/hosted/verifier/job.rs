@@ -41,7 +41,8 @@ impl Job {
             let untrusted = untrusted.collect();
             Some((leaf, untrusted, objects.hold_crls(host.items(crls.unwrap_or_default()))?))
         })?;
-        let client = (settings().require_name && params.identities.is_empty()).then(|| context.unnamed_server()).flatten();
+        let client =
+            (settings().require_name && params.identities.is_empty()).then(|| context.unnamed_server()).flatten();
         Some(Self { objects, leaf, params, untrusted, crls, client })
     }
 

@@ -147,7 +147,8 @@ impl Objects {
             let first = Owned::new(first, crypto.X509_OBJECT_free)?;
             let all = host.take_items((functions.X509_STORE_CTX_get1_certs)(context.raw(), name), crypto.X509_free);
             // An application's lookup need not leave its answer in the store.
-            let only = all.is_empty().then(|| (crypto.X509_OBJECT_get0_X509)(first.raw())).filter(|only| !only.is_null());
+            let only =
+                all.is_empty().then(|| (crypto.X509_OBJECT_get0_X509)(first.raw())).filter(|only| !only.is_null());
             all.iter().map(Owned::raw).chain(only).filter(is_named).map(|object| self.hold(object, true)).collect()
         }
     }
@@ -163,7 +164,12 @@ impl Objects {
     }
 
     /// `verify` is the host's function for the type of `signed`, an object that we hold.
-    fn ask_host(&self, verify: unsafe extern "C-unwind" fn(Opaque, Opaque) -> c_int, signed: Option<Opaque>, signer: &Arc<Certificate>) -> bool {
+    fn ask_host(
+        &self,
+        verify: unsafe extern "C-unwind" fn(Opaque, Opaque) -> c_int,
+        signed: Option<Opaque>,
+        signer: &Arc<Certificate>,
+    ) -> bool {
         // SAFETY: we hold both objects.
         let is_good = |(signed, key)| unsafe { verify(signed, key) } == 1;
         self.context.host.quietly(|| signed.zip(self.key_of(signer)).is_some_and(is_good))
@@ -213,7 +219,12 @@ impl TrustSource for Objects {
         is_for_host(crl.signed(), signer).then(|| self.ask_host(verify, self.object_of_crl(crl), signer))
     }
 
-    fn revoked(&self, path: &[Arc<Certificate>], time: Option<i64>, silent: bool) -> Option<(usize, VerifyError, Option<Arc<Crl>>)> {
+    fn revoked(
+        &self,
+        path: &[Arc<Certificate>],
+        time: Option<i64>,
+        silent: bool,
+    ) -> Option<(usize, VerifyError, Option<Arc<Crl>>)> {
         settings().crls.as_ref()?;
         keeping_errno(|| uncancelled(|| crl_folder::revoked(settings(), Mode::Hosted, path, time, silent)))
     }

@@ -69,7 +69,8 @@ impl<'a> Reporter<'a> {
         self.show_chain(chain, false);
         self.state.last_failure.set(Some(refusal));
         self.context.set_error(refusal.error);
-        self.context.point_at(refusal.depth as c_int, self.object(chain, refusal.depth, chain.certificates.get(refusal.depth)));
+        self.context
+            .point_at(refusal.depth as c_int, self.object(chain, refusal.depth, chain.certificates.get(refusal.depth)));
         self.ask(0)
     }
 

@@ -78,8 +78,13 @@ pub fn read(functions: &Functions, context: Context) -> HostParams {
             auth_level: (functions.X509_VERIFY_PARAM_get_auth_level)(param),
             policies: (!policies.is_null())
                 .then(|| host.items(policies).map(|policy| oid(policy).unwrap_or_default().to_vec()).collect()),
-            is_redefined: is_redefined((functions.X509_PURPOSE_get0)((functions.X509_PURPOSE_get_by_id)(purpose)), PURPOSE_FLAGS_AT)
-                || is_redefined((functions.X509_TRUST_get0)((functions.X509_TRUST_get_by_id)(trust)), TRUST_FLAGS_AT),
+            is_redefined: is_redefined(
+                (functions.X509_PURPOSE_get0)((functions.X509_PURPOSE_get_by_id)(purpose)),
+                PURPOSE_FLAGS_AT,
+            ) || is_redefined(
+                (functions.X509_TRUST_get0)((functions.X509_TRUST_get_by_id)(trust)),
+                TRUST_FLAGS_AT,
+            ),
             may_list_addresses: host.lists_addresses.load(Ordering::Relaxed),
         }
     }

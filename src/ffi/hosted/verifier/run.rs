@@ -40,7 +40,10 @@ pub fn prepare(context: Context, state: &State) -> Result<Ready, Aside> {
         (context.has_raw_key(), Aside::RawKey),
         (state.has_dane.get(), Aside::Dane),
         (is_fips || host.restricts_algorithms.load(Ordering::Relaxed), Aside::Fips),
-        (!verifier.defaults.are_in_place(functions, context, state.trusted_stack.get().is_some()), Aside::ReplacedFunction),
+        (
+            !verifier.defaults.are_in_place(functions, context, state.trusted_stack.get().is_some()),
+            Aside::ReplacedFunction,
+        ),
     ];
     let (params, aside) = read_params(context, verifier);
     let first = obstacles.into_iter().find_map(|(applies, aside)| applies.then_some(aside));

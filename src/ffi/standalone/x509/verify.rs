@@ -52,7 +52,12 @@ impl TrustSource for Source<'_> {
         self.store?.signature_memory()
     }
 
-    fn revoked(&self, path: &[Arc<X509>], time: Option<i64>, silent: bool) -> Option<(usize, VerifyError, Option<Arc<Crl>>)> {
+    fn revoked(
+        &self,
+        path: &[Arc<X509>],
+        time: Option<i64>,
+        silent: bool,
+    ) -> Option<(usize, VerifyError, Option<Arc<Crl>>)> {
         settings().crls.as_ref()?;
         keeping_errno(|| uncancelled(|| crl_folder::revoked(settings(), Mode::Standalone, path, time, silent)))
     }
