@@ -46,6 +46,28 @@ static void harmless(void)
     pair_free(&pair);
 }
 
+static unsigned give_key(SSL *ssl, const char *hint, char *identity, unsigned room, unsigned char *key, unsigned size)
+{
+    (void)ssl, (void)hint, (void)identity, (void)room, (void)key, (void)size;
+    return 0;
+}
+
+/* A client that counts on its key to know the server must not settle for an unverified certificate. */
+static void pre_shared_keys(void)
+{
+    for (int mode = SSL_VERIFY_NONE; mode <= SSL_VERIFY_PEER; mode++) {
+        SSL_CTX *client = client_context(NULL);
+
+        SSL_CTX_set_psk_client_callback(client, give_key);
+        SSL_CTX_set_verify(client, mode, NULL);
+        CHECK_EQ(ERR_peek_error(), 0);
+
+        Pair pair = pair_taking(client, server_context("server"));
+        CHECK_EQ(handshake(&pair), mode == SSL_VERIFY_PEER || !standalone());
+        pair_free(&pair);
+    }
+}
+
 /* OpenSSL 4 has no engines either, and so does not declare them. */
 #if OPENSSL_VERSION_MAJOR < 4
 static void refused(void)
@@ -85,6 +107,7 @@ int main(void)
 {
     row("harmless");
     harmless();
+    each_version("pre-shared keys", pre_shared_keys);
     row("refused");
     if (standalone())
         refused();

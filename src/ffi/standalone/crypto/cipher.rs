@@ -26,7 +26,6 @@ pub struct EVP_CIPHER_CTX {
 
 /// Each gives `None` unless the context has been set up for it.
 #[cfg_attr(not(feature = "tls"), allow(dead_code, reason = "session tickets use these"))]
-#[allow(dead_code)]
 impl EVP_CIPHER_CTX {
     pub fn iv_len(&self) -> Option<usize> {
         self.cipher.map(|_| AES_BLOCK_LEN)

@@ -23,7 +23,6 @@ pub struct HMAC_CTX {
 pub type EVP_MAC_CTX = HMAC_CTX;
 
 #[cfg_attr(not(feature = "tls"), allow(dead_code, reason = "session tickets use these"))]
-#[allow(dead_code)]
 impl HMAC_CTX {
     /// The length of a tag; `None` unless the context has been set up.
     pub fn size(&self) -> Option<usize> {

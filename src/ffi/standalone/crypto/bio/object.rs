@@ -182,12 +182,6 @@ impl BIO {
         self.retry_reason.store(other.retry_reason.load(Relaxed), Relaxed);
     }
 
-    /// Whether a retry waits for a connection.
-    #[allow(dead_code, reason = "only TLS needs it")]
-    pub fn is_connecting(&self) -> bool {
-        self.has_flag(BIO_FLAGS_IO_SPECIAL) && self.retry_reason.load(Relaxed) == BIO_RR_CONNECT
-    }
-
     pub(super) fn is_ready(&self) -> bool {
         self.init.load(Relaxed) != 0
     }

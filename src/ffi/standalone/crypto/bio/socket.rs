@@ -12,9 +12,6 @@ use crate::ffi::standalone::crypto::blocking;
 use crate::ffi::standalone::crypto::constants::*;
 use crate::ffi::standalone::prelude::*;
 
-#[allow(unused_imports, reason = "TLS finds it here")]
-pub use crate::ffi::standalone::crypto::constants::BIO_C_GET_FD;
-
 pub const BIO_TYPE_FD: c_int = 1284;
 pub const BIO_TYPE_SOCKET: c_int = 1285;
 pub const BIO_C_SET_FD: c_int = 104;

@@ -1,22 +1,17 @@
 //! `SSL_CONF_CTX`: settings given as text, applied through the public functions.
 
-use std::sync::Weak;
+mod target;
 
+use self::target::{Live, Target, call};
 use super::authorities::{SSL_CTX_set_client_CA_list, SSL_load_client_CA_file, SSL_set_client_CA_list};
 use super::cipher_list::*;
-use super::control::{SSL_CTX_ctrl, SSL_ctrl};
 use super::credential_files::*;
 use super::credentials::*;
-use super::dh::PEM_read_bio_DHparams;
 use super::options::*;
 use super::prelude::*;
 use super::tickets::{SSL_CTX_set_num_tickets, SSL_set_num_tickets};
-use super::verify::*;
-use crate::conf::{Action, Change, Flags, Interpreter, Refusal, Source, Store, ValueType};
-use crate::ffi::standalone::crypto::bio::BIO;
-use crate::ffi::standalone::x509::lookup::{X509_STORE_load_file, X509_STORE_load_path};
+use crate::conf::{Action, Flags, Interpreter, Refusal, ValueType};
 use crate::ffi::standalone::x509::name::X509_NAME;
-use crate::ffi::standalone::x509::store::{X509_STORE, X509_STORE_new};
 
 pub const SSL_CONF_TYPE_UNKNOWN: c_int = 0;
 pub const SSL_CONF_TYPE_STRING: c_int = 1;
@@ -30,111 +25,6 @@ const VALUE_USED: c_int = 2;
 const VALUE_UNUSED: c_int = 1;
 const UNKNOWN_COMMAND: c_int = -2;
 const VALUE_MISSING: c_int = -3;
-
-const SET_SIGALGS_LIST: c_int = 98;
-const SET_CLIENT_SIGALGS_LIST: c_int = 102;
-const SET_CHAIN_STORE: c_int = 107;
-const GET_VERIFY_STORE: c_int = 137;
-const GET_CHAIN_STORE: c_int = 138;
-
-/// Like OpenSSL's, it holds no reference to what it configures.
-#[derive(Default)]
-enum Target {
-    /// Commands are only checked.
-    #[default]
-    Nothing,
-    Context(Weak<SSL_CTX>),
-    Connection(Weak<SSL>),
-}
-
-#[derive(Clone, Copy)]
-enum Live<'a> {
-    Context(Ptr<'a, SSL_CTX>),
-    Connection(Ptr<'a, SSL>),
-}
-
-/// Calls a context's function or a connection's. With `&`, they take it as `const`.
-macro_rules! call {
-    (&$live:expr, $on_context:ident | $on_connection:ident) => {
-        match $live {
-            Live::Context(context) => $on_context(context.get()),
-            Live::Connection(ssl) => $on_connection(ssl.get()),
-        }
-    };
-    ($live:expr, $on_context:ident | $on_connection:ident, $($argument:expr),*) => {
-        match $live {
-            Live::Context(context) => $on_context(context, $($argument),*),
-            Live::Connection(ssl) => $on_connection(ssl, $($argument),*),
-        }
-    };
-}
-
-impl Target {
-    /// `None` if there is nothing to configure.
-    fn live(&self) -> Option<Live<'_>> {
-        fn borrow<T>(object: &Weak<T>) -> Ptr<'_, T> {
-            // SAFETY: it is live now, and the caller does not free it during a command.
-            if object.strong_count() > 0 { unsafe { Ptr::from_raw(object.as_ptr().cast_mut()) } } else { Ptr::NULL }
-        }
-        match self {
-            Self::Nothing => None,
-            Self::Context(context) => Some(Live::Context(borrow(context))),
-            Self::Connection(ssl) => Some(Live::Connection(borrow(ssl))),
-        }
-    }
-}
-
-impl Live<'_> {
-    /// # Safety
-    /// `pointer` is what the manual asks for with `command`.
-    unsafe fn control<T>(self, command: c_int, number: c_long, pointer: *const T) -> bool {
-        // SAFETY: the caller's promise.
-        unsafe { call!(self, SSL_CTX_ctrl | SSL_ctrl, command, number, pointer.cast_mut().cast()) > 0 }
-    }
-
-    fn change_verify_mode(self, change: Change) {
-        let mode =
-            call!(&self, SSL_CTX_get_verify_mode | SSL_get_verify_mode) & !change.clear as c_int | change.set as c_int;
-        let callback = call!(&self, SSL_CTX_get_verify_callback | SSL_get_verify_callback);
-        call!(self, SSL_CTX_set_verify | SSL_set_verify, mode, callback);
-    }
-
-    fn use_key(self, path: Text) -> bool {
-        call!(self, SSL_CTX_use_PrivateKey_file | SSL_use_PrivateKey_file, path, SSL_FILETYPE_PEM) > 0
-    }
-
-    fn use_dh_group(self, path: Text) -> Result<bool, Fault> {
-        let file = Arc::new(BIO::open(path.need()?, c"r")?);
-        // SAFETY: the BIO is in an `Arc`, the group is ours to release, and this command takes one.
-        unsafe {
-            let group = PEM_read_bio_DHparams(Ptr::from_raw(lend_arc(Some(&file))), None, None, null_mut());
-            let _release = Released::from_raw(group);
-            Ok(!group.is_null() && self.control(SSL_CTRL_SET_TMP_DH, 0, group))
-        }
-    }
-
-    /// Adds to the store that is there, or sets a new one.
-    fn trust(self, which: Store, source: Source, path: Text) -> bool {
-        let (get, set) = match which {
-            Store::Verify => (GET_VERIFY_STORE, SSL_CTRL_SET_VERIFY_CERT_STORE),
-            Store::Chain => (GET_CHAIN_STORE, SET_CHAIN_STORE),
-        };
-        let load = if source == Source::File { X509_STORE_load_file } else { X509_STORE_load_path };
-        let mut store = null_mut::<X509_STORE>();
-        // SAFETY: one command takes a place for a store, and the other a store, to which it takes a reference.
-        unsafe {
-            if !self.control(get, 0, &raw mut store) {
-                return false;
-            }
-            if !store.is_null() {
-                return load(Ptr::from_raw(store), path) > 0;
-            }
-            store = X509_STORE_new();
-            let _release = Released::from_raw(store);
-            load(Ptr::from_raw(store), path) > 0 && self.control(set, 1, store)
-        }
-    }
-}
 
 #[derive(Default)]
 pub struct SSL_CONF_CTX {
@@ -175,8 +65,8 @@ impl SSL_CONF_CTX {
             Action::MinVersion(version) => bound(SSL_CTRL_SET_MIN_PROTO_VERSION, version),
             Action::MaxVersion(version) => bound(SSL_CTRL_SET_MAX_PROTO_VERSION, version),
             Action::Tickets(count) => call!(live, SSL_CTX_set_num_tickets | SSL_set_num_tickets, count) > 0,
-            Action::Signatures => list(SET_SIGALGS_LIST),
-            Action::ClientSignatures => list(SET_CLIENT_SIGALGS_LIST),
+            Action::Signatures => list(SSL_CTRL_SET_SIGALGS_LIST),
+            Action::ClientSignatures => list(SSL_CTRL_SET_CLIENT_SIGALGS_LIST),
             Action::Groups => list(SSL_CTRL_SET_GROUPS_LIST),
             Action::Ciphers => call!(live, SSL_CTX_set_cipher_list | SSL_set_cipher_list, value) > 0,
             Action::Suites => call!(live, SSL_CTX_set_ciphersuites | SSL_set_ciphersuites, value) > 0,
