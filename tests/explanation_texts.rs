@@ -87,7 +87,7 @@ fn a_ca_in_a_folder_that_is_not_hashed_is_named() {
 }
 
 #[test]
-fn a_trusted_folder_that_is_missing_or_has_a_dead_link_is_named() {
+fn what_is_wrong_with_a_trusted_folder_is_named() {
     let folder = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("dead-link");
     let _ = fs::remove_dir_all(&folder);
     let scene = Plan::with(|plan| plan.trusts_root = false);
@@ -97,6 +97,8 @@ fn a_trusted_folder_that_is_missing_or_has_a_dead_link_is_named() {
     let hashed = format!("{:08x}.0", scene.untrusted[0].canonical_issuer().directory_hash());
     std::os::unix::fs::symlink("removed.pem", folder.join(hashed)).unwrap();
     assert!(examine(&scene).failures[0].detail.contains("a link that leads nowhere"));
+    fs::write(folder.join("removed.pem"), Draft::new("root", "root", 1, CA).build().der()).unwrap();
+    assert!(examine(&scene).failures[0].detail.contains("in DER"));
 }
 
 #[test]

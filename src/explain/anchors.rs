@@ -93,8 +93,14 @@ fn unhashed(case: Case) -> Option<Account> {
     }
     case.sources.origins(case.request).iter().find_map(|origin| {
         let Origin::Directory(folder) = origin else { return None };
-        let (file, issuer) = (words::path(&folders::find_issuer(folder, top)?), words::name(top.issuer()));
-        Some(if stored.is_empty() {
+        let found = folders::find_issuer(folder, top)?;
+        let (file, issuer) = (words::path(&found), words::name(top.issuer()));
+        Some(if stored.is_empty() && found.ends_with(folders::hashed_name(top)) {
+            Account::new(
+                format!("{issuer} is in {file}, but in DER, and a trusted folder is read as PEM"),
+                "convert it with `openssl x509 -inform DER`",
+            )
+        } else if stored.is_empty() {
             Account::new(
                 format!(
                     "{issuer} is in {file}, but is not hashed: a trusted folder is searched only for a PEM file named {}",

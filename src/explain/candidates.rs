@@ -96,6 +96,7 @@ fn fault_of(request: Request, issuer: &Arc<Certificate>, subject: &Arc<Certifica
         }
         failure
     };
-    let sentence = failure.sentence();
+    // OpenSSL has no message of its own for an invalid extension.
+    let sentence = if failure.error == VerifyError::UNSPECIFIED { failure.detail.clone() } else { failure.sentence() };
     Some((failure, sentence))
 }
