@@ -259,6 +259,19 @@ const char *x509check_presented_sentence(const x509check_result *result, size_t 
 const char *x509check_reason_name(int reason);
 
 /*
+ Explains the error of `context`, an X509_STORE_CTX: which certificate, what was found, what was
+ needed, and what to do. Call it after X509_verify_cert, or in a verify callback, while the store
+ and the certificates are still there. The text is lines of UTF-8, safe to print.
+ Free it with x509check_text_free. It is NULL if the context has no error.
+ */
+char *x509check_explain(void *context);
+
+/*
+ Frees the text of x509check_explain. NULL is fine.
+ */
+void x509check_text_free(char *text);
+
+/*
  The library's version, such as "0.1.0".
  */
 const char *x509check_version(void);

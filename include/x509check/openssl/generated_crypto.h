@@ -4,15 +4,9 @@
 
 #define BIO_C_SET_CONNECT 100
 
-#define BIO_C_DO_STATE_MACHINE 101
-
-#define BIO_C_SET_NBIO 102
-
 #define BIO_C_GET_CONNECT 123
 
 #define BIO_C_SET_CONNECT_MODE 155
-
-#define BIO_RR_CONNECT 2
 
 #define BIO_FAMILY_IPV4 4
 
@@ -23,6 +17,18 @@
 #define BIO_SOCK_NONBLOCK 8
 
 #define BIO_SOCK_NODELAY 16
+
+#define BIO_TYPE_NULL 1030
+
+#define BIO_TYPE_BUFFER 521
+
+#define BIO_TYPE_BASE64 523
+
+#define BIO_C_SET_BUFF_SIZE 117
+
+#define BIO_FLAGS_BASE64_NO_NL 256
+
+#define BIO_TYPE_START 128
 
 #define BIO_TYPE_BIO 1043
 
@@ -48,8 +54,6 @@
 
 #define BIO_C_SET_FD 104
 
-#define BIO_C_GET_FD 105
-
 #define BIO_NOCLOSE 0
 
 #define BIO_CLOSE 1
@@ -63,6 +67,10 @@
 #define BIO_FP_TEXT 16
 
 #define BIO_TYPE_DESCRIPTOR 256
+
+#define BIO_TYPE_FILTER 512
+
+#define BIO_TYPE_SOURCE_SINK 1024
 
 #define BIO_TYPE_MEM 1025
 
@@ -78,11 +86,33 @@
 
 #define BIO_FLAGS_SHOULD_RETRY 8
 
+#define BIO_RR_SSL_X509_LOOKUP 1
+
+#define BIO_RR_CONNECT 2
+
+#define BIO_CB_FREE 1
+
+#define BIO_CB_READ 2
+
+#define BIO_CB_WRITE 3
+
+#define BIO_CB_PUTS 4
+
+#define BIO_CB_GETS 5
+
+#define BIO_CB_CTRL 6
+
+#define BIO_CB_RETURN 128
+
 #define BIO_CTRL_RESET 1
 
 #define BIO_CTRL_EOF 2
 
 #define BIO_CTRL_INFO 3
+
+#define BIO_CTRL_PUSH 6
+
+#define BIO_CTRL_POP 7
 
 #define BIO_CTRL_GET_CLOSE 8
 
@@ -92,7 +122,17 @@
 
 #define BIO_CTRL_FLUSH 11
 
+#define BIO_CTRL_DUP 12
+
 #define BIO_CTRL_WPENDING 13
+
+#define BIO_CTRL_SET_CALLBACK 14
+
+#define BIO_C_DO_STATE_MACHINE 101
+
+#define BIO_C_SET_NBIO 102
+
+#define BIO_C_GET_FD 105
 
 #define BIO_C_SET_FILE_PTR 106
 
@@ -107,6 +147,14 @@
 #define BIO_C_SET_BUF_MEM_EOF_RETURN 130
 
 #define BIO_C_FILE_TELL 133
+
+#define BIO_TYPE_SSL 519
+
+#define BIO_C_SET_SSL 109
+
+#define BIO_C_GET_SSL 110
+
+#define BIO_C_SSL_MODE 119
 
 #define V_ASN1_OTHER -3
 
@@ -156,6 +204,28 @@
 
 #define EVP_MAX_MD_SIZE 64
 
+#define CONF_MFLAGS_IGNORE_MISSING_FILE 16
+
+#define ENGINE_METHOD_ALL 65535
+
+#define MD5_DIGEST_LENGTH 16
+
+#define SHA_DIGEST_LENGTH 20
+
+#define SHA256_DIGEST_LENGTH 32
+
+#define SHA384_DIGEST_LENGTH 48
+
+#define SHA512_DIGEST_LENGTH 64
+
+#define DES_ENCRYPT 1
+
+#define DES_DECRYPT 0
+
+#define EVP_MAX_IV_LENGTH 16
+
+#define EVP_MAX_KEY_LENGTH 64
+
 #define OPENSSL_INIT_NO_LOAD_CRYPTO_STRINGS 1
 
 #define OPENSSL_INIT_LOAD_CRYPTO_STRINGS 2
@@ -171,6 +241,20 @@
 #define OPENSSL_INIT_ATFORK 131072
 
 #define OPENSSL_INIT_NO_ATEXIT 524288
+
+#define SSL_CONF_FLAG_CMDLINE 1
+
+#define SSL_CONF_FLAG_FILE 2
+
+#define SSL_CONF_FLAG_CLIENT 4
+
+#define SSL_CONF_FLAG_SERVER 8
+
+#define SSL_CONF_FLAG_SHOW_ERRORS 16
+
+#define SSL_CONF_FLAG_CERTIFICATE 32
+
+#define SSL_CONF_FLAG_REQUIRE_PRIVATE 64
 
 #define NID_sha1 64
 
@@ -282,15 +366,27 @@
 
 #define CRYPTO_EX_INDEX_SSL_SESSION 2
 
+#define CRYPTO_EX_INDEX_X509 3
+
 #define CRYPTO_EX_INDEX_X509_STORE 4
 
 #define CRYPTO_EX_INDEX_X509_STORE_CTX 5
 
+#define CRYPTO_EX_INDEX_BIO 12
+
 #define OPENSSL_VERSION 0
+
+#define OPENSSL_VERSION_STRING 6
+
+#define OPENSSL_FULL_VERSION_STRING 7
 
 #define OPENSSL_VERSION_NUMBER 805306368
 
 #define NID_undef 0
+
+#define OSSL_PARAM_UTF8_STRING 4
+
+#define OSSL_PARAM_OCTET_STRING 5
 
 #define ERR_LIB_SYS 2
 
@@ -312,11 +408,17 @@
 
 #define ERR_LIB_X509V3 34
 
+#define ERR_LIB_RAND 36
+
+#define ERR_LIB_ENGINE 38
+
 #define ERR_LIB_OCSP 39
 
 #define ERR_LIB_OSSL_DECODER 60
 
 #define ERR_LIB_HTTP 61
+
+#define ERR_LIB_USER 128
 
 #define ERR_R_SYS_LIB 524290
 
@@ -331,6 +433,8 @@
 #define ERR_R_PASSED_NULL_PARAMETER 786690
 
 #define ERR_R_INTERNAL_ERROR 786691
+
+#define ERR_R_INIT_FAIL 786693
 
 #define ERR_R_PASSED_INVALID_ARGUMENT 524550
 
@@ -382,6 +486,24 @@
 
 #define BIO_R_CONNECT_TIMEOUT 147
 
+#define ENGINE_R_NO_SUCH_ENGINE 116
+
+#define EVP_R_NO_CIPHER_SET 131
+
+#define EVP_R_NO_DIGEST_SET 139
+
+#define EVP_R_NO_KEY_SET 154
+
+#define EVP_R_FINAL_ERROR 188
+
+#define EVP_R_UPDATE_ERROR 189
+
+#define SSL_R_BAD_VALUE 384
+
+#define SSL_R_INVALID_NULL_CMD_NAME 385
+
+#define SSL_R_UNKNOWN_CMD_NAME 386
+
 #define OBJ_R_UNKNOWN_NID 101
 
 #define OBJ_R_UNKNOWN_OBJECT_NAME 103
@@ -416,6 +538,10 @@
 
 #define X509V3_R_INVALID_PURPOSE 146
 
+#define ASN1_DTFLGS_ISO8601 1
+
+typedef long (*BIO_callback_fn_ex)(BIO*, int, const char*, size_t, int, long, int, size_t*);
+
 typedef int (*OPENSSL_sk_compfunc)(const void*, const void*);
 
 typedef void (*OPENSSL_sk_freefunc)(void*);
@@ -426,13 +552,35 @@ typedef void *(*OPENSSL_sk_copyfunc)(const void*);
 extern "C" {
 #endif // __cplusplus
 
+int EVP_EncodeBlock(unsigned char *out, const unsigned char *data, int length);
+
+int EVP_DecodeBlock(unsigned char *out, const unsigned char *text, int length);
+
+BIGNUM *BN_new(void);
+
+BIGNUM *BN_dup(const BIGNUM *number);
+
+void BN_free(BIGNUM *number);
+
+void BN_clear_free(BIGNUM *number);
+
 BIGNUM *ASN1_INTEGER_to_BN(const ASN1_INTEGER *integer, BIGNUM *reuse);
+
+BIGNUM *BN_bin2bn(const unsigned char *digits, int length, BIGNUM *reuse);
+
+int BN_hex2bn(BIGNUM **out, const char *text);
+
+int BN_num_bits(const BIGNUM *number);
+
+int BN_is_negative(const BIGNUM *number);
+
+int BN_bn2bin(const BIGNUM *number, unsigned char *out);
 
 char *BN_bn2hex(const BIGNUM *number);
 
 char *BN_bn2dec(const BIGNUM *number);
 
-void BN_free(BIGNUM *number);
+int BN_print(BIO *bio, const BIGNUM *number);
 
 BIO_ADDR *BIO_ADDR_new(void);
 
@@ -454,47 +602,25 @@ char *BIO_ADDR_service_string(const BIO_ADDR *address, int numeric);
 
 char *BIO_ADDR_path_string(const BIO_ADDR *address);
 
+void BIO_free_all(BIO *bio);
+
+BIO *BIO_push(BIO *chain, BIO *rest);
+
+BIO *BIO_pop(BIO *link);
+
+BIO *BIO_next(BIO *bio);
+
+void BIO_set_next(BIO *bio, BIO *next);
+
+BIO *BIO_find_type(BIO *chain, int kind);
+
+void BIO_copy_next_retry(BIO *bio);
+
+BIO *BIO_get_retry_BIO(BIO *chain, int *reason);
+
 const BIO_METHOD *BIO_s_connect(void);
 
 BIO *BIO_new_connect(const char *target);
-
-int BIO_get_retry_reason(BIO *bio);
-
-const BIO_METHOD *BIO_s_file(void);
-
-BIO *BIO_new_file(const char *path, const char *mode);
-
-BIO *BIO_new_fp(FILE *file, int flags);
-
-const BIO_METHOD *BIO_s_mem(void);
-
-BIO *BIO_new_mem_buf(const void *data, int size);
-
-void BUF_MEM_free(BUF_MEM *view);
-
-BIO *BIO_new(const BIO_METHOD *method);
-
-int BIO_up_ref(BIO *bio);
-
-int BIO_free(BIO *bio);
-
-void BIO_vfree(BIO *bio);
-
-void BIO_free_all(BIO *bio);
-
-int BIO_method_type(const BIO *bio);
-
-int BIO_read(BIO *bio, void *out, int size);
-
-int BIO_write(BIO *bio, const void *data, int size);
-
-int BIO_read_ex(BIO *bio, void *out, size_t size, size_t *count);
-
-int BIO_write_ex(BIO *bio, const void *data, size_t size, size_t *count);
-
-int BIO_puts(BIO *bio, const char *text);
-
-int BIO_gets(BIO *bio, char *out, int size);
 
 long BIO_ctrl(BIO *bio, int command, long number, void *pointer);
 
@@ -502,9 +628,43 @@ long BIO_int_ctrl(BIO *bio, int command, long number, int value);
 
 void *BIO_ptr_ctrl(BIO *bio, int command, long number);
 
+long BIO_callback_ctrl(BIO *bio, int command, int (*function)(BIO*, int, int));
+
 size_t BIO_ctrl_pending(BIO *bio);
 
 size_t BIO_ctrl_wpending(BIO *bio);
+
+void *BIO_get_data(BIO *bio);
+
+void BIO_set_data(BIO *bio, void *value);
+
+int BIO_get_init(BIO *bio);
+
+void BIO_set_init(BIO *bio, int value);
+
+int BIO_get_shutdown(BIO *bio);
+
+void BIO_set_shutdown(BIO *bio, int value);
+
+int BIO_get_retry_reason(BIO *bio);
+
+void BIO_set_retry_reason(BIO *bio, int value);
+
+char *BIO_get_callback_arg(const BIO *bio);
+
+void BIO_set_callback_arg(BIO *bio, char *value);
+
+BIO_callback_fn_ex BIO_get_callback_ex(const BIO *bio);
+
+void BIO_set_callback_ex(BIO *bio, BIO_callback_fn_ex callback);
+
+void *BIO_get_ex_data(const BIO *bio, int index);
+
+int BIO_set_ex_data(BIO *bio, int index, void *value);
+
+int BIO_method_type(const BIO *bio);
+
+const char *BIO_method_name(const BIO *bio);
 
 uint64_t BIO_number_read(BIO *bio);
 
@@ -515,6 +675,74 @@ int BIO_test_flags(const BIO *bio, int flags);
 void BIO_set_flags(BIO *bio, int flags);
 
 void BIO_clear_flags(BIO *bio, int flags);
+
+const BIO_METHOD *BIO_s_file(void);
+
+BIO *BIO_new_file(const char *path, const char *mode);
+
+BIO *BIO_new_fp(FILE *file, int flags);
+
+const BIO_METHOD *BIO_f_buffer(void);
+
+const BIO_METHOD *BIO_f_base64(void);
+
+const BIO_METHOD *BIO_s_null(void);
+
+const BIO_METHOD *BIO_s_mem(void);
+
+BIO *BIO_new_mem_buf(const void *data, int size);
+
+void BUF_MEM_free(BUF_MEM *view);
+
+int BIO_get_new_index(void);
+
+BIO_METHOD *BIO_meth_new(int kind, const char *name);
+
+void BIO_meth_free(BIO_METHOD *method);
+
+int (*BIO_meth_get_create(const BIO_METHOD *method))(BIO*);
+
+int BIO_meth_set_create(BIO_METHOD *method, int (*function)(BIO*));
+
+int (*BIO_meth_get_destroy(const BIO_METHOD *method))(BIO*);
+
+int BIO_meth_set_destroy(BIO_METHOD *method, int (*function)(BIO*));
+
+int (*BIO_meth_get_read(const BIO_METHOD *method))(BIO*, char*, int);
+
+int BIO_meth_set_read(BIO_METHOD *method, int (*function)(BIO*, char*, int));
+
+int BIO_meth_set_read_ex(BIO_METHOD *method, int (*function)(BIO*, char*, size_t, size_t*));
+
+int (*BIO_meth_get_write(const BIO_METHOD *method))(BIO*, const char*, int);
+
+int BIO_meth_set_write(BIO_METHOD *method, int (*function)(BIO*, const char*, int));
+
+int BIO_meth_set_write_ex(BIO_METHOD *method, int (*function)(BIO*, const char*, size_t, size_t*));
+
+int (*BIO_meth_get_gets(const BIO_METHOD *method))(BIO*, char*, int);
+
+int BIO_meth_set_gets(BIO_METHOD *method, int (*function)(BIO*, char*, int));
+
+int (*BIO_meth_get_puts(const BIO_METHOD *method))(BIO*, const char*);
+
+int BIO_meth_set_puts(BIO_METHOD *method, int (*function)(BIO*, const char*));
+
+long (*BIO_meth_get_ctrl(const BIO_METHOD *method))(BIO*, int, long, void*);
+
+int BIO_meth_set_ctrl(BIO_METHOD *method, long (*function)(BIO*, int, long, void*));
+
+long (*BIO_meth_get_callback_ctrl(const BIO_METHOD *method))(BIO*, int, int(*)(BIO*, int, int));
+
+int BIO_meth_set_callback_ctrl(BIO_METHOD *method, long (*function)(BIO*, int, int(*)(BIO*, int, int)));
+
+BIO *BIO_new(const BIO_METHOD *method);
+
+int BIO_up_ref(BIO *bio);
+
+int BIO_free(BIO *bio);
+
+void BIO_vfree(BIO *bio);
 
 const BIO_METHOD *BIO_s_bio(void);
 
@@ -544,11 +772,66 @@ int BIO_sock_should_retry(int result);
 
 int BIO_fd_should_retry(int result);
 
+int BIO_read(BIO *bio, void *out, int size);
+
+int BIO_write(BIO *bio, const void *data, int size);
+
+int BIO_read_ex(BIO *bio, void *out, size_t size, size_t *count);
+
+int BIO_write_ex(BIO *bio, const void *data, size_t size, size_t *count);
+
+int BIO_puts(BIO *bio, const char *text);
+
+int BIO_gets(BIO *bio, char *out, int size);
+
+int BIO_dump_indent(BIO *bio, const void *data, int size, int indent);
+
+int BIO_dump(BIO *bio, const void *data, int size);
+
 int BIO_socket_wait(int fd, int for_read, time_t deadline);
 
 int BIO_wait(BIO *bio, time_t deadline, unsigned int nap_milliseconds);
 
 int BIO_do_connect_retry(BIO *bio, int timeout, int nap_milliseconds);
+
+int EVP_CipherInit_ex(EVP_CIPHER_CTX *context,
+                      const EVP_CIPHER *cipher,
+                      ENGINE *engine,
+                      const unsigned char *key,
+                      const unsigned char *iv,
+                      int encrypts);
+
+int EVP_EncryptInit_ex(EVP_CIPHER_CTX *context,
+                       const EVP_CIPHER *cipher,
+                       ENGINE *engine,
+                       const unsigned char *key,
+                       const unsigned char *iv);
+
+int EVP_DecryptInit_ex(EVP_CIPHER_CTX *context,
+                       const EVP_CIPHER *cipher,
+                       ENGINE *engine,
+                       const unsigned char *key,
+                       const unsigned char *iv);
+
+const EVP_CIPHER *EVP_aes_128_cbc(void);
+
+const EVP_CIPHER *EVP_aes_192_cbc(void);
+
+const EVP_CIPHER *EVP_aes_256_cbc(void);
+
+const EVP_CIPHER *EVP_get_cipherbyname(const char *name);
+
+int EVP_CIPHER_get_iv_length(const EVP_CIPHER *cipher);
+
+int EVP_CIPHER_get_key_length(const EVP_CIPHER *cipher);
+
+void DES_set_odd_parity(DES_cblock *key);
+
+void DES_set_key_unchecked(DES_cblock *key, DES_key_schedule *schedule);
+
+void DES_ecb_encrypt(DES_cblock *input, DES_cblock *out, DES_key_schedule *schedule, int encrypts);
+
+const EVP_MD *EVP_md5(void);
 
 const EVP_MD *EVP_sha1(void);
 
@@ -560,17 +843,84 @@ const EVP_MD *EVP_sha384(void);
 
 const EVP_MD *EVP_sha512(void);
 
+const EVP_MD *EVP_sha512_224(void);
+
+const EVP_MD *EVP_sha512_256(void);
+
+const EVP_MD *EVP_sha3_224(void);
+
+const EVP_MD *EVP_sha3_256(void);
+
+const EVP_MD *EVP_sha3_384(void);
+
+const EVP_MD *EVP_sha3_512(void);
+
 const EVP_MD *EVP_get_digestbyname(const char *name);
 
 int EVP_MD_get_size(const EVP_MD *hash);
 
+int EVP_MD_get_block_size(const EVP_MD *hash);
+
 int EVP_MD_get_type(const EVP_MD *hash);
 
+const char *EVP_MD_get0_name(const EVP_MD *hash);
+
+EVP_MD_CTX *EVP_MD_CTX_new(void);
+
+void EVP_MD_CTX_free(EVP_MD_CTX *context);
+
+int EVP_MD_CTX_reset(EVP_MD_CTX *context);
+
+int EVP_MD_CTX_copy_ex(EVP_MD_CTX *target, const EVP_MD_CTX *source);
+
+const EVP_MD *EVP_MD_CTX_get0_md(const EVP_MD_CTX *context);
+
+int EVP_DigestInit_ex(EVP_MD_CTX *context, const EVP_MD *hash, ENGINE *engine);
+
+int EVP_DigestInit(EVP_MD_CTX *context, const EVP_MD *hash);
+
+int EVP_DigestUpdate(EVP_MD_CTX *context, const void *data, size_t length);
+
+int EVP_DigestFinal_ex(EVP_MD_CTX *context, unsigned char *out, unsigned int *length);
+
+int EVP_DigestFinal(EVP_MD_CTX *context, unsigned char *out, unsigned int *length);
+
+int EVP_Digest(const void *data,
+               size_t size,
+               unsigned char *out,
+               unsigned int *length,
+               const EVP_MD *hash,
+               ENGINE *engine);
+
+int MD5_Init(MD5_CTX *context);
+
+int MD5_Update(MD5_CTX *context, const void *data, size_t length);
+
+int MD5_Final(unsigned char *out, MD5_CTX *context);
+
+int SHA1_Init(SHA_CTX *context);
+
+int SHA1_Update(SHA_CTX *context, const void *data, size_t length);
+
+int SHA1_Final(unsigned char *out, SHA_CTX *context);
+
+int SHA256_Init(SHA256_CTX *context);
+
+int SHA256_Update(SHA256_CTX *context, const void *data, size_t length);
+
+int SHA256_Final(unsigned char *out, SHA256_CTX *context);
+
+unsigned char *MD5(const unsigned char *data, size_t length, unsigned char *out);
+
+unsigned char *SHA1(const unsigned char *data, size_t length, unsigned char *out);
+
+unsigned char *SHA256(const unsigned char *data, size_t length, unsigned char *out);
+
+unsigned char *SHA384(const unsigned char *data, size_t length, unsigned char *out);
+
+unsigned char *SHA512(const unsigned char *data, size_t length, unsigned char *out);
+
 unsigned long ERR_get_error(void);
-
-unsigned long ERR_peek_error(void);
-
-unsigned long ERR_peek_last_error(void);
 
 unsigned long ERR_get_error_all(const char **file,
                                 int *line,
@@ -578,11 +928,25 @@ unsigned long ERR_get_error_all(const char **file,
                                 const char **data,
                                 int *flags);
 
+unsigned long ERR_get_error_line(const char **file, int *line);
+
+unsigned long ERR_get_error_line_data(const char **file, int *line, const char **data, int *flags);
+
+unsigned long ERR_peek_error(void);
+
 unsigned long ERR_peek_error_all(const char **file,
                                  int *line,
                                  const char **function,
                                  const char **data,
                                  int *flags);
+
+unsigned long ERR_peek_error_line(const char **file, int *line);
+
+unsigned long ERR_peek_error_line_data(const char **file, int *line, const char **data, int *flags);
+
+unsigned long ERR_peek_error_data(const char **data, int *flags);
+
+unsigned long ERR_peek_last_error(void);
 
 unsigned long ERR_peek_last_error_all(const char **file,
                                       int *line,
@@ -590,9 +954,9 @@ unsigned long ERR_peek_last_error_all(const char **file,
                                       const char **data,
                                       int *flags);
 
-unsigned long ERR_get_error_line_data(const char **file, int *line, const char **data, int *flags);
+unsigned long ERR_peek_last_error_line(const char **file, int *line);
 
-unsigned long ERR_peek_error_data(const char **data, int *flags);
+unsigned long ERR_peek_last_error_line_data(const char **file, int *line, const char **data, int *flags);
 
 unsigned long ERR_peek_last_error_data(const char **data, int *flags);
 
@@ -603,6 +967,10 @@ int ERR_set_mark(void);
 int ERR_pop_to_mark(void);
 
 int ERR_clear_last_mark(void);
+
+void ERR_new(void);
+
+void ERR_set_debug(const char *file, int line, const char *function);
 
 const char *ERR_lib_error_string(unsigned long code);
 
@@ -620,6 +988,10 @@ void ERR_print_errors(BIO *bio);
 
 void ERR_print_errors_fp(FILE *file);
 
+int ERR_get_next_error_library(void);
+
+int ERR_load_strings(int library, ERR_STRING_DATA *list);
+
 int CRYPTO_get_ex_new_index(int class_,
                             long number,
                             void *argument,
@@ -632,9 +1004,46 @@ int CRYPTO_get_ex_new_index(int class_,
                                                 void*),
                             void (*on_free)(void*, void*, CRYPTO_EX_DATA*, int, long, void*));
 
+int CRYPTO_free_ex_index(int class_, int index);
+
 int CRYPTO_set_ex_data(CRYPTO_EX_DATA *slots, int index, void *value);
 
 void *CRYPTO_get_ex_data(const CRYPTO_EX_DATA *slots, int index);
+
+HMAC_CTX *HMAC_CTX_new(void);
+
+void HMAC_CTX_free(HMAC_CTX *context);
+
+int HMAC_CTX_reset(HMAC_CTX *context);
+
+size_t HMAC_size(const HMAC_CTX *context);
+
+int HMAC_Init_ex(HMAC_CTX *context, const void *key, int length, const EVP_MD *hash, ENGINE *engine);
+
+int HMAC_Update(HMAC_CTX *context, const unsigned char *data, size_t length);
+
+int HMAC_Final(HMAC_CTX *context, unsigned char *out, unsigned int *length);
+
+unsigned char *HMAC(const EVP_MD *hash,
+                    const void *key,
+                    int key_length,
+                    const unsigned char *data,
+                    size_t size,
+                    unsigned char *out,
+                    unsigned int *length);
+
+int EVP_MAC_CTX_set_params(EVP_MAC_CTX *context, const OSSL_PARAM *list);
+
+int EVP_MAC_init(EVP_MAC_CTX *context, const unsigned char *key, size_t length, const OSSL_PARAM *list);
+
+int PKCS5_PBKDF2_HMAC(const char *password,
+                      int password_length,
+                      const unsigned char *salt,
+                      int salt_length,
+                      int rounds,
+                      const EVP_MD *hash,
+                      int length,
+                      unsigned char *out);
 
 int OPENSSL_init_crypto(uint64_t options, const OPENSSL_INIT_SETTINGS *settings);
 
@@ -645,6 +1054,20 @@ void OPENSSL_thread_stop(void);
 unsigned long OpenSSL_version_num(void);
 
 const char *OpenSSL_version(int item);
+
+unsigned int OPENSSL_version_major(void);
+
+unsigned int OPENSSL_version_minor(void);
+
+unsigned int OPENSSL_version_patch(void);
+
+ASN1_INTEGER *ASN1_INTEGER_new(void);
+
+int ASN1_INTEGER_set(ASN1_INTEGER *integer, long value);
+
+long ASN1_ENUMERATED_get(const ASN1_ENUMERATED *value);
+
+void ASN1_ENUMERATED_free(ASN1_ENUMERATED *value);
 
 void ASN1_INTEGER_free(ASN1_INTEGER *integer);
 
@@ -657,6 +1080,101 @@ int ASN1_INTEGER_get_int64(int64_t *out, const ASN1_INTEGER *integer);
 int ASN1_INTEGER_cmp(const ASN1_INTEGER *left, const ASN1_INTEGER *right);
 
 int i2a_ASN1_INTEGER(BIO *bio, const ASN1_INTEGER *integer);
+
+OPENSSL_INIT_SETTINGS *OPENSSL_INIT_new(void);
+
+void OPENSSL_INIT_free(OPENSSL_INIT_SETTINGS *settings);
+
+int OPENSSL_INIT_set_config_appname(OPENSSL_INIT_SETTINGS *settings, const char *name);
+
+int OPENSSL_INIT_set_config_filename(OPENSSL_INIT_SETTINGS *settings, const char *path);
+
+void OPENSSL_config(const char *name);
+
+void OPENSSL_load_builtin_modules(void);
+
+int CONF_modules_load_file(const char *path, const char *name, unsigned long flags);
+
+void CONF_modules_unload(int all);
+
+int OSSL_PROVIDER_available(OSSL_LIB_CTX *library, const char *name);
+
+OSSL_PROVIDER *OSSL_PROVIDER_load(OSSL_LIB_CTX *library, const char *name);
+
+int OSSL_PROVIDER_unload(OSSL_PROVIDER *provider);
+
+int OSSL_PROVIDER_get_params(const OSSL_PROVIDER *provider, OSSL_PARAM *list);
+
+int EVP_default_properties_is_fips_enabled(OSSL_LIB_CTX *library);
+
+int EVP_default_properties_enable_fips(OSSL_LIB_CTX *library, int is_wanted);
+
+int CRYPTO_set_mem_functions(void *(*allocate)(size_t, const char*, int),
+                             void *(*resize)(void*, size_t, const char*, int),
+                             void (*free)(void*, const char*, int));
+
+void ENGINE_load_builtin_engines(void);
+
+int ENGINE_register_all_complete(void);
+
+ENGINE *ENGINE_get_first(void);
+
+ENGINE *ENGINE_get_next(ENGINE *engine);
+
+const char *ENGINE_get_id(const ENGINE *engine);
+
+const char *ENGINE_get_name(const ENGINE *engine);
+
+ENGINE *ENGINE_by_id(const char *id);
+
+int ENGINE_init(ENGINE *engine);
+
+int ENGINE_finish(ENGINE *engine);
+
+int ENGINE_free(ENGINE *engine);
+
+int ENGINE_set_default(ENGINE *engine, unsigned int methods);
+
+int ENGINE_ctrl(ENGINE *engine, int command, long number, void *pointer, void (*function)(void));
+
+int ENGINE_ctrl_cmd(ENGINE *engine,
+                    const char *command,
+                    long number,
+                    void *pointer,
+                    void (*function)(void),
+                    int is_optional);
+
+int ENGINE_ctrl_cmd_string(ENGINE *engine, const char *command, const char *argument, int is_optional);
+
+UI_METHOD *UI_OpenSSL(void);
+
+UI_METHOD *UI_create_method(const char *name);
+
+void UI_destroy_method(UI_METHOD *method);
+
+int (*UI_method_get_opener(const UI_METHOD *method))(UI*);
+
+int UI_method_set_opener(UI_METHOD *method, int (*opener)(UI*));
+
+int (*UI_method_get_closer(const UI_METHOD *method))(UI*);
+
+int UI_method_set_closer(UI_METHOD *method, int (*closer)(UI*));
+
+int (*UI_method_get_reader(const UI_METHOD *method))(UI*, UI_STRING*);
+
+int UI_method_set_reader(UI_METHOD *method, int (*reader)(UI*, UI_STRING*));
+
+int (*UI_method_get_writer(const UI_METHOD *method))(UI*, UI_STRING*);
+
+int UI_method_set_writer(UI_METHOD *method, int (*writer)(UI*, UI_STRING*));
+
+void *UI_get0_user_data(UI *prompt);
+
+int UI_get_input_flags(UI_STRING *string);
+
+unsigned int UI_get_string_type(UI_STRING *string);
+
+int UI_set_result(UI *prompt, UI_STRING *string, const char *result);
 
 void *CRYPTO_malloc(size_t size, const char *file, int line);
 
@@ -676,6 +1194,14 @@ char *CRYPTO_strndup(const char *text, size_t limit, const char *file, int line)
 
 void *CRYPTO_memdup(const void *data, size_t size, const char *file, int line);
 
+void *CRYPTO_secure_malloc(size_t size, const char *file, int line);
+
+void CRYPTO_secure_free(void *block, const char *file, int line);
+
+void CRYPTO_secure_clear_free(void *block, size_t size, const char *file, int line);
+
+int CRYPTO_memcmp(const void *left, const void *right, size_t size);
+
 ASN1_OBJECT *OBJ_txt2obj(const char *text, int digits_only);
 
 int OBJ_txt2nid(const char *text);
@@ -694,6 +1220,10 @@ const char *OBJ_nid2ln(int nid);
 
 int OBJ_obj2txt(char *out, int size, const ASN1_OBJECT *object, int digits_only);
 
+int i2t_ASN1_OBJECT(char *out, int size, const ASN1_OBJECT *object);
+
+int i2a_ASN1_OBJECT(BIO *bio, const ASN1_OBJECT *object);
+
 int OBJ_cmp(const ASN1_OBJECT *left, const ASN1_OBJECT *right);
 
 ASN1_OBJECT *OBJ_dup(const ASN1_OBJECT *object);
@@ -704,7 +1234,17 @@ const unsigned char *OBJ_get0_data(const ASN1_OBJECT *object);
 
 void ASN1_OBJECT_free(ASN1_OBJECT *object);
 
+OSSL_PARAM OSSL_PARAM_construct_octet_string(const char *key, void *data, size_t size);
+
+OSSL_PARAM OSSL_PARAM_construct_utf8_string(const char *key, char *text, size_t size);
+
+OSSL_PARAM OSSL_PARAM_construct_end(void);
+
 int BIO_printf(BIO *bio, const char *format, ...);
+
+void ERR_set_error(int library, int reason, const char *format, ...);
+
+void ERR_add_error_data(int count, ...);
 
 int BIO_snprintf(char *out, size_t size, const char *format, ...);
 
@@ -780,6 +1320,20 @@ int ASN1_STRING_to_UTF8(unsigned char **out, const ASN1_STRING *string);
 
 int ASN1_STRING_print(BIO *bio, const ASN1_STRING *string);
 
+ASN1_STRING *ASN1_STRING_type_new(int kind);
+
+ASN1_STRING *ASN1_STRING_new(void);
+
+int ASN1_STRING_set(ASN1_STRING *string, const void *data, int length);
+
+int ASN1_OCTET_STRING_cmp(const ASN1_OCTET_STRING *left, const ASN1_OCTET_STRING *right);
+
+void ASN1_IA5STRING_free(ASN1_IA5STRING *string);
+
+void ASN1_BIT_STRING_free(ASN1_BIT_STRING *bits);
+
+int ASN1_BIT_STRING_get_bit(const ASN1_BIT_STRING *bits, int bit);
+
 void ASN1_TIME_free(ASN1_TIME *time);
 
 int ASN1_TIME_check(const ASN1_TIME *time);
@@ -796,7 +1350,11 @@ int X509_cmp_time(const ASN1_TIME *time, time_t *other);
 
 int X509_cmp_current_time(const ASN1_TIME *time);
 
+int ASN1_TIME_print_ex(BIO *bio, const ASN1_TIME *time, unsigned long flags);
+
 int ASN1_TIME_print(BIO *bio, const ASN1_TIME *time);
+
+int ASN1_UTCTIME_print(BIO *bio, const ASN1_UTCTIME *time);
 
 #ifdef __cplusplus
 }  // extern "C"
