@@ -55,6 +55,7 @@ pub fn show(data: &[u8]) {
         Err(message) => return assert_text(&message),
     };
     assert_text(&contents.instead_of("a certificate"));
+    assert!(!(data.is_ascii() && saved::has_stray_der(data, &contents)));
     assert_text(&saved::obstacle(data, &contents).unwrap_or_default());
     contents.certificates.iter().for_each(|certificate| assert_all_text(&fields::certificate(certificate, None, 0)));
     contents.crls.iter().for_each(|crl| assert_all_text(&fields::crl(crl, 0)));

@@ -49,6 +49,8 @@ done <<'CASES'
 0 ["duplicate"] server.pem server.pem intermediate.pem
 1 ["extra"] server.pem rekeyed.pem
 CASES
+sends names.pem intermediate.pem
+check "an address that reaches a default certificate" says 1 'no host name was sent' x509check "${connect[@]}"
 sends server.pem
 for flag in --intermediate --ca; do
 	check "an intermediate from $flag is still missing" says 0 'warning: .*Example Intermediate is missing' \

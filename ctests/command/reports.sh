@@ -26,6 +26,9 @@ mkdir folder && cp stranger.pem folder && openssl rehash folder && cp root.pem f
 printf '%s\n' asn1=SEQ:all '[all]' 1=SEQ:tbs 2=SEQ:id 3=BITSTR:a '[id]' 1=OID:2.16.840.1.101.3.4.3.17 '[name]' \
 	'[tbs]' 1=INT:1 2=SEQ:id 3=SEQ:name 4=SEQ:dates 5=SEQ:name 6=SEQ:key '[dates]' {1,2}=UTC:200101000000Z \
 	'[key]' 1=SEQ:id "2=BITSTR:$(printf %01312d 0)" | openssl asn1parse -genconf /dev/stdin -noout -out ml-dsa.der
+cat intermediate.pem server.pem >reversed.pem
+{ cat server.pem && openssl x509 -in intermediate.pem -outform DER; } >mixed.pem
+mint buried root /CN=a subjectAltName=DNS:https://www.example.com:443
 cat server.pem orphan.pem intermediate.pem >detour.pem
 
 table x509check verify <<'CASES'
@@ -50,6 +53,10 @@ table x509check verify <<'CASES'
 1|trusted CAs came from: stranger.pem|server-chain.pem --ca stranger.pem
 0|no purpose was checked, and it is only for clientAuth|client-chain.pem --ca root.pem
 1|error 26|client-chain.pem --ca root.pem --purpose server
+0|^warning: OpenSSL takes the first .*move number 2|reversed.pem --ca root.pem
+1|^warning: mixed.pem has DER among its PEM|mixed.pem --ca root.pem
+1|holds this name among other text|buried.pem --ca root.pem --name www.example.com
+2|to check a server, use connect|localhost:443
 2|to check a server, use connect|https://localhost/
 CASES
 check "a sound chain has no warning" json 0 '.warnings == []' verify server-chain.pem --ca root.pem

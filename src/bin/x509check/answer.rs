@@ -85,6 +85,18 @@ impl<'a> Answer<'a> {
         format!("{label} {name} has a trailing dot, which a name in a certificate must not have, so it is not {wanted}")
     }
 
+    /// A URL, a port or a list typed into a certificate where one host name belongs.
+    fn buried_name(&self) -> Option<String> {
+        let Reference::Dns(wanted) = self.reference else { return None };
+        let buries = |finding: &&Finding| {
+            let mut parts = finding.value.split(|byte| b":/,; \t\r\n\"".contains(byte));
+            finding.outcome == Err(Mismatch::Different) && parts.any(|part| part.eq_ignore_ascii_case(wanted))
+        };
+        let finding = self.explanation.findings.iter().find(buries).filter(|_| !self.matches())?;
+        let (label, name) = (finding.source.label(), finding.text());
+        Some(format!("{label} \"{name}\" holds this name among other text; each entry must be one bare host name"))
+    }
+
     fn difference_from_host_check(&self) -> Option<String> {
         match (self.matches(), self.host_check, self.reference) {
             (false, true, Reference::Dns(_)) if self.name.is_pattern() => {
@@ -117,6 +129,7 @@ impl<'a> Answer<'a> {
             notes.push("the subject alternative name extension is malformed, so it counts as absent".to_owned());
         }
         notes.extend(self.name.complaint());
+        notes.extend(self.buried_name());
         notes.extend(self.difference_from_host_check());
         if is_web_address && !self.matches() {
             notes.push("this was checked as a URI; for a web server, give its host name alone".to_owned());

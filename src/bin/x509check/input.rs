@@ -50,7 +50,8 @@ pub fn secret(path: &Path, limit: usize) -> Result<Secret> {
 
 fn bytes(path: &Path, limit: usize) -> Result<Secret> {
     static INPUT_TAKEN: AtomicBool = AtomicBool::new(false);
-    let is_address = path.to_str().is_some_and(|text| text.contains("://"));
+    let has_port = |text: &str| text.rsplit_once(':').is_some_and(|(_, port)| port.parse::<u16>().is_ok());
+    let is_address = path.to_str().is_some_and(|text| text.contains("://") || has_port(text));
     let source: Box<dyn Read> = match is_standard_input(path) {
         true if INPUT_TAKEN.swap(true, Ordering::Relaxed) => return Err("it can stand for one file only".into()),
         true => Box::new(io::stdin()),
@@ -106,6 +107,14 @@ impl Files {
     }
 
     fn remark_on_form(&mut self, path: &Path, bytes: &[u8], contents: &Contents, role: Role) {
+        if saved::has_stray_der(bytes, contents) {
+            let advice = "convert that part with `x509check show --pem` before joining the files";
+            let sentence = format!(
+                "{} has DER among its PEM, which neither OpenSSL nor this command reads; {advice}",
+                label(path)
+            );
+            self.remarks.warn(Concern::FileForm, sentence);
+        }
         let Some(obstacle) = saved::obstacle(bytes, contents) else { return };
         let (label, command) = (label(path), format!("x509check show --pem {} >fixed.pem", quoted(path)));
         let but = if contents.holds_key { " (which leaves out the key)" } else { "" };

@@ -10,6 +10,7 @@ use x509check::explain::words::title;
 
 use crate::input::{self, Files, Role};
 use crate::output::Result;
+use crate::remarks::Concern;
 use crate::saved::Contents;
 
 #[derive(Args)]
@@ -43,6 +44,13 @@ impl CertificateFile {
                 .remarks
                 .notes
                 .push(format!("{label} holds {count} certificates; checked number {number}, {title}{remark}"));
+        }
+        if misplaced {
+            let sentence = format!(
+                "OpenSSL takes the first certificate in {label} for the leaf; move number {} to the front",
+                index + 1
+            );
+            files.remarks.warn(Concern::FileForm, sentence);
         }
         Ok((leaf, certificates))
     }

@@ -81,6 +81,10 @@ pub fn report(arguments: &Arguments) -> Result<Report> {
     let subject = Subject { leaf: leaf.clone(), others: others.to_vec(), staple: Some(handshake.staple.as_deref()) };
     let mut findings = job.judge(subject, files.remarks);
     judge_handshake(&handshake, has_credential, &mut findings);
+    if server_name.is_none() && findings.name.as_ref().is_some_and(|answer| !answer.matches()) {
+        let note = "no host name was sent, so this may be the server's default certificate; give one with --name";
+        findings.remarks.notes.push(note.to_owned());
+    }
     let flaws = sent::flaws(&handshake.sent, &findings.chain, &mut findings.remarks.notes);
     flaws.iter().for_each(|(_, sentence)| findings.remarks.warn(Concern::ChainAsSent, sentence.clone()));
 

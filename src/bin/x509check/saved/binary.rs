@@ -43,7 +43,9 @@ pub fn read(mut bytes: &[u8], contents: &mut Contents) -> Result<()> {
             return Ok(());
         }
         if rest[0] != SEQUENCE {
-            return Err("other data follows the DER".to_owned());
+            return Err(
+                "other data follows the DER; to join files, convert each with `x509check show --pem`".to_owned()
+            );
         }
         bytes = rest;
     }

@@ -10,7 +10,7 @@ mod text;
 
 use contents::Result;
 pub use contents::{Contents, Form};
-pub use portability::obstacle;
+pub use portability::{has_stray_der, obstacle};
 #[cfg(feature = "tls")]
 pub use text::key_block;
 

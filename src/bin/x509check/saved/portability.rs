@@ -1,6 +1,6 @@
 //! Whether OpenSSL's loaders, which take only well-formed PEM, would read a file as the command did.
 
-use x509check::cert::pem;
+use x509check::cert::{der, pem};
 
 use super::contents::{Contents, Form};
 
@@ -14,6 +14,13 @@ pub fn obstacle(bytes: &[u8], contents: &Contents) -> Option<String> {
         Form::Pkcs12 => "PKCS#12",
     };
     Some(format!("it is {form}"))
+}
+
+/// Whether a DER certificate or CRL was joined to PEM, among which it is only text between blocks.
+pub fn has_stray_der(bytes: &[u8], contents: &Contents) -> bool {
+    const LONG_SEQUENCE: [u8; 2] = [der::SEQUENCE, 0x82];
+    let is_object = |at| matches!(bytes[at..], [_, _, _, _, der::SEQUENCE, 0x81 | 0x82, ..]);
+    contents.form == Form::Pem && memchr::memmem::find_iter(bytes, &LONG_SEQUENCE).any(is_object)
 }
 
 fn pem_obstacle(bytes: &[u8], contents: &Contents) -> Option<String> {
