@@ -239,10 +239,16 @@ static void limits_that_the_application_sets(void)
 {
     Pair pair = pair_with(NULL, "server");
     char data[2000] = "";
+    int count, total = 0;
 
     CHECK(!SSL_set_max_send_fragment(pair.server.ssl, 511) && SSL_set_max_send_fragment(pair.server.ssl, 512));
     CHECK(connects(&pair) && SSL_write(pair.server.ssl, data, sizeof(data)) == sizeof(data));
     CHECK_EQ(SSL_read(pair.client.ssl, data, sizeof(data)), 512);
+    /* A limit that is lifted after the handshake loses no data. */
+    CHECK(SSL_set_max_send_fragment(pair.server.ssl, 600) && SSL_write(pair.server.ssl, data, 599) == 599);
+    while ((count = SSL_read(pair.client.ssl, data, sizeof(data))) > 0)
+        total += count;
+    CHECK_EQ(total, sizeof(data) - 512 + 599);
     pair_free(&pair);
 
     pair = pair_with(NULL, "server");

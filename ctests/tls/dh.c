@@ -223,6 +223,30 @@ static void tls13_needs_no_group(void)
     pair_free(&pair);
 }
 
+static int flaws_of(const char *prime)
+{
+    DH *group = DH_new();
+    BIGNUM *p = NULL, *g = NULL;
+    int flaws = -1;
+
+    REQUIRE(BN_hex2bn(&p, prime) && BN_hex2bn(&g, "2"));
+    CHECK(!DH_set0_pqg(group, p, NULL, NULL) && DH_set0_pqg(group, p, NULL, g));
+    ERR_clear_error();
+    CHECK(DH_bits(group) == 512 && DH_check(group, &flaws));
+    ERR_clear_error();
+    DH_free(group);
+    return flaws & (DH_CHECK_P_NOT_PRIME | DH_CHECK_P_NOT_SAFE_PRIME);
+}
+
+static void groups_from_numbers_are_checked(void)
+{
+#define ONES "FFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFF"
+    /* 2 to the power of 512, less 38117, less 569 and less 1. */
+    CHECK_EQ(flaws_of(ONES ONES "6B1B"), 0);
+    CHECK_EQ(flaws_of(ONES ONES "FDC7"), DH_CHECK_P_NOT_SAFE_PRIME);
+    CHECK_EQ(flaws_of(ONES ONES "FFFF"), DH_CHECK_P_NOT_PRIME);
+}
+
 int main(void)
 {
     RUN(reading);
@@ -236,5 +260,6 @@ int main(void)
     } else {
         puts("this OpenSSL offers no DHE suites, so no DHE handshake was made");
     }
+    RUN(groups_from_numbers_are_checked);
     return finish();
 }

@@ -173,6 +173,25 @@ static void the_default_group(void)
     pair_free(&pair);
 }
 
+/* As PostgreSQL and librabbitmq set them. */
+static void keys_of_the_older_types(void)
+{
+    SSL_CTX *server = server_context(NULL);
+    EC_KEY *curve = EC_KEY_new_by_curve_name(NID_secp384r1);
+    BIO *file = BIO_new_file(fixture("server-rsa.key"), "r");
+    RSA *key = PEM_read_bio_RSAPrivateKey(file, NULL, NULL, NULL);
+    Pair pair;
+
+    CHECK(SSL_CTX_use_certificate_chain_file(server, fixture("server-rsa-chain.pem")) && SSL_CTX_use_RSAPrivateKey(server, key));
+    CHECK(SSL_CTX_set_tmp_ecdh(server, curve));
+    pair = pair_taking(client_context(NULL), server);
+    CHECK(connects(&pair) && SSL_get_negotiated_group(pair.server.ssl) == NID_secp384r1);
+    pair_free(&pair);
+    RSA_free(key);
+    BIO_free(file);
+    EC_KEY_free(curve);
+}
+
 /* TLS 1.2 uses the certificate that was set last, and TLS 1.3 the one that suits the server's first scheme. */
 static void a_client_with_two_certificates(void)
 {
@@ -212,6 +231,7 @@ int main(void)
     EACH_VERSION(p521_on_both_sides);
     EACH_VERSION(the_default_group);
     EACH_VERSION(a_client_with_two_certificates);
+    EACH_VERSION(keys_of_the_older_types);
     RUN(an_option_that_cannot_be_honoured_is_not_shown);
     tls_version = TLS1_2_VERSION;
     RUN(a_new_context_brings_its_lists);

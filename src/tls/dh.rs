@@ -62,12 +62,17 @@ impl Parameters {
         let mut fields = Reader::new(element.value);
         let (p, g) = (fields.integer()?, fields.integer()?);
         fields.collect(Reader::any)?;
-        if p.bit_len() > MAX_BITS {
+        der::ensure(!p.is_negative() && !g.is_negative())?;
+        Ok((Self::new(p.unsigned(), g.unsigned())?, element.raw.len()))
+    }
+
+    /// Both numbers are big-endian, without leading zeros.
+    pub fn new(p: &[u8], g: &[u8]) -> der::Result<Self> {
+        if p.len() * 8 > MAX_BITS {
             return Err(der::Error::TooLarge);
         }
-        der::ensure(!p.is_negative() && !g.is_negative() && p.0.last().is_some_and(|last| last & 1 == 1))?;
-        der::ensure(is_in_range(g.unsigned(), p.unsigned()))?;
-        Ok((Self { p: p.unsigned().into(), g: g.unsigned().into() }, element.raw.len()))
+        der::ensure(p.last().is_some_and(|last| last & 1 == 1) && is_in_range(g, p))?;
+        Ok(Self { p: p.into(), g: g.into() })
     }
 
     pub fn prime(&self) -> &[u8] {

@@ -57,6 +57,17 @@ pub(super) fn split(mut records: &mut [u8]) -> impl Iterator<Item = (&[u8], &mut
     })
 }
 
+/// Puts `record` in place of the first empty one in `records[start..]`.
+pub(super) fn fill_in(records: &mut Vec<u8>, start: usize, record: Vec<u8>) {
+    if records.len() == HEADER_BYTES {
+        *records = record;
+        return;
+    }
+    let before = split(&mut records[start..]).map(|(_, payload)| payload.len()).take_while(|length| *length > 0);
+    let at = start + before.map(|length| HEADER_BYTES + length).sum::<usize>();
+    records.splice(at..at + HEADER_BYTES, record);
+}
+
 /// What has been read. A record is decrypted where it lies, and its data is served from there.
 #[derive(Default)]
 pub(super) struct Inbox {

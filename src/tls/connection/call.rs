@@ -50,7 +50,12 @@ impl<'a> Call<'a> {
                     drop(state);
                     self.application.notify(&event);
                 }
-                None => return Ok(()),
+                None => {
+                    if state.journal.is_settled {
+                        state.journal.notes.shrink_to_fit();
+                    }
+                    return Ok(());
+                }
             }
         }
     }

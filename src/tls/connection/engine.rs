@@ -6,6 +6,7 @@ use std::ops::Range;
 use rustls::crypto::cipher::InboundOpaqueMessage;
 use rustls::{Error, HandshakeKind, ProtocolVersion};
 
+use crate::tls::alert::Alert;
 use crate::tls::config::VerifyMode;
 use crate::tls::failure::Failure;
 use crate::tls::hooks::HookState;
@@ -176,12 +177,13 @@ impl Engine {
     pub fn drain(&mut self, out: &mut Vec<u8>, mut observe: impl FnMut(u8, &[u8])) {
         let (start, is_tls13) = (out.len(), self.version() == Some(Version::Tls13));
         while self.connection.write_tls(out).is_ok_and(|count| count > 0) {}
+        self.hooks.data_records.drain(..).for_each(|data| record::fill_in(out, start, data));
         let has_changed = &mut self.has_changed_cipher[Direction::Written as usize];
         for (header, payload) in record::split(&mut out[start..]) {
             let kind = header[0];
             if kind != APPLICATION_DATA && (is_tls13 || !*has_changed) {
                 if let Some(alert) = self.hooks.alert.take_if(|_| kind == ALERT) {
-                    payload.copy_from_slice(&[crate::tls::alert::Alert::FATAL, alert.0]);
+                    payload.copy_from_slice(&[Alert::FATAL, alert.0]);
                 }
                 observe(kind, payload);
             }

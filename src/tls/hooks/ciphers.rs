@@ -19,7 +19,13 @@ impl MessageEncrypter for Hooked<Box<dyn MessageEncrypter>> {
     /// This is also where an encrypted alert becomes the one that OpenSSL would send.
     fn encrypt(&mut self, message: OutboundPlainMessage, sequence: u64) -> Result<OutboundOpaqueMessage, Error> {
         if message.typ == ContentType::ApplicationData {
-            return self.0.encrypt(message, sequence);
+            let record = self.0.encrypt(message, sequence)?;
+            let empty = OutboundOpaqueMessage::new(record.typ, record.version, PrefixedPayload::with_capacity(0));
+            let kept = HookState::with(|state| {
+                state.data_records.push(record.encode());
+                Some(empty)
+            });
+            return kept.ok_or(Error::EncryptError);
         }
         let mut plaintext = message.payload.to_vec();
         HookState::with(|state| {

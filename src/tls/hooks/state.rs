@@ -56,6 +56,8 @@ pub struct HookState {
     pub alert: Option<Alert>,
     /// The type and plaintext of the encrypted records that have not yet left rustls, data excepted.
     pub encrypted: Vec<(u8, Vec<u8>)>,
+    /// The records of data for which rustls has queued an empty one, so that they reach the outbox without a copy.
+    pub data_records: Vec<Vec<u8>>,
     pub key_log: Vec<CString>,
 
     /// The secret that a client offers, and the one that it has just got.

@@ -5,6 +5,7 @@ use super::key::EVP_PKEY;
 use super::prelude::*;
 use crate::cert::algorithm::SignatureAlgorithm;
 use crate::ffi::standalone::fault::Reason;
+use crate::ffi::standalone::x509::typed_key::RSA;
 use crate::tls::config::Modes;
 use crate::tls::credential::{Chain, Credential};
 use crate::tls::key::KeyKind;
@@ -140,6 +141,14 @@ pub extern "C-unwind" fn SSL_CTX_use_PrivateKey(context: Ptr<SSL_CTX>, key: Ptr<
 
 pub extern "C-unwind" fn SSL_use_PrivateKey(ssl: Ptr<SSL>, key: Ptr<EVP_PKEY>) -> c_int {
     try_set(ssl, |settings| use_key(settings, key.arc().need()?))
+}
+
+pub extern "C-unwind" fn SSL_CTX_use_RSAPrivateKey(context: Ptr<SSL_CTX>, key: Ptr<RSA>) -> c_int {
+    SSL_CTX_use_PrivateKey(context, key)
+}
+
+pub extern "C-unwind" fn SSL_use_RSAPrivateKey(ssl: Ptr<SSL>, key: Ptr<RSA>) -> c_int {
+    SSL_use_PrivateKey(ssl, key)
 }
 
 pub extern "C-unwind" fn SSL_CTX_check_private_key(context: Option<&SSL_CTX>) -> c_int {

@@ -4,6 +4,7 @@ use super::key::EVP_PKEY;
 use super::objects::DH;
 use super::prelude::*;
 use crate::cert::pem::Block;
+use crate::ffi::standalone::crypto::bignum::BIGNUM;
 use crate::ffi::standalone::crypto::bio::BIO;
 use crate::ffi::standalone::crypto::codec::{PasswordCallback, decode, deliver, parse_block, read_pem, with_stream};
 use crate::tls::dh::{Parameters, Primality};
@@ -115,6 +116,28 @@ pub unsafe extern "C-unwind" fn d2i_DHparams(
 ) -> *mut DH {
     // SAFETY: the caller passes input of that length, and NULL or a group of its own to replace.
     guard(null_mut(), || unsafe { Ok(deliver(DH::from(decode(input, length, Parameters::parse)?), reuse)) })
+}
+
+pub extern "C-unwind" fn DH_new() -> *mut DH {
+    hand_over(DH(None.into()))
+}
+
+/// It refuses numbers that make no group, and has no use for `q`.
+pub unsafe extern "C-unwind" fn DH_set0_pqg(group: Ptr<DH>, p: *mut BIGNUM, q: *mut BIGNUM, g: *mut BIGNUM) -> c_int {
+    guard(0, || {
+        let mut current = lock(&group.need()?.0);
+        // SAFETY: the caller passes numbers or NULL.
+        let [prime, generator] = [p, g].map(|number| unsafe { number.as_ref() }.map(BIGNUM::magnitude));
+        let prime = prime.or(current.as_ref().map(Parameters::prime)).need()?;
+        let generator = generator.or(current.as_ref().map(Parameters::generator)).need()?;
+        *current = Some(Parameters::new(prime, generator)?);
+        // SAFETY: on success the caller gives them up.
+        [p, q, g]
+            .into_iter()
+            .filter(|number| !number.is_null())
+            .for_each(|number| drop(unsafe { Box::from_raw(number) }));
+        Ok(1)
+    })
 }
 
 pub extern "C-unwind" fn DH_up_ref(group: Ptr<DH>) -> c_int {

@@ -8,6 +8,7 @@ use super::super::dh::use_group;
 use super::super::objects::{DH, DhCallback, MessageCallback};
 use super::super::prelude::*;
 use crate::ffi::standalone::x509::store::X509_STORE;
+use crate::ffi::standalone::x509::typed_key::EC_KEY;
 use crate::tls::config::Modes;
 use crate::tls::group::Group;
 use crate::tls::record::MAX_PLAINTEXT_BYTES;
@@ -172,7 +173,11 @@ pub unsafe fn control(
             let group = unsafe { pointer.cast::<DH>().as_ref() }.need()?;
             use_group(settings, lock(&group.0).as_ref().need()?)?
         }
-        SSL_CTRL_SET_TMP_ECDH => return Err(unsupported("a curve from a key")),
+        SSL_CTRL_SET_TMP_ECDH => {
+            // SAFETY: this takes a key, of which only the curve counts.
+            let key = unsafe { pointer.cast::<EC_KEY>().as_ref() }.need()?;
+            config.groups = distinct(group_of_nid(key.curve()), "groups")?;
+        }
         SSL_CTRL_SET_GROUPS_LIST => {
             // SAFETY: this takes a C string.
             config.groups = distinct(Group::parse_list(unsafe { counted_text(pointer, 0) }.need()?), "groups")?
