@@ -89,7 +89,7 @@ for verifier in host both rust; do
 	check "$verifier: a chain failure is logged once, with its sentence" \
 		prints '^0/20@1 +\{[^{]*"kind":"chain".*"refuse"[^{]*"sentence":"[^"]*Example Root[^{]*$' under "VERIFIER=$verifier" "${failing[@]}"
 	check "$verifier: it is explained, with the trust that was loaded" \
-		prints "Example Root.*loaded from: .*$FIXTURES/stranger.pem.*no-such.pem \(failed.*sites" under "VERIFIER=$verifier EXPLAIN=1" "${failing[@]}"
+		prints "Example Root.*loaded from: $(pwd -P)/stranger.pem.*no-such.pem \(failed.*sites" under "VERIFIER=$verifier EXPLAIN=1" "${failing[@]}"
 	check "$verifier: so is a name" prints 'wrong\.test.*www\.example\.com' \
 		under "VERIFIER=$verifier EXPLAIN=1 LOG=" host=wrong.test "${good[@]}"
 	check "$verifier: success is not" prints '^1/0@0 +$' under "VERIFIER=$verifier EXPLAIN=1" "${good[@]}"

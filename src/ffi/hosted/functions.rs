@@ -99,6 +99,7 @@ functions!(Crypto {
     fn X509_free(Opaque);
     fn X509_get0_extensions(Opaque) -> Opaque;
     fn X509_get_subject_name(Opaque) -> Opaque;
+    fn X509_up_ref(Opaque) -> c_int;
     fn X509_verify_cert(Opaque) -> c_int;
     fn a2i_IPADDRESS(*const c_char) -> Opaque;
     fn i2d_X509(Opaque, *mut *mut c_uchar) -> c_int;

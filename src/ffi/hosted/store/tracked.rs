@@ -73,11 +73,17 @@ impl<'a> Store<'a> {
         lock(&self.state.loaded)
     }
 
-    /// The certificates that the host holds.
+    /// The certificates that the host holds. Its own function for this would sort its stack.
     pub(super) fn certificates(self) -> Vec<Owned> {
-        // SAFETY: the store is live, and we own the copy.
+        let crypto = &self.host.crypto;
+        // SAFETY: the store is live, its stack is locked, and we own the references.
         unsafe {
-            self.host.take_items((self.functions.X509_STORE_get1_all_certs)(self.raw), self.host.crypto.X509_free)
+            let Some(objects) = self.objects() else {
+                return self.host.take_items((self.functions.X509_STORE_get1_all_certs)(self.raw), crypto.X509_free);
+            };
+            let all = self.host.items(objects.stack).map(|object| (crypto.X509_OBJECT_get0_X509)(object));
+            let held = all.filter(|certificate| !certificate.is_null() && (crypto.X509_up_ref)(*certificate) == 1);
+            held.filter_map(|certificate| Owned::new(certificate, crypto.X509_free)).collect()
         }
     }
 

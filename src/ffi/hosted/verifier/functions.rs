@@ -51,7 +51,6 @@ functions!(Functions {
     fn X509_get0_pubkey(Opaque) -> Opaque;
     fn X509_get_issuer_name(Opaque) -> Opaque;
     fn X509_get_signature_info(Opaque, *mut c_int, *mut c_int, *mut c_int, *mut u32) -> c_int;
-    fn X509_up_ref(Opaque) -> c_int;
     fn X509_verify(Opaque, Opaque) -> c_int;
     fn i2d_X509_AUX(Opaque, *mut *mut c_uchar) -> c_int;
     fn i2d_X509_CRL(Opaque, *mut *mut c_uchar) -> c_int;

@@ -36,15 +36,16 @@ pub struct Objects {
     pub origins: Vec<Origin>,
     certificates: RefCell<Vec<Held>>,
     crls: RefCell<Vec<(Arc<Crl>, Owned)>>,
-    /// The store's answers so far.
+    /// The store's answers so far. Asked again, a host may find the first part of a damaged file after all.
     trusted: RefCell<BTreeMap<CanonicalName, Vec<Arc<Certificate>>>>,
+    stored_crls: RefCell<BTreeMap<CanonicalName, Vec<Arc<Crl>>>>,
 }
 
 impl Objects {
     pub fn new(context: Context, verifier: &'static Verifier) -> Self {
         let trusted_stack = context.state().and_then(|state| state.trusted_stack.get());
-        let (certificates, crls, trusted) = Default::default();
-        Self { context, verifier, trusted_stack, origins: Vec::new(), certificates, crls, trusted }
+        let (certificates, crls, trusted, stored_crls) = Default::default();
+        Self { context, verifier, trusted_stack, origins: Vec::new(), certificates, crls, trusted, stored_crls }
     }
 
     /// Our view of a certificate; `None` if we cannot read it.
@@ -58,7 +59,7 @@ impl Objects {
             let view = host.with_der(functions.i2d_X509_AUX, object, |encoded| {
                 self.verifier.certificates.get(encoded, || self.parse(object, encoded))
             })?;
-            ((functions.X509_up_ref)(object) == 1).then_some(())?;
+            ((host.crypto.X509_up_ref)(object) == 1).then_some(())?;
             let object = Owned::new(object, host.crypto.X509_free)?;
             self.certificates.borrow_mut().push(Held { view: view.clone(), object, is_trusted });
             Some(view)
@@ -153,6 +154,17 @@ impl Objects {
         }
     }
 
+    fn ask_for_crls(&self, issuer: &CanonicalName) -> Vec<Arc<Crl>> {
+        let (context, functions) = (self.context, &self.verifier.functions);
+        let Some(name) = self.name_object(issuer) else { return Vec::new() };
+        // SAFETY: the context and the name are live, and we own the answer.
+        let crls = unsafe {
+            let stack = (functions.X509_STORE_CTX_get1_crls)(context.raw(), name);
+            self.hold_crls(context.host.take_items(stack, functions.X509_CRL_free).iter().map(Owned::raw))
+        };
+        crls.into_iter().flatten().filter(|crl| crl.canonical_issuer() == issuer).collect()
+    }
+
     fn key_of(&self, signer: &Arc<Certificate>) -> Option<Opaque> {
         // SAFETY: we hold the certificate, which owns its key.
         let key = unsafe { (self.verifier.functions.X509_get0_pubkey)(self.object_of(signer, true)?) };
@@ -176,25 +188,26 @@ impl Objects {
     }
 }
 
+fn remembered<T: Clone>(
+    answers: &RefCell<BTreeMap<CanonicalName, T>>,
+    name: &CanonicalName,
+    ask: impl FnOnce() -> T,
+) -> T {
+    if let Some(known) = answers.borrow().get(name) {
+        return known.clone();
+    }
+    let answer = ask();
+    answers.borrow_mut().insert(name.clone(), answer.clone());
+    answer
+}
+
 impl TrustSource for Objects {
     fn certificates(&self, subject: &CanonicalName) -> Vec<Arc<Certificate>> {
-        if let Some(known) = self.trusted.borrow().get(subject) {
-            return known.clone();
-        }
-        let found = self.ask_for_certificates(subject).unwrap_or_default();
-        self.trusted.borrow_mut().insert(subject.clone(), found.clone());
-        found
+        remembered(&self.trusted, subject, || self.ask_for_certificates(subject).unwrap_or_default())
     }
 
     fn crls(&self, issuer: &CanonicalName) -> Vec<Arc<Crl>> {
-        let (context, functions) = (self.context, &self.verifier.functions);
-        let Some(name) = self.name_object(issuer) else { return Vec::new() };
-        // SAFETY: the context and the name are live, and we own the answer.
-        let crls = unsafe {
-            let stack = (functions.X509_STORE_CTX_get1_crls)(context.raw(), name);
-            self.hold_crls(context.host.take_items(stack, functions.X509_CRL_free).iter().map(Owned::raw))
-        };
-        crls.into_iter().flatten().filter(|crl| crl.canonical_issuer() == issuer).collect()
+        remembered(&self.stored_crls, issuer, || self.ask_for_crls(issuer))
     }
 
     fn origins(&self) -> Vec<Origin> {

@@ -52,7 +52,7 @@ impl<'a> Reporter<'a> {
             for (depth, view) in chain.certificates.iter().enumerate() {
                 let object = self.object(chain, depth, Some(view));
                 let is_added = !stack.is_null() && !object.is_null() && (crypto.OPENSSL_sk_push)(stack, object) > 0;
-                self.gave_up |= !is_added || (functions.X509_up_ref)(object) != 1;
+                self.gave_up |= !is_added || (crypto.X509_up_ref)(object) != 1;
             }
             (functions.X509_STORE_CTX_set0_verified_chain)(self.context.raw(), stack);
         }

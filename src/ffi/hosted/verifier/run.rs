@@ -95,7 +95,9 @@ fn look_back<T>(context: Context, with_sources: bool, read: impl FnOnce(&Job, &S
     let store = context.tracked_store().filter(|_| with_sources && job.objects.trusted_stack.is_none());
     let loaded = store.map(|store| store.loaded().clone()).unwrap_or_default();
     job.objects.origins = loaded.failures();
-    Some(keeping_errno(|| uncancelled(|| context.host.quietly(|| read(&job, &loaded.sources())))))
+    let read = || context.host.quietly(|| read(&job, &loaded.sources()));
+    // The folders are searched for a CA that is not hashed.
+    Some(keeping_errno(|| if loaded.directories.is_empty() { read() } else { uncancelled(read) }))
 }
 
 /// The context's error, at the depth at which it arose.
