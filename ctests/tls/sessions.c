@@ -169,6 +169,32 @@ static void not_under_a_stricter_mode(void)
     end();
 }
 
+/* As curl does it: a new context each time, whose store gets its flags once the ClientHello has gone. */
+static void a_store_that_is_set_up_late(void)
+{
+    const unsigned long flags[] = { X509_V_FLAG_PARTIAL_CHAIN, X509_V_FLAG_PARTIAL_CHAIN, X509_V_FLAG_CRL_CHECK };
+    SSL_SESSION *session = NULL;
+
+    server = server_context("server");
+    for (size_t i = 0; i < COUNT(flags); i++) {
+        Pair pair = pair_of(client = client_context(NULL), server);
+
+        CHECK(SSL_set_session(pair.client.ssl, session));
+        SSL_SESSION_free(session);
+        step(&pair.client);
+        X509_STORE_set_flags(SSL_CTX_get_cert_store(client), flags[i]);
+        if (flags[i] == flags[0]) {
+            CHECK_EQ(resumes(&pair), i);
+            session = SSL_get1_session(pair.client.ssl);
+            pair_free(&pair);
+        } else {
+            expect_new_check(&pair, &pair.client, SSL_R_ATTEMPT_TO_REUSE_SESSION_IN_DIFFERENT_CONTEXT);
+        }
+        SSL_CTX_free(client);
+    }
+    SSL_CTX_free(server);
+}
+
 static void the_server_sets_the_bounds(void)
 {
     Pair pair;
@@ -258,6 +284,7 @@ int main(void)
     EACH_VERSION(the_verify_result_survives);
     EACH_VERSION(not_for_another_name);
     EACH_VERSION(not_under_a_stricter_mode);
+    EACH_VERSION(a_store_that_is_set_up_late);
     EACH_VERSION(the_server_sets_the_bounds);
     EACH_VERSION(a_client_hears_of_sessions);
     EACH_VERSION(a_cleared_connection_resumes);

@@ -72,11 +72,13 @@ pub fn say_hello(call: &Call) -> Result<(), Stop> {
     let (config, versions) = configure(&ours, &call.settings)?;
     let name = server_name(ours.server_name.as_deref())?;
     let session = application.offered_session().filter(|session| versions.contains(&session.facts.suite.version()));
-    let offer = session.as_ref().and_then(|session| session.redeem(&application.scrutiny())).map(Box::new);
+    let scrutiny = application.scrutiny();
+    let offer = session.as_ref().and_then(|session| session.redeem(&scrutiny)).map(Box::new);
     let legacy = Options::LEGACY_SERVER_CONNECT | Options::ALLOW_UNSAFE_LEGACY_RENEGOTIATION;
     let client = Client {
         offered: session.filter(|_| offer.is_some()),
         server_name: ours.server_name.clone().and_then(|name| CString::new(name).ok()),
+        scrutiny_at_hello: Some(scrutiny),
         timeout: ours.session_timeout,
         is_fallback: call.settings.modes.contains(Modes::FALLBACK),
         tolerates_legacy_server: ours.options.intersects(legacy),

@@ -27,6 +27,7 @@ pub struct Client {
     /// The session whose secret rustls was given.
     pub offered: Option<Arc<Session>>,
     pub server_name: Option<CString>,
+    pub scrutiny_at_hello: Option<Scrutiny>,
     pub timeout: i64,
     pub is_fallback: bool,
     pub tolerates_legacy_server: bool,
@@ -185,7 +186,8 @@ impl Dialogue {
         let secret = hooks.received.take().filter(|_| !is_renewal || client.ticket_lifetime.is_some());
         let Some((secret, peer)) = secret.zip(hooks.accepted.clone()) else { return Vec::new() };
         let (id, server_name) = (client.session_id.clone(), client.server_name.clone());
-        let facts = Facts { id, suite, server_name, peer, ticket_lifetime: client.ticket_lifetime };
+        let Client { ticket_lifetime, scrutiny_at_hello, .. } = *client;
+        let facts = Facts { id, suite, server_name, peer, ticket_lifetime, scrutiny_at_hello };
         let origin = if is_renewal { Origin::Private } else { Origin::Cached };
         vec![(Session::new(facts, now(), client.timeout, Some(*secret)), origin)]
     }

@@ -70,13 +70,20 @@ fn read_fields(mut fields: &[u8]) -> Option<Session> {
         room = room.checked_sub(certificate.der().len())?;
         chain.push(certificate);
     }
-    let facts = Facts { id, suite, server_name, peer: Peer { chain, result, scrutiny }, ticket_lifetime };
+    let facts = Facts {
+        id,
+        suite,
+        server_name,
+        peer: Peer { chain, result, scrutiny },
+        ticket_lifetime,
+        scrutiny_at_hello: None,
+    };
     Some(Session::new(facts, time, timeout, (!secret.is_empty()).then(|| Secret::Server(secret.to_vec().into()))))
 }
 
 impl Session {
     pub fn encode(&self) -> Zeroizing<Vec<u8>> {
-        let Facts { id, suite, server_name, peer, ticket_lifetime } = &self.facts;
+        let Facts { id, suite, server_name, peer, ticket_lifetime, .. } = &self.facts;
         let secret = self.server_secret().unwrap_or_default();
         let mut fields = Zeroizing::new(Vec::with_capacity(secret.len() + 1024));
         fields.extend(MAGIC);

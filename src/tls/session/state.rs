@@ -44,6 +44,9 @@ pub struct Facts {
     pub peer: Peer,
     /// What the server said of a client's ticket, if there is one.
     pub ticket_lifetime: Option<u32>,
+    /// What a client had set when it said hello. curl sets up its store only after that, each time in the same way.
+    /// This only lets the session be offered: the end of the handshake goes by the peer's scrutiny. It is not encoded.
+    pub scrutiny_at_hello: Option<Scrutiny>,
 }
 
 impl Facts {
@@ -51,7 +54,7 @@ impl Facts {
     pub(in crate::tls) fn new(suite: &'static Suite, server_name: Option<CString>, peer: Peer) -> Self {
         let mut id = vec![0; MAX_SESSION_ID_BYTES];
         aws_lc_rs::rand::fill(&mut id).unwrap_or_else(|_| id.clear());
-        Self { id, suite, server_name, peer, ticket_lifetime: None }
+        Self { id, suite, server_name, peer, ticket_lifetime: None, scrutiny_at_hello: None }
     }
 }
 
@@ -117,8 +120,9 @@ impl Session {
 
     /// A client's secret, if the session may be resumed under `now`. One of TLS 1.3 is given out once.
     pub(in crate::tls) fn redeem(&self, now: &Scrutiny) -> Option<Secret> {
+        let mut earlier = std::iter::once(self.facts.peer.scrutiny).chain(self.facts.scrutiny_at_hello);
         match &mut *lock(&self.secret) {
-            _ if !self.facts.peer.scrutiny.covers(now) => None,
+            _ if !earlier.any(|scrutiny| scrutiny.covers(now)) => None,
             Some(Secret::Tls12Client(value)) => Some(Secret::Tls12Client(value.clone())),
             secret @ Some(Secret::Tls13Client(_)) => secret.take(),
             Some(Secret::Server(_)) | None => None,
