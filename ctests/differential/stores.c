@@ -23,6 +23,8 @@ static X509_STORE *stores[SIDES];
 /* What the peer sends: each leaf, and then the intermediate. */
 static X509 *sent[SIDES][LEAVES + 1];
 static char history[STEPS * 120];
+/* Backtracking may pass over an expired CA that OpenSSL stops at, so a history has one or the other. */
+static int backtracks;
 static long verdicts, accepted, stricter;
 
 #define EACH_SIDE for (Side side = OPENSSL; side <= LAST_SIDE; side++)
@@ -81,10 +83,16 @@ static void make_items(void)
     free_scenario(&scenario);
 }
 
+/* The expired CAs come last. */
+static const Item *any_item(void)
+{
+    return &items[below(item_count - (backtracks ? ISSUERS : 0))];
+}
+
 static const Item *random_item(Issuer owner, int is_crl)
 {
     for (;;) {
-        const Item *item = &items[below(item_count)];
+        const Item *item = any_item();
 
         if (item->owner == owner && item->is_crl == is_crl)
             return item;
@@ -101,7 +109,7 @@ static void write_file(const char *path, Issuer owner, int is_crl)
         return;
     NOTE(" write %s:", path);
     do {
-        const Item *item = ONE_IN(8) ? &items[below(item_count)] : random_item(owner, is_crl);
+        const Item *item = ONE_IN(8) ? any_item() : random_item(owner, is_crl);
         const char *label = item->is_crl ? "X509 CRL" : ONE_IN(2) ? "CERTIFICATE" : "TRUSTED CERTIFICATE";
         int is_cut = ONE_IN(14);
 
@@ -166,7 +174,7 @@ static X509 *certificate_on(Side side, const Item *item)
 
 static void add_object(void)
 {
-    const Item *item = &items[below(item_count)];
+    const Item *item = any_item();
 
     NOTE(" add %s%d", item->name, item->owner);
     EACH_SIDE {
@@ -216,7 +224,7 @@ static int forgive_missing_crl(int ok, X509_STORE_CTX *context)
     return ok || ON(current_side, X509_STORE_CTX_get_error)(context) == X509_V_ERR_UNABLE_TO_GET_CRL;
 }
 
-static int verify_on(Side side, const Item *item, int sends_intermediate, unsigned long flags, int is_forgiving)
+static int verify_on(Side side, const Item *item, int sends_intermediate, unsigned long flags, const char *host, int is_forgiving)
 {
     X509 *leaf = sent[side][item->owner], *intermediate = sent[side][LEAVES];
     X509_STORE_CTX *context = ON(side, X509_STORE_CTX_new)();
@@ -227,6 +235,7 @@ static int verify_on(Side side, const Item *item, int sends_intermediate, unsign
     REQUIRE(ON(side, X509_STORE_CTX_init)(context, stores[side], leaf, (STACK_OF(X509) *)untrusted));
     ON(side, X509_STORE_CTX_set_time)(context, 0, NOW);
     ON(side, X509_STORE_CTX_set_flags)(context, flags);
+    ON(side, X509_VERIFY_PARAM_set1_host)(ON(side, X509_STORE_CTX_get0_param)(context), host, 0);
     current_side = side;
     if (is_forgiving)
         ON(side, X509_STORE_CTX_set_verify_cb)(context, forgive_missing_crl);
@@ -241,13 +250,13 @@ static void verify(void)
 {
     static const unsigned long FLAGS[] = { 0, X509_V_FLAG_CRL_CHECK, X509_V_FLAG_CRL_CHECK, X509_V_FLAG_CRL_CHECK | X509_V_FLAG_CRL_CHECK_ALL };
     const Item *leaf = &PICK(leaves);
-    /* Backtracking may accept more, and has a test of its own. */
-    unsigned long flags = PICK(FLAGS) | X509_V_FLAG_NO_ALT_CHAINS | (ONE_IN(5) ? X509_V_FLAG_PARTIAL_CHAIN : 0);
+    unsigned long flags = PICK(FLAGS) | (backtracks ? 0 : X509_V_FLAG_NO_ALT_CHAINS) | (ONE_IN(5) ? X509_V_FLAG_PARTIAL_CHAIN : 0);
     int sends_intermediate = ONE_IN(2), is_forgiving = ONE_IN(4), errors[SIDES];
+    const char *host = ONE_IN(2) ? NULL : ONE_IN(3) ? "wrong.test" : "www.example.com";
 
-    NOTE(" verify leaf%d, intermediate %d, flags %#lx, forgiving %d:", leaf->owner, sends_intermediate, flags, is_forgiving);
+    NOTE(" verify leaf%d, intermediate %d, flags %#lx, host %s, forgiving %d:", leaf->owner, sends_intermediate, flags, host ? host : "none", is_forgiving);
     EACH_SIDE {
-        int error = errors[side] = verify_on(side, leaf, sends_intermediate, flags, is_forgiving);
+        int error = errors[side] = verify_on(side, leaf, sends_intermediate, flags, host, is_forgiving);
         /* Only what the directories say of CRLs, and OpenSSL does not see, may make a difference. */
         int is_stricter = side == STANDALONE && flags & X509_V_FLAG_CRL_CHECK && error != errors[OPENSSL]
                           && (error == X509_V_ERR_CERT_REVOKED || error == X509_V_ERR_UNABLE_TO_GET_CRL);
@@ -266,6 +275,7 @@ static void run_history(void)
     int failures = check_failures;
 
     *history = '\0';
+    backtracks = ONE_IN(2);
     EACH_SIDE
         stores[side] = ON(side, X509_STORE_new)();
     for (int step = 0; step < STEPS && check_failures == failures; step++) {

@@ -133,6 +133,34 @@ static void a_settled_file_is_replaced(void)
     empty_directories();
 }
 
+/* A refusal that ends the checks early must not leave behind what a later check would have read. */
+static void only_what_openssl_reads_is_remembered(void)
+{
+    X509_STORE *store = store_of("root"), *distrusting = X509_STORE_new();
+    X509_VERIFY_PARAM *wrong_name = X509_VERIFY_PARAM_new();
+    X509 *root = load_certificate("root.pem");
+    char old[] = OLD, rejected[] = "intermediate-rejected", link[32];
+
+    CHECK(X509_STORE_load_path(store, "a") && X509_STORE_set_flags(store, X509_V_FLAG_CRL_CHECK));
+    CHECK(X509_VERIFY_PARAM_set1_host(wrong_name, "wrong.test", 0));
+    put("a/r0", old);
+    CHECK_EQ(verify_error(store, "server intermediate", wrong_name), X509_V_ERR_HOSTNAME_MISMATCH);
+    empty_directories();
+    CHECK_EQ(verify_error(store, "server intermediate", NULL), NO_CRL);
+
+    snprintf(link, sizeof(link), "a/%08lx.0", X509_subject_name_hash(root));
+    put("a/0", rejected);
+    CHECK(X509_STORE_load_path(distrusting, "a") && symlink(fixture("root.pem"), link) == 0);
+    CHECK_EQ(verify_error(distrusting, "server intermediate", NULL), REJECTED);
+    CHECK(unlink(link) == 0);
+    CHECK_EQ(verify_error(distrusting, "root", NULL), X509_V_ERR_DEPTH_ZERO_SELF_SIGNED_CERT);
+    empty_directories();
+    X509_VERIFY_PARAM_free(wrong_name);
+    X509_STORE_free(distrusting);
+    X509_STORE_free(store);
+    X509_free(root);
+}
+
 static void *load_pipe(void *store)
 {
     X509_STORE_load_file((X509_STORE *)store, "pipe");
@@ -179,6 +207,7 @@ int main(void)
     REQUIRE(mkdtemp(folder) != NULL && chdir(folder) == 0 && mkdir("a", 0700) == 0 && mkdir("b", 0700) == 0);
     histories();
     a_settled_file_is_replaced();
+    only_what_openssl_reads_is_remembered();
     if (standalone())
         cancelled_threads();
     CHECK(rmdir("a") == 0 && rmdir("b") == 0 && rmdir(folder) == 0);

@@ -61,7 +61,7 @@ pub(super) fn unanchored(case: Case) -> Account {
         let detail = format!("it is signed with {}, which this library lacks", words::signature(top));
         return Account::new(detail, keys::USE_COMMON_ALGORITHM);
     }
-    let stored = case.request.trust.certificates(top.canonical_issuer());
+    let stored = case.request.trust.peek_certificates(top.canonical_issuer());
     let mut account = unhashed(case).unwrap_or_else(|| match top.profile().self_signed {
         true => untrusted_root(case, &stored),
         false => missing_issuer(case, &stored),
@@ -87,7 +87,7 @@ fn store_trouble(case: Case) -> Option<String> {
 
 fn unhashed(case: Case) -> Option<Account> {
     let top = case.certificate();
-    let stored = case.request.trust.certificates(top.canonical_issuer());
+    let stored = case.request.trust.peek_certificates(top.canonical_issuer());
     if !case.may_read_files || stored.iter().any(|issuer| could_have_issued(issuer, top).is_ok()) {
         return None;
     }
@@ -164,7 +164,7 @@ fn missing_issuer(case: Case, stored: &[Arc<Certificate>]) -> Account {
     let top = case.certificate();
     let needed = words::name(top.issuer());
     let is_trusted = case.is_in_store()
-        || case.request.trust.certificates(top.canonical_subject()).iter().any(|copy| **copy == *top);
+        || case.request.trust.peek_certificates(top.canonical_subject()).iter().any(|copy| **copy == *top);
     let at_hand = stored.iter().chain(case.request.untrusted).chain(&case.sources.given);
     let near: Vec<_> = at_hand.filter(|other| ***other != *top && links::is_plausible(other, top)).collect();
     let mismatches = near.iter().filter_map(|other| Some((other, could_have_issued(other, top).err()?)));

@@ -33,7 +33,7 @@ pub(super) fn turned_down(request: Request, sources: &Sources, chain: &Chain) ->
         if room == 0 || (is_top && depth >= chain.untrusted) || subject.profile().invalid {
             return found;
         }
-        let namesakes = request.trust.certificates(subject.canonical_issuer());
+        let namesakes = request.trust.peek_certificates(subject.canonical_issuer());
         let trusted = namesakes.iter().chain(&sources.given).map(|issuer| (issuer, true));
         for (issuer, trusted) in trusted.chain(request.untrusted.iter().map(|issuer| (issuer, false))) {
             // A near miss is of interest only where the chain breaks off.

@@ -57,7 +57,7 @@ impl Run<'_> {
 
     /// The trust source's own copy of `certificate`.
     pub(super) fn trusted_copy(&self, certificate: &Certificate) -> Option<Arc<Certificate>> {
-        self.request.trust.certificates(certificate.canonical_subject()).into_iter().find(|copy| **copy == *certificate)
+        self.stored_certificates(certificate.canonical_subject()).into_iter().find(|copy| **copy == *certificate)
     }
 }
 
@@ -134,7 +134,11 @@ impl Builder<'_> {
             let top = &self.built.chain.certificates[depth];
             match trust::standing(top, self.run.params.trust) {
                 Standing::Trusted => self.built.anchored = true,
-                Standing::Rejected => self.built.rejected.push((depth, top.clone())),
+                Standing::Rejected => {
+                    self.built.rejected.push((depth, top.clone()));
+                    // OpenSSL goes on only if a callback overrides this.
+                    self.run.peeks.set(true);
+                }
                 Standing::Undecided => self.built.anchored = self.run.params.has(VerifyFlags::PARTIAL_CHAIN),
             }
             if self.built.anchored || top.profile().self_signed || !self.add_trusted(depth + 1) {
@@ -150,7 +154,7 @@ impl Builder<'_> {
         }
         let chain = &mut self.built.chain;
         let subject = &chain.certificates[keep - 1];
-        let candidates = self.run.request.trust.certificates(subject.canonical_issuer());
+        let candidates = self.run.stored_certificates(subject.canonical_issuer());
         let Some(issuer) = best_issuer(subject, candidates.iter(), self.run.time) else { return false };
         // A self-signed certificate is replaced by the store's, and only by an exact copy.
         let keep = match subject.profile().self_signed {

@@ -80,7 +80,7 @@ impl Query<'_> {
         {
             return given;
         }
-        let stored = self.stored.get_or_init(|| self.run.request.trust.crls(self.certificate().canonical_issuer()));
+        let stored = self.stored.get_or_init(|| self.run.stored_crls(self.certificate().canonical_issuer()));
         let covered = given.as_ref().map_or(covered, |choice| choice.reasons);
         self.best_of(stored, covered, given.as_ref().map(|choice| choice.merit)).or(given)
     }

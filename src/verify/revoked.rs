@@ -164,7 +164,7 @@ pub(super) fn on_another_path(run: &Run, path: &Chain, nested: bool) -> Result<b
         if depth == 0 {
             continue;
         }
-        let stored = run.request.trust.certificates(certificate.canonical_subject());
+        let stored = run.request.trust.peek_certificates(certificate.canonical_subject());
         run.budget.spend(Limit::Candidates, stored.len() + run.request.untrusted.len())?;
         let stored = stored.iter().map(|copy| (copy, store_is_first && is_current(copy, run.time)));
         for (copy, binds) in stored.chain(run.request.untrusted.iter().map(|copy| (copy, false))) {
@@ -185,8 +185,8 @@ fn is_revoked(
 ) -> Result<bool, Limit> {
     let request = run.request;
     let issuer = certificate.canonical_issuer();
-    let crls = [request.crls, &request.trust.crls(issuer), &request.trust.crl_doubts(issuer).unseen].concat();
-    let stored = request.trust.certificates(issuer);
+    let crls = [request.crls, &request.trust.peek_crls(issuer), &request.trust.crl_doubts(issuer).unseen].concat();
+    let stored = request.trust.peek_certificates(issuer);
     let signers = [&path.certificates, &stored, request.untrusted].concat();
     run.budget.spend(Limit::Candidates, crls.len() + signers.len())?;
     Ok(among(run, certificate, &crls, &signers, counts)?.is_some())

@@ -9,6 +9,7 @@ use super::report::{Checked, Report, Stop};
 use super::signing::KnownSignatures;
 use super::{Observer, Params, Refusal, StopAtFirstError, TrustSource, VerifyFlags};
 use super::{extensions, identities, name_constraints, policy, revocation, search, signing, strength, webpki};
+use crate::cert::name::CanonicalName;
 use crate::cert::{Certificate, Crl};
 use crate::identity::settings::{ClientHints, Settings};
 
@@ -66,6 +67,8 @@ pub(super) struct Run<'a> {
     pub budget: Budget,
     pub signatures: RefCell<KnownSignatures>,
     pub leaf_key_is_sound: Cell<bool>,
+    /// The checks are now where OpenSSL might not go, so the store must remember nothing of them.
+    pub peeks: Cell<bool>,
     pub broken_rule: Cell<Option<(webpki::Rule, usize)>>,
 }
 
@@ -86,13 +89,16 @@ pub fn verify(request: Request, observer: &mut dyn Observer) -> Outcome {
         budget: Budget::default(),
         signatures: RefCell::default(),
         leaf_key_is_sound: Cell::default(),
+        peeks: Cell::default(),
         broken_rule: Cell::default(),
     };
     let (built, found) = run.choose_path(request.leaf, false);
     run.budget.renew();
+    run.peeks.set(found == Found::ValidByBacktracking);
     let mut report = Report { chain: &built.chain, observer, nested: false, silent: false };
     // The search has checked all but the names, unless there are successes or audit findings to tell of.
-    let result = if found != Found::Invalid && !report.observer.wants_successes() && !request.settings.audit {
+    let is_checked = found != Found::Invalid && !run.names_precede_crls();
+    let result = if is_checked && !report.observer.wants_successes() && !request.settings.audit {
         identities::check(&run, &mut report)
     } else {
         run.check_path(&built, &mut report)
@@ -113,13 +119,35 @@ pub fn verify(request: Request, observer: &mut dyn Observer) -> Outcome {
 }
 
 impl Run<'_> {
+    pub fn stored_certificates(&self, subject: &CanonicalName) -> Vec<Arc<Certificate>> {
+        let trust = self.request.trust;
+        if self.peeks.get() { trust.peek_certificates(subject) } else { trust.certificates(subject) }
+    }
+
+    pub fn stored_crls(&self, issuer: &CanonicalName) -> Vec<Arc<Crl>> {
+        if self.peeks.get() { self.request.trust.peek_crls(issuer) } else { self.request.trust.crls(issuer) }
+    }
+
+    /// The search leaves the names out, so it cannot tell whether OpenSSL would get as far as the CRLs.
+    fn names_precede_crls(&self) -> bool {
+        self.params.has(VerifyFlags::CRL_CHECK) && !self.params.identities.is_empty()
+    }
+
+    /// Runs `check` with `peeks` switched on if asked, and then puts it back as it was.
+    fn peeking<T>(&self, peeks: bool, check: impl FnOnce() -> T) -> T {
+        let before = self.peeks.replace(self.peeks.get() || peeks);
+        let result = check();
+        self.peeks.set(before);
+        result
+    }
+
     /// A valid path if there is one, else the path that OpenSSL would build; and which it is.
     pub fn choose_path(&self, leaf: &Arc<Certificate>, nested: bool) -> (Built, Found) {
-        let first = builder::build(self, leaf);
-        let verdict = self.try_path(&first, nested);
+        let first = self.peeking(false, || builder::build(self, leaf));
+        let verdict = self.peeking(!nested && self.names_precede_crls(), || self.try_path(&first, nested));
         // An explicit distrust is final: another path could lead around it.
         if verdict == Err(Stop::Refused) && first.rejected.is_empty() && !self.params.has(VerifyFlags::NO_ALT_CHAINS) {
-            let found = search::find_valid_path(self, leaf, &first.chain, nested);
+            let found = self.peeking(true, || search::find_valid_path(self, leaf, &first.chain, nested));
             return found.map_or((first, Found::Invalid), |found| (found, Found::ValidByBacktracking));
         }
         (first, if verdict.is_ok() { Found::Valid } else { Found::Invalid })

@@ -106,7 +106,7 @@ impl Search<'_> {
     /// Follows every issuer of the top of `path` that the store has. One refusal outweighs the rest.
     fn ask_store(&self, path: &mut Chain) -> Result<Word, Stop> {
         let subject = path.certificates[path.certificates.len() - 1].clone();
-        let namesakes = self.run.request.trust.certificates(subject.canonical_issuer());
+        let namesakes = self.run.request.trust.peek_certificates(subject.canonical_issuer());
         self.pay_for(namesakes.len(), path)?;
         let is_rejected = |issuer: &Certificate| trust::standing(issuer, self.run.params.trust) == Standing::Rejected;
         if namesakes.iter().any(|issuer| is_rejected(issuer) && could_have_issued(issuer, &subject).is_ok()) {

@@ -15,6 +15,17 @@ pub trait TrustSource {
 
     fn crls(&self, issuer: &CanonicalName) -> Vec<Arc<Crl>>;
 
+    /// For a lookup that OpenSSL would not make. Nothing may stay in memory because of it, or a file
+    /// that is later deleted would vouch here and not there.
+    fn peek_certificates(&self, subject: &CanonicalName) -> Vec<Arc<Certificate>> {
+        self.certificates(subject)
+    }
+
+    /// The same for CRLs.
+    fn peek_crls(&self, issuer: &CanonicalName) -> Vec<Arc<Crl>> {
+        self.crls(issuer)
+    }
+
     /// Reasons not to take [`Self::crls`] for the issuer's last word.
     fn crl_doubts(&self, _issuer: &CanonicalName) -> CrlDoubts {
         CrlDoubts::default()

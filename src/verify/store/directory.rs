@@ -140,16 +140,23 @@ impl CrlSeries {
         now
     }
 
-    /// The CRLs that OpenSSL would add now: from where it stopped, up to a missing or damaged file.
-    pub fn advance(&mut self, directory: &Directory, hash: u32) -> Vec<Arc<Crl>> {
-        let mut added = Vec::new();
-        while let Some(file) = self.refresh(directory, hash, self.next) {
+    /// The CRLs that OpenSSL would add now, up to a missing or damaged file, and that file's number.
+    pub fn look_ahead(&mut self, directory: &Directory, hash: u32) -> (Vec<Arc<Crl>>, u32) {
+        let (mut added, mut number) = (Vec::new(), self.next);
+        while let Some(file) = self.refresh(directory, hash, number) {
             added.extend(file.crls.iter().cloned());
             if !file.is_whole {
                 break;
             }
-            (self.next, self.has_changed) = (self.next + 1, true);
+            number += 1;
         }
+        (added, number)
+    }
+
+    /// The same, and the next search resumes there.
+    pub fn advance(&mut self, directory: &Directory, hash: u32) -> Vec<Arc<Crl>> {
+        let (added, next) = self.look_ahead(directory, hash);
+        self.has_changed |= std::mem::replace(&mut self.next, next) != next;
         added
     }
 

@@ -216,6 +216,38 @@ impl TrustSource for Store {
         self.crls_in_memory(issuer)
     }
 
+    fn peek_certificates(&self, subject: &CanonicalName) -> Vec<Arc<Certificate>> {
+        let mut found = self.contents.read(|contents| contents.certificates.get(subject).cloned().unwrap_or_default());
+        if found.is_empty() {
+            self.search(subject, |directory, (_, hash)| {
+                let mut scratch = Contents::default();
+                directory
+                    .certificates(hash)
+                    .certificates
+                    .into_iter()
+                    .for_each(|read| _ = scratch.add_certificate(read));
+                found = scratch.certificates.remove(subject).unwrap_or_default();
+                !found.is_empty()
+            });
+        }
+        found
+    }
+
+    fn peek_crls(&self, issuer: &CanonicalName) -> Vec<Arc<Crl>> {
+        let mut found = self.crls_in_memory(issuer);
+        self.search(issuer, |directory, key @ (_, hash)| {
+            let mut series = self.series(key);
+            for crl in series.look_ahead(directory, hash).0 {
+                if crl.canonical_issuer() == issuer && !is_among(&crl, &found) {
+                    found.push(crl);
+                }
+            }
+            self.keep(key, series, Vec::new());
+            !found.is_empty()
+        });
+        found
+    }
+
     fn crl_doubts(&self, issuer: &CanonicalName) -> CrlDoubts {
         let mut doubts = CrlDoubts::default();
         self.search(issuer, |directory, key @ (_, hash)| {

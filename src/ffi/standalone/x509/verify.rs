@@ -40,6 +40,15 @@ impl TrustSource for Source<'_> {
         self.store.map(|store| store.crls(issuer)).unwrap_or_default()
     }
 
+    fn peek_certificates(&self, subject: &CanonicalName) -> Vec<Arc<X509>> {
+        let store = self.store.filter(|_| self.trusted.is_none());
+        store.map_or_else(|| self.certificates(subject), |store| store.peek_certificates(subject))
+    }
+
+    fn peek_crls(&self, issuer: &CanonicalName) -> Vec<Arc<Crl>> {
+        self.store.map(|store| store.peek_crls(issuer)).unwrap_or_default()
+    }
+
     fn crl_doubts(&self, issuer: &CanonicalName) -> CrlDoubts {
         self.store.map(|store| store.crl_doubts(issuer)).unwrap_or_default()
     }
