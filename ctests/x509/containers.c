@@ -112,6 +112,20 @@ static void pem_files(void)
     BIO_free(damaged);
 }
 
+static void the_end_of_der_input(void)
+{
+    unsigned char der[4096];
+    BIO *input = BIO_new_mem_buf(der, (int)read_fixture("server.der", der, sizeof(der)));
+    X509 *certificate = d2i_X509_bio(input, NULL);
+
+    CHECK(certificate != NULL && d2i_X509_bio(input, NULL) == NULL);
+    /* Some releases queue nothing, and Python takes either for the end. */
+    if (standalone() || ERR_peek_error() != 0)
+        CHECK_REASON(ASN1_R_HEADER_TOO_LONG);
+    X509_free(certificate);
+    BIO_free(input);
+}
+
 static void listing(void)
 {
     X509_STORE *store = store_of("root");
@@ -163,6 +177,7 @@ int main(void)
     pkcs12();
     private_keys();
     pem_files();
+    the_end_of_der_input();
     listing();
     attached_data();
     return finish();

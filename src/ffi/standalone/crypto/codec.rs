@@ -86,7 +86,9 @@ pub fn read_element(bio: &BIO, limit: usize) -> Result<Vec<u8>, Fault> {
         let mut piece = [0; 4096];
         while data.len() < end {
             let wanted = (end - data.len()).min(piece.len());
-            let count = bio.read(&mut piece[..wanted]).ok().filter(|count| *count > 0).ok_or(ASN1_R_NOT_ENOUGH_DATA)?;
+            // Programs that read one object after another know the end of the input by this reason.
+            let shortage = if data.is_empty() { ASN1_R_HEADER_TOO_LONG } else { ASN1_R_NOT_ENOUGH_DATA };
+            let count = bio.read(&mut piece[..wanted]).ok().filter(|count| *count > 0).ok_or(shortage)?;
             data.extend_from_slice(&piece[..count]);
         }
         Ok::<_, Fault>(())

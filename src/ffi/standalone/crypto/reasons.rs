@@ -64,6 +64,7 @@ reasons! {
 
     ASN1_R_DECODE_ERROR = ERR_LIB_ASN1, 110, c"decode error";
     ASN1_R_FIELD_MISSING = ERR_LIB_ASN1, 121, c"field missing";
+    ASN1_R_HEADER_TOO_LONG = ERR_LIB_ASN1, 123, c"header too long";
     ASN1_R_NOT_ENOUGH_DATA = ERR_LIB_ASN1, 142, c"not enough data";
     ASN1_R_SEQUENCE_LENGTH_MISMATCH = ERR_LIB_ASN1, 148, c"sequence length mismatch";
     ASN1_R_TOO_LONG = ERR_LIB_ASN1, 155, c"too long";

@@ -105,8 +105,6 @@ reasons! {
     PEM_R_BAD_PASSWORD_READ = ERR_LIB_PEM, 104, c"bad password read";
     PEM_R_UNSUPPORTED_ENCRYPTION = ERR_LIB_PEM, 114, c"unsupported encryption";
     EVP_R_UNSUPPORTED_PRIVATE_KEY_ALGORITHM = ERR_LIB_EVP, 118, c"unsupported private key algorithm";
-    X509_R_KEY_VALUES_MISMATCH = ERR_LIB_X509, 116, c"key values mismatch";
-    X509_R_KEY_TYPE_MISMATCH = ERR_LIB_X509, 115, c"key type mismatch";
 }
 
 /// A reason that every library has, as this one's.

@@ -2,7 +2,7 @@
 
 use std::ffi::c_int;
 
-use crate::ffi::standalone::crypto::reasons::{ERR_LIB_ASN1, ERR_LIB_EVP, ERR_LIB_X509V3};
+use crate::ffi::standalone::crypto::reasons::{ERR_LIB_ASN1, ERR_LIB_EVP, ERR_LIB_X509, ERR_LIB_X509V3};
 use crate::ffi::standalone::fault::reasons;
 
 pub const ERR_LIB_EC: c_int = 16;
@@ -27,5 +27,7 @@ reasons! {
     PKCS12_R_MAC_ABSENT = ERR_LIB_PKCS12, 108, c"mac absent";
     PKCS12_R_MAC_VERIFY_FAILURE = ERR_LIB_PKCS12, 113, c"mac verify failure";
     PKCS12_R_PARSE_ERROR = ERR_LIB_PKCS12, 114, c"parse error";
+    X509_R_KEY_VALUES_MISMATCH = ERR_LIB_X509, 116, c"key values mismatch";
+    X509_R_KEY_TYPE_MISMATCH = ERR_LIB_X509, 115, c"key type mismatch";
     X509V3_R_EXTENSION_VALUE_ERROR = ERR_LIB_X509V3, 116, c"extension value error";
 }

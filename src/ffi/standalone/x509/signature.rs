@@ -4,7 +4,7 @@ use super::algorithm::X509_ALGOR;
 use super::certificate::{X509, lent};
 use super::constants::{X509_SIG_INFO_TLS, X509_SIG_INFO_VALID};
 use super::crl::X509_CRL;
-use super::key::EVP_PKEY;
+use super::key::{EVP_PKEY, EVP_PKEY_eq};
 use super::key_info::{X509_PUBKEY, X509_PUBKEY_get, X509_PUBKEY_get0};
 use super::reasons::*;
 use crate::cert::Signed;
@@ -108,4 +108,12 @@ pub extern "C-unwind" fn X509_verify(certificate: Ptr<X509>, key: Ptr<EVP_PKEY>)
 
 pub extern "C-unwind" fn X509_CRL_verify(crl: Ptr<X509_CRL>, key: Ptr<EVP_PKEY>) -> c_int {
     check(crl.get().and_then(X509_CRL::signed), crl.get().and_then(X509_CRL::inner_algorithm), key)
+}
+
+pub extern "C-unwind" fn X509_check_private_key(certificate: Option<&X509>, key: Option<&EVP_PKEY>) -> c_int {
+    guard(0, || match EVP_PKEY_eq(Some(&EVP_PKEY::from_key_info(certificate.need()?.key_der())?), Some(key.need()?)) {
+        1 => Ok(1),
+        0 => Err(X509_R_KEY_VALUES_MISMATCH.into()),
+        _ => Err(X509_R_KEY_TYPE_MISMATCH.into()),
+    })
 }

@@ -11,7 +11,7 @@ use crate::ffi::standalone::crypto::codec::{PasswordCallback, deliver, read_pem,
 use crate::ffi::standalone::prelude::*;
 use crate::ffi::standalone::x509::certificate::X509;
 pub use crate::ffi::standalone::x509::key::EVP_PKEY;
-use crate::ffi::standalone::x509::key::EVP_PKEY_eq;
+use crate::ffi::standalone::x509::reasons::{X509_R_KEY_TYPE_MISMATCH, X509_R_KEY_VALUES_MISMATCH};
 use crate::tls::key::{KeyError, KeyKind, PrivateKey};
 
 /// The size of the buffer that OpenSSL gives a password callback.
@@ -88,12 +88,4 @@ pub unsafe extern "C-unwind" fn PEM_read_PrivateKey(
 ) -> *mut EVP_PKEY {
     // SAFETY: the caller passes an open stream, and the rest as for the BIO form.
     unsafe { with_stream(file, |bio| PEM_read_bio_PrivateKey(bio, reuse, callback, argument)) }
-}
-
-pub extern "C-unwind" fn X509_check_private_key(certificate: Option<&X509>, key: Option<&EVP_PKEY>) -> c_int {
-    guard(0, || match EVP_PKEY_eq(Some(&EVP_PKEY::from_key_info(certificate.need()?.key_der())?), Some(key.need()?)) {
-        1 => Ok(1),
-        0 => Err(X509_R_KEY_VALUES_MISMATCH.into()),
-        _ => Err(X509_R_KEY_TYPE_MISMATCH.into()),
-    })
 }
