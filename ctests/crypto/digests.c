@@ -1,5 +1,6 @@
 /* Digests, HMAC, and the other pieces of cryptography that TLS programs use. */
 #include <openssl/des.h>
+#include <openssl/ec.h>
 #include <openssl/evp.h>
 #include <openssl/hmac.h>
 #include <openssl/md5.h>
@@ -137,6 +138,21 @@ static void passwords(void)
     CHECK(EVP_get_cipherbyname("aes-128-cbc") == EVP_aes_128_cbc());
 }
 
+static void curves(void)
+{
+    EC_builtin_curve list[200];
+    size_t count = EC_get_builtin_curves(NULL, 0);
+    int known = 0;
+
+    check_row = "curves";
+    memset(list, 0, sizeof(list));
+    CHECK(EC_get_builtin_curves(list, 1) == count && list[0].comment != NULL && list[1].nid == 0);
+    REQUIRE(count <= COUNT(list) && EC_get_builtin_curves(list, COUNT(list)) == count);
+    for (size_t i = 0; i < count; i++)
+        known += list[i].nid == NID_X9_62_prime256v1 || list[i].nid == NID_secp384r1 || list[i].nid == NID_secp521r1;
+    CHECK_EQ(known, 3);
+}
+
 static void seed_files(void)
 {
     char path[] = "/tmp/x509check-seed-XXXXXX", name[64];
@@ -165,6 +181,7 @@ int main(void)
     digests_and_tags();
     older_forms();
     passwords();
+    curves();
     seed_files();
     return finish();
 }

@@ -49,6 +49,11 @@ typedef struct ERR_string_data_st {
     const char *string;
 } ERR_STRING_DATA;
 
+typedef struct {
+    int nid;
+    const char *comment;
+} EC_builtin_curve;
+
 typedef struct ossl_param_st {
     const char *key;
     unsigned int data_type;

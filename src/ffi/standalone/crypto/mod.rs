@@ -7,6 +7,7 @@ pub mod blocking;
 pub mod cipher;
 pub mod codec;
 pub mod constants;
+pub mod curves;
 pub mod des;
 pub mod digest;
 pub mod digest_direct;
