@@ -261,6 +261,8 @@ static void verify(void)
         int is_stricter = side == STANDALONE && flags & X509_V_FLAG_CRL_CHECK && error != errors[OPENSSL]
                           && (error == X509_V_ERR_CERT_REVOKED || error == X509_V_ERR_UNABLE_TO_GET_CRL);
 
+        /* A later host finds the first part of a damaged file when it searches again, and we ask only once. */
+        is_stricter |= LAST_SIDE == HOSTED && uses_our_verifier(side) && error != X509_V_OK && error != errors[OPENSSL];
         NOTE(" %s %d", SIDE_NAMES[side], error);
         stricter += is_stricter;
         if (!is_stricter)

@@ -180,6 +180,11 @@ static void count(void)
     REQUIRE(dladdr(dlsym(RTLD_DEFAULT, "X509V3_EXT_get_nid"), &library));
     STACK_OF(X509) *(*hosts_list)(X509_STORE *) = dlsym(dlopen(library.dli_fname, RTLD_LAZY), "X509_STORE_get1_all_certs");
     REQUIRE(X509_STORE_load_file(store, "race.pem"));
+    /* A root that is first needed in a passing library context must outlive that. */
+    OSSL_LIB_CTX *passing = OSSL_LIB_CTX_new(), *usual = OSSL_LIB_CTX_set0_default(passing);
+    CHECK_EQ(verify(store, leaves[0][PLAIN]), serial_of(roots[0][PLAIN]));
+    OSSL_LIB_CTX_set0_default(usual);
+    OSSL_LIB_CTX_free(passing);
     CHECK_EQ(verify(store, leaves[0][PLAIN]), serial_of(roots[0][PLAIN]));
     STACK_OF(X509) *parsed = hosts_list(store);
     printf("%s\n", sk_X509_num(parsed) < FILLERS ? "deferred" : "parsed");

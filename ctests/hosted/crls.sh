@@ -12,13 +12,15 @@ cd "$FIXTURES"
 folder=$WORK/crls
 server="verify=server intermediate"
 
-# crl NAME CA KEY REVOKED
+# crl NAME CA KEY REVOKED [OPTIONS...]
 crl() {
 	printf '[ca]\ndefault_ca=ca\ndatabase=%s\ndefault_md=sha256\ndefault_crl_days=30\n' "$WORK/$1.index" >"$WORK/ca.conf"
 	touch "$WORK/$1.index"
 	local ca=(openssl ca -config "$WORK/ca.conf" -cert "$2" -keyfile "$3")
-	"${ca[@]}" -revoke "$4" && "${ca[@]}" -gencrl -out "$WORK/$1.pem"
+	"${ca[@]}" -revoke "$4" && "${ca[@]}" -gencrl -out "$WORK/$1.pem" "${@:5}"
 } 2>/dev/null
+crl early intermediate.pem intermediate.key server.pem -crl_lastupdate "$(date -u -d +1hour +%Y%m%d%H%M%SZ)"
+crl md5 rsa-sha384-ca.pem rsa-sha384-ca.key rsa-sha384-leaf.pem -md md5
 crl against-ca root.pem root.key intermediate.pem
 openssl req -x509 -key stranger.key -subj "/O=Example/CN=Example Intermediate" -config /dev/null -out "$WORK/impostor.pem"
 crl forged "$WORK/impostor.pem" stranger.key server.pem
@@ -46,6 +48,11 @@ for mode in "${modes[@]}"; do
 	check "$mode: among many files" prints '^1/0@0 0/23@0 $' \
 		run "sh=cd $folder && touch \$(seq 100) && sleep 0.05" "$server" "$(put revoked-crl.pem)" "$server"
 	check "$mode: a revoked CA" prints '^0/23@1 $' run "$(put "$WORK/against-ca.pem")" "$server"
+	check "$mode: also as the anchor of a partial chain" prints '^0/23@1 $' \
+		run file=intermediate.pem flags=0x80000 "$(put "$WORK/against-ca.pem")" "$server"
+	check "$mode: a CRL that is ahead of the clock" prints '^0/23@0 $' run "$(put "$WORK/early.pem")" "$server"
+	check "$mode: one saved as UTF-16" prints '^0/23@0 $' run "sh=iconv -t UTF-16 revoked-crl.pem >$folder/a" "$server"
+	check "$mode: one with a hash that we lack" prints '^0/23@0 $' run "$(put "$WORK/md5.pem")" file=rsa-sha384-ca.pem verify=rsa-sha384-leaf
 	check "$mode: a forged CRL revokes nothing" prints '^1/0@0 $' run "$(put "$WORK/forged.pem")" "$server"
 	check "$mode: the callback hears of it" prints '^\[0 23@0 www.example.com ' run callback=trace "$(put revoked-crl.pem)" "$server"
 	check "$mode: a missing folder refuses" prints '^0/3@0 $' run "sh=rmdir $folder" "$server"

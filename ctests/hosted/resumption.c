@@ -3,9 +3,10 @@
 
 #define GOOD "www.example.com"
 
-typedef enum { SET_BEFORE_NAME, SET_AFTER_NAME, COPY, COPY_BY_BIO, CLEAR, DUPLICATE, ROUTES } Route;
+typedef enum { SET_BEFORE_NAME, SET_AFTER_NAME, COPY, COPY_BY_BIO, CLEAR, DUPLICATE, IN_CALLBACK, IN_CONTEXTS_CALLBACK, ROUTES } Route;
 
 static int starts;
+static SSL_SESSION *late_session;
 
 static int is_required(const char *value)
 {
@@ -16,8 +17,16 @@ static int is_required(const char *value)
 
 static void count_starts(const SSL *ssl, int event, int value)
 {
-    (void)ssl, (void)value;
+    (void)value;
+    if (event == SSL_CB_HANDSHAKE_START && late_session != NULL)
+        CHECK(SSL_set_session((SSL *)ssl, late_session));
     starts += event == SSL_CB_HANDSHAKE_START;
+}
+
+static int acknowledge(SSL *ssl, int *alert, void *argument)
+{
+    (void)ssl, (void)alert, (void)argument;
+    return SSL_TLSEXT_ERR_OK;
 }
 
 static void copy_by_bio(SSL *to, SSL *from)
@@ -67,6 +76,8 @@ static void resume_as(const char *name, int passes)
 {
     for (Route route = 0; route < ROUTES; route++) {
         SSL_CTX *client = client_context(NULL), *server = server_context("server");
+        /* Only a name that the server has acknowledged is kept in the session. */
+        SSL_CTX_set_tlsext_servername_callback(server, acknowledge);
         Pair first = pair_of(client, server);
 
         SSL_set_tlsext_host_name(first.client.ssl, GOOD);
@@ -78,11 +89,13 @@ static void resume_as(const char *name, int passes)
 
         /* The application's callback still runs, whether it is the connection's or its context's. */
         starts = 0;
+        late_session = route >= IN_CALLBACK ? SSL_get_session(first.client.ssl) : NULL;
         route % 2 ? SSL_set_info_callback(second.client.ssl, count_starts) : SSL_CTX_set_info_callback(client, count_starts);
         CHECK(SSL_get_info_callback(second.client.ssl) == (route % 2 ? count_starts : NULL));
         if (!CHECK_EQ(handshake(&second), passes) || !CHECK_EQ(SSL_session_reused(second.client.ssl), passes))
             fprintf(stderr, "  route %d, name %s\n", route, name != NULL ? name : "none");
         CHECK_EQ(starts, 1);
+        late_session = NULL;
         CHECK_EQ(SSL_get_verify_result(second.client.ssl), passes ? X509_V_OK : X509_V_ERR_HOSTNAME_MISMATCH);
         SSL_free(first.client.ssl);
         SSL_free(first.server.ssl);

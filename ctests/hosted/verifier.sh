@@ -56,6 +56,14 @@ openssl req -new -key "$WORK/rare.key" -subj /CN=leaf -config /dev/null |
 FIXTURES=$WORK check "a curve that only the host knows" prints '^1/0@0 the host did not run' \
 	under VERIFIER=rust "file=$WORK/rare.pem" verify=rare-leaf show=hosts-work
 
+# A namesake over our size limit must not hide the store's distrust of the intermediate.
+openssl x509 -in intermediate.pem -addreject anyExtendedKeyUsage -out "$WORK/rejected.pem"
+{ printf '1.2.3=DER:' && head -c $((9 << 20)) /dev/zero | tr '\0' 0 && echo; } >"$WORK/huge.conf"
+openssl req -new -key stranger.key -subj "/O=Example/CN=Example Intermediate" -config /dev/null |
+	openssl x509 -req -key stranger.key -extfile "$WORK/huge.conf" -out "$WORK/huge.pem" 2>/dev/null
+check "an unreadable certificate in the store refuses" prints '^0/1@' \
+	under VERIFIER=rust "file=$WORK/rejected.pem" "file=$WORK/huge.pem" "${good[@]}"
+
 check "rust backtracks" prints '^1/0@0 +$' under VERIFIER=rust "${backtracked[@]}"
 check "the host does not" prints '^0/48@0 ' under "" "${backtracked[@]}"
 check "rust has the whole webpki policy" prints '^0/87@0 .*"mode":"hosted".*"refuse","rule":"webpki_alt_names"' \

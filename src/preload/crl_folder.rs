@@ -11,17 +11,19 @@ use std::time::{Duration, Instant, SystemTime};
 
 use arc_swap::ArcSwapOption;
 
-use crate::cert::crl::MAX_CRL_BYTES;
-use crate::cert::{Certificate, Crl, der, pem};
+use crate::cert::crl::{MAX_CRL_BYTES, REMOVE_FROM_CRL};
+use crate::cert::{Certificate, Crl, der, pem, time};
 use crate::identity::log::{Event, Mode, Outcome};
 use crate::identity::settings::Settings;
-use crate::verify::{Chain, VerifyError, revoked_by};
+use crate::verify::{Chain, VerifyError, revoked_by, signature};
 
 /// So many files are looked at for every chain. With more, one rewritten in place may wait for [`PATIENCE`].
 const FEW_FILES: usize = 64;
 const PATIENCE: Duration = Duration::from_secs(1);
 /// File times move in steps of the kernel's tick, so a change this soon after another may not show.
 const TICK: Duration = Duration::from_millis(20);
+/// A check time this recent is the clock's.
+const PRESENT_SECONDS: i64 = 60;
 /// The largest CRL, as PEM.
 const MAX_FILE_BYTES: u64 = MAX_CRL_BYTES as u64 / 2 * 3;
 
@@ -76,8 +78,11 @@ pub fn revoked(
     let (depth, error, crl, rule) = match current(folder, report_damage) {
         Ok(listing) => {
             let chain = Chain { certificates: path.to_vec(), untrusted: 0 };
-            let refused = revoked_by(&chain, &listing.crls, time)?;
-            (refused.depth, VerifyError::CERT_REVOKED, refused.crl, "cert_revoked")
+            // A CRL that is ahead of our clock counts, unless the application asks about the past.
+            let time = time.filter(|time| *time < time::now() - PRESENT_SECONDS);
+            let proven = revoked_by(&chain, &listing.crls, time).map(|refused| (refused.depth, refused.crl));
+            let (depth, crl) = proven.or_else(|| unprovable_revocation(path, &listing.crls, time))?;
+            (depth, VerifyError::CERT_REVOKED, crl, "cert_revoked")
         }
         Err(_) => (0, VerifyError::UNABLE_TO_GET_CRL, None, "unable_to_get_crl"),
     };
@@ -91,6 +96,29 @@ pub fn revoked(
         settings.report(mode, Event { sentence: Some(&sentence), error: Some(error.0), depth: Some(depth), ..event });
     }
     None
+}
+
+/// A listing in a CRL whose signature we cannot check: the signer is above a partial chain, or we lack
+/// its algorithm. The folder is the operator's, so a CRL in the issuer's name is believed.
+fn unprovable_revocation(
+    path: &[Arc<Certificate>],
+    crls: &[Arc<Crl>],
+    time: Option<i64>,
+) -> Option<(usize, Option<Arc<Crl>>)> {
+    path.iter().enumerate().find_map(|(depth, certificate)| {
+        let signer = path.get(depth + 1).or(certificate.profile().self_signed.then_some(certificate));
+        let is_unprovable = |crl: &Crl| {
+            let means = signer.and_then(|signer| signer.public_key()).zip(crl.signed());
+            means.is_none_or(|(key, signed)| signature::lacks(signed.algorithm, key))
+        };
+        let lists = |crl: &Crl| {
+            let entry = crl.find(certificate.canonical_issuer(), certificate.serial());
+            crl.canonical_issuer() == certificate.canonical_issuer()
+                && entry.is_some_and(|entry| entry.reason() != Ok(Some(REMOVE_FROM_CRL)))
+                && time.zip(crl.this_update().seconds()).is_none_or(|(time, start)| start <= time)
+        };
+        crls.iter().find(|crl| lists(crl) && is_unprovable(crl)).map(|crl| (depth, Some(crl.clone())))
+    })
 }
 
 /// No lock is taken, so a fork finds none held. Two threads may both read a new file.
@@ -150,8 +178,10 @@ fn parse(bytes: &[u8]) -> (Vec<Arc<Crl>>, bool) {
         rest = &rest[length..];
     }
     let mut is_whole = rest.first() != Some(&der::SEQUENCE) || Certificate::parse(rest).is_ok();
+    // Without its zero bytes, the text of UTF-16 is ASCII.
+    let rest: Vec<u8> = rest.iter().copied().filter(|byte| *byte != 0).collect();
     // An editor's byte-order mark, or a file glued on without a newline, must not hide a block.
-    let starts: Vec<_> = memchr::memmem::find_iter(rest, b"-----BEGIN X509 CRL-----").collect();
+    let starts: Vec<_> = memchr::memmem::find_iter(&rest, b"-----BEGIN X509 CRL-----").collect();
     for (number, start) in starts.iter().enumerate() {
         let mut block = &rest[*start..starts.get(number + 1).copied().unwrap_or(rest.len())];
         match pem::read_block(&mut block).ok().flatten().and_then(|block| Crl::parse_prefix(&block.data).ok()) {

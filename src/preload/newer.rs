@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::pending::Refusal;
 use super::release::Release;
-use crate::cert::Certificate;
+use crate::cert::{Certificate, oid};
 use crate::verify::{Chain, Params, VerifyError, VerifyFlags};
 
 const EMPTY_AUTHORITY_KEY_IDENTIFIER: VerifyError = VerifyError(102);
@@ -22,6 +22,7 @@ pub fn refusals(release: Release, chain: &Chain, params: &Params) -> Vec<Refusal
     for (depth, certificate) in path.iter().enumerate() {
         let mut refuse_if = |applies: bool, error| found.extend(applies.then_some(Refusal { error, depth }));
         refuse_if(repeats_an_extension(certificate), DUPLICATE_EXTENSION);
+        refuse_if(constrains_utf8_mailboxes(certificate), VerifyError::INVALID_EXTENSION);
         if let Some(authority) = certificate.profile().authority_key_id.as_ref().filter(|_| is_strict) {
             let (has_issuer, has_serial) = (authority.issuer.is_some(), authority.serial.is_some());
             let is_needed = depth + 1 < path.len() && !certificate.profile().self_signed;
@@ -33,6 +34,12 @@ pub fn refusals(release: Release, chain: &Chain, params: &Params) -> Vec<Refusal
         }
     }
     found
+}
+
+/// RFC 9598, 6 forbids this form in a name constraint.
+fn constrains_utf8_mailboxes(certificate: &Certificate) -> bool {
+    let mut constraints = certificate.extensions().iter().filter(|extension| extension.oid == oid::NAME_CONSTRAINTS);
+    constraints.any(|extension| memchr::memmem::find(extension.value, oid::SMTP_UTF8_MAILBOX).is_some())
 }
 
 fn repeats_an_extension(certificate: &Certificate) -> bool {

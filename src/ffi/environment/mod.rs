@@ -108,14 +108,14 @@ pub fn settings() -> &'static Settings {
     SETTINGS.get_or_init(|| keeping_errno(|| uncancelled(read_settings)))
 }
 
-/// `X509CHECK_DEFER_CAS`, which is needed before the first check and so must not fix the other settings.
-pub fn defers_cas() -> bool {
-    static DEFERS: OnceLock<bool> = OnceLock::new();
+/// The settings for hooks that run before the first check, and so must not fix those of [`settings`]. They log nothing.
+pub fn early_settings() -> &'static Settings {
+    static EARLY: OnceLock<Settings> = OnceLock::new();
     let read = || {
         let Startup { sources, program } = startup();
-        sources.updated(variable).settings(program).defers_cas()
+        sources.updated(variable).settings(program)
     };
-    *DEFERS.get_or_init(|| keeping_errno(|| uncancelled(read)))
+    EARLY.get_or_init(|| keeping_errno(|| uncancelled(read)))
 }
 
 #[cold]

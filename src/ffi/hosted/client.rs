@@ -15,6 +15,7 @@ use crate::identity::settings::{ClientHints, Settings};
 use crate::preload::names::{self, Tls};
 
 const X509_V_OK: std::ffi::c_long = 0;
+const TLS_ST_BEFORE: std::ffi::c_int = 0;
 const DANE_EE: u8 = 3;
 const DANE_FLAG_NO_DANE_EE_NAMECHECKS: std::ffi::c_ulong = 1;
 
@@ -77,17 +78,29 @@ impl Connection {
         }
     }
 
+    pub fn is_before_handshake(&self) -> bool {
+        // SAFETY: the connection is live.
+        unsafe { (self.functions.SSL_get_state)(self.ssl) == TLS_ST_BEFORE }
+    }
+
+    /// Before the handshake, libssl answers for a client with no name with its session's, which would vouch for itself.
+    fn server_name(&self) -> Option<Vec<u8>> {
+        let functions = self.functions;
+        // SAFETY: the connection is live and holds its session, and each name is NULL or a C string.
+        unsafe {
+            let (name, session) = ((functions.SSL_get_servername)(self.ssl, 0), (functions.SSL_get_session)(self.ssl));
+            let is_sessions = self.is_before_handshake()
+                && !session.is_null()
+                && name == (functions.SSL_SESSION_get0_hostname)(session);
+            (!name.is_null() && !is_sessions).then(|| CStr::from_ptr(name).to_bytes().to_vec())
+        }
+    }
+
     /// What a client knows of its server; `None` on the server side.
     pub fn client_hints(&self) -> Option<ClientHints> {
-        // SAFETY: the connection is live, and its server name is NULL or a C string.
-        unsafe {
-            self.is_client().then(|| ClientHints {
-                server_name: (self.functions.SSL_get_servername)(self.ssl, 0)
-                    .as_ref()
-                    .map(|name| CStr::from_ptr(name).to_bytes().to_vec()),
-                peer_address: peer_address((self.functions.SSL_get_fd)(self.ssl)),
-            })
-        }
+        // SAFETY: the connection is live.
+        let socket = || unsafe { (self.functions.SSL_get_fd)(self.ssl) };
+        self.is_client().then(|| ClientHints { server_name: self.server_name(), peer_address: peer_address(socket()) })
     }
 
     pub fn verifies_peer(&self) -> bool {

@@ -112,6 +112,7 @@ functions!(RawKeys {
 
 functions!(Ssl {
     fn SSL_CTX_get_info_callback(Opaque) -> InfoCallback;
+    fn SSL_SESSION_get0_hostname(Opaque) -> *const c_char;
     fn SSL_SESSION_get0_peer(Opaque) -> Opaque;
     fn SSL_dane_set_flags(Opaque, c_ulong) -> c_ulong;
     fn SSL_get0_dane_tlsa(Opaque, *mut u8, *mut u8, *mut u8, *mut *const c_uchar, *mut usize) -> c_int;

@@ -13,12 +13,11 @@ use super::ex_data::Class;
 use super::functions::{InfoCallback, InfoFunction, Opaque, Ssl};
 use super::host::{Host, callback_for};
 use super::unlogged;
-use crate::ffi::environment::settings;
+use crate::ffi::environment::{early_settings, settings};
 use crate::ffi::pointer::contain;
 
 const SSL_CB_HANDSHAKE_START: c_int = 0x10;
 const SSL_CB_HANDSHAKE_DONE: c_int = 0x20;
-const TLS_ST_BEFORE: c_int = 0;
 const BIO_TYPE_SSL: c_int = 0x0207;
 const BIO_C_GET_SSL: c_int = 110;
 
@@ -78,7 +77,7 @@ impl Connection {
         let functions = self.functions;
         // SAFETY: the connection is live, and before its first message it may give up its session.
         unsafe {
-            let is_starting = event == SSL_CB_HANDSHAKE_START && (functions.SSL_get_state)(self.ssl) == TLS_ST_BEFORE;
+            let is_starting = event == SSL_CB_HANDSHAKE_START && self.is_before_handshake();
             if is_starting && !self.session_passes(unlogged::settings()) {
                 (functions.SSL_set_session)(self.ssl, null_mut());
             } else if event == SSL_CB_HANDSHAKE_DONE && (functions.SSL_session_reused)(self.ssl) == 1 {
@@ -92,7 +91,6 @@ impl Connection {
 unsafe extern "C-unwind" fn on_state<const HOST: usize>(ssl: Opaque, event: c_int, value: c_int) {
     // SAFETY: this host's libssl calls it with a live connection.
     let Some(connection) = Host::numbered(HOST).and_then(|host| unsafe { Connection::new(host, ssl) }) else { return };
-    contain((), || connection.check_session(event));
     let functions = connection.functions;
     // SAFETY: the connection has a context, and the application set its callback for such connections.
     unsafe {
@@ -100,6 +98,10 @@ unsafe extern "C-unwind" fn on_state<const HOST: usize>(ssl: Opaque, event: c_in
         if let Some(callback) = connection.displaced_callback().or_else(of_context) {
             callback(ssl, event, value);
         }
+    }
+    // Last, since the application's callback may set the session or the name.
+    if matches!(event, SSL_CB_HANDSHAKE_START | SSL_CB_HANDSHAKE_DONE) {
+        contain((), || connection.check_session(event));
     }
 }
 
@@ -137,6 +139,20 @@ unsafe fn prepare(caller: Caller, ssl: Opaque) -> bool {
 unsafe fn watched(caller: Caller, ssl: Opaque) -> Option<Connection> {
     // SAFETY: the caller's promise.
     unsafe { connection_of(caller, ssl, |host| host.connection_index.get().is_some()) }.filter(Connection::is_watched)
+}
+
+/// A connection may get its session from inside its first callback, when it is too late to put ours in front.
+pub unsafe extern "C-unwind" fn SSL_new(context: Opaque, caller: Caller) -> Opaque {
+    type New = unsafe extern "C-unwind" fn(Opaque) -> Opaque;
+    // SAFETY: this is the function's signature, and the caller passes a context of its own OpenSSL.
+    unsafe {
+        let ssl = original::<New>(caller, c"SSL_new").map_or(null_mut(), |new| new(context));
+        // If memory has run out, `SSL_set_session` tries again, and fails.
+        if let Some(connection) = connection_of(caller, ssl, |_| early_settings().require_name) {
+            connection.watch();
+        }
+        ssl
+    }
 }
 
 type Pairing = unsafe extern "C-unwind" fn(Opaque, Opaque) -> c_int;

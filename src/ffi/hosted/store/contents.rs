@@ -4,7 +4,7 @@ use std::ffi::c_int;
 use std::ptr::null_mut;
 
 use super::tracked::Store;
-use crate::ffi::environment::defers_cas;
+use crate::ffi::environment::early_settings;
 use crate::ffi::hosted::binding::{Binding, Caller, host_or_pass_on};
 use crate::ffi::hosted::functions::Opaque;
 use crate::ffi::hosted::host::Host;
@@ -28,7 +28,7 @@ pub unsafe extern "C-unwind" fn X509_STORE_new(caller: Caller) -> Opaque {
         let raw = (functions.X509_STORE_new)();
         contain(None, || {
             let store = (!raw.is_null()).then(|| Store::track(host, raw))??;
-            defers_cas().then(|| store.allow_deferral())
+            early_settings().defers_cas().then(|| store.allow_deferral())
         });
         raw
     }

@@ -47,7 +47,11 @@ impl Store<'_> {
 
     /// Loads a file: by deferring it if that is `allowed` and it is fit, and otherwise through `by_host`.
     pub(super) fn load(self, path: &Path, allowed: bool, by_host: impl FnOnce() -> c_int) -> c_int {
-        let result = if allowed && self.defer(path) { 1 } else { self.load_through_host(path, by_host) };
+        let result = if allowed && self.is_in_default_library() && self.defer(path) {
+            1
+        } else {
+            self.load_through_host(path, by_host)
+        };
         keeping_errno(|| self.loaded().note_file(path, result > 0));
         result
     }

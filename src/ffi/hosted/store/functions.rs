@@ -16,6 +16,8 @@ functions!(Functions {
     fn ERR_clear_error();
     fn OPENSSL_sk_sort(Opaque);
     fn OPENSSL_sk_zero(Opaque);
+    fn OSSL_LIB_CTX_get0_global_default() -> Opaque;
+    fn OSSL_LIB_CTX_set0_default(Opaque) -> Opaque;
     fn PEM_X509_INFO_read_bio(Opaque, Opaque, Opaque, Opaque) -> Opaque;
     fn X509_LOOKUP_ctrl_ex(Opaque, c_int, *const c_char, c_long, Opaque, Opaque, *const c_char) -> c_int;
     fn X509_LOOKUP_file() -> Opaque;

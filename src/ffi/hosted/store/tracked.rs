@@ -102,10 +102,23 @@ impl<'a> Store<'a> {
         unsafe { self.host.with_der(self.host.crypto.i2d_X509, certificate, |encoded| Some(encoded.to_vec())) }
     }
 
+    /// Whether this thread works in the default library context, the only one that surely outlives the store.
+    pub(super) fn is_in_default_library(self) -> bool {
+        // SAFETY: setting NULL only reads.
+        unsafe {
+            (self.functions.OSSL_LIB_CTX_set0_default)(null_mut())
+                == (self.functions.OSSL_LIB_CTX_get0_global_default)()
+        }
+    }
+
+    /// Parses as the load would have, whichever library context this thread has chosen.
     fn parse(self, encoded: &[u8]) -> Option<Owned> {
         // SAFETY: the bytes are readable, and the certificate is ours.
         unsafe {
+            let chosen =
+                (self.functions.OSSL_LIB_CTX_set0_default)((self.functions.OSSL_LIB_CTX_get0_global_default)());
             let parsed = (self.functions.d2i_X509)(null_mut(), &mut encoded.as_ptr(), encoded.len() as c_long);
+            (self.functions.OSSL_LIB_CTX_set0_default)(chosen);
             Owned::new(parsed, self.host.crypto.X509_free)
         }
     }

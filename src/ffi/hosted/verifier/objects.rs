@@ -1,6 +1,6 @@
 //! The host's certificates and CRLs in one verification, each with our view of it.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::ffi::c_int;
 use std::ptr::null_mut;
@@ -34,6 +34,8 @@ pub struct Objects {
     /// It takes the place of the store's certificates.
     pub trusted_stack: Option<Opaque>,
     pub origins: Vec<Origin>,
+    /// The store has a certificate or CRL that we cannot read, and that may be the one to refuse.
+    pub is_store_unreadable: Cell<bool>,
     certificates: RefCell<Vec<Held>>,
     crls: RefCell<Vec<(Arc<Crl>, Owned)>>,
     /// The store's answers so far. Asked again, a host may find the first part of a damaged file after all.
@@ -44,8 +46,18 @@ pub struct Objects {
 impl Objects {
     pub fn new(context: Context, verifier: &'static Verifier) -> Self {
         let trusted_stack = context.state().and_then(|state| state.trusted_stack.get());
-        let (certificates, crls, trusted, stored_crls) = Default::default();
-        Self { context, verifier, trusted_stack, origins: Vec::new(), certificates, crls, trusted, stored_crls }
+        let (is_store_unreadable, certificates, crls, trusted, stored_crls) = Default::default();
+        Self {
+            context,
+            verifier,
+            trusted_stack,
+            origins: Vec::new(),
+            is_store_unreadable,
+            certificates,
+            crls,
+            trusted,
+            stored_crls,
+        }
     }
 
     /// Our view of a certificate; `None` if we cannot read it.
@@ -81,6 +93,7 @@ impl Objects {
             }
             let mut bits: c_int = 0;
             if view.inner_algorithm().and_then(SignatureAlgorithm::identify).is_none()
+                && view.signed().map(|signed| signed.algorithm) == view.inner_algorithm()
                 && (functions.X509_get_signature_info)(object, null_mut(), null_mut(), &mut bits, null_mut()) == 1
             {
                 view.foreign.signature_bits = bits.try_into().ok();
@@ -134,7 +147,18 @@ impl Objects {
         })
     }
 
-    /// `None` also if we cannot read one of them: it may be the one that distrusts.
+    /// # Safety
+    /// `object` is a live certificate of the host.
+    unsafe fn hold_stored(&self, object: Opaque) -> Option<Arc<Certificate>> {
+        // SAFETY: the caller's promise.
+        self.noting_unreadable(unsafe { self.hold(object, true) })
+    }
+
+    fn noting_unreadable<T>(&self, view: Option<T>) -> Option<T> {
+        self.is_store_unreadable.update(|earlier| earlier || view.is_none());
+        view
+    }
+
     fn ask_for_certificates(&self, subject: &CanonicalName) -> Option<Vec<Arc<Certificate>>> {
         let (context, functions, name) = (self.context, &self.verifier.functions, self.name_object(subject)?);
         let (host, crypto) = (context.host, &context.host.crypto);
@@ -142,7 +166,7 @@ impl Objects {
         unsafe {
             let is_named = |object: &Opaque| (crypto.X509_NAME_cmp)((crypto.X509_get_subject_name)(*object), name) == 0;
             if let Some(stack) = self.trusted_stack {
-                return host.items(stack).filter(is_named).map(|object| self.hold(object, true)).collect();
+                return host.items(stack).filter(is_named).map(|object| self.hold_stored(object)).collect();
             }
             let first = (functions.X509_STORE_CTX_get_obj_by_subject)(context.raw(), X509_LU_X509, name);
             let first = Owned::new(first, crypto.X509_OBJECT_free)?;
@@ -150,7 +174,7 @@ impl Objects {
             // An application's lookup need not leave its answer in the store.
             let only =
                 all.is_empty().then(|| (crypto.X509_OBJECT_get0_X509)(first.raw())).filter(|only| !only.is_null());
-            all.iter().map(Owned::raw).chain(only).filter(is_named).map(|object| self.hold(object, true)).collect()
+            all.iter().map(Owned::raw).chain(only).filter(is_named).map(|object| self.hold_stored(object)).collect()
         }
     }
 
@@ -162,7 +186,7 @@ impl Objects {
             let stack = (functions.X509_STORE_CTX_get1_crls)(context.raw(), name);
             self.hold_crls(context.host.take_items(stack, functions.X509_CRL_free).iter().map(Owned::raw))
         };
-        crls.into_iter().flatten().filter(|crl| crl.canonical_issuer() == issuer).collect()
+        self.noting_unreadable(crls).into_iter().flatten().filter(|crl| crl.canonical_issuer() == issuer).collect()
     }
 
     fn key_of(&self, signer: &Arc<Certificate>) -> Option<Opaque> {

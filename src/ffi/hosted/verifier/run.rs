@@ -62,6 +62,7 @@ pub fn judge(Ready { context, verifier, params }: Ready, state: &State) -> (c_in
     let chain = &outcome.chain;
     let mut result = match outcome.status {
         Status::Accepted if !job.objects.can_host_use_key(&job.leaf) => -1,
+        Status::Accepted if job.objects.is_store_unreadable.get() => 0,
         Status::Accepted => 1,
         Status::Aborted if outcome.limit.is_none() => -1,
         Status::Refused | Status::Aborted => 0,
