@@ -6,6 +6,7 @@ cd "$WORK"
 chmod 755 .
 compile "$ROOT/ctests/hosted/habits.c" "${HOST[@]}" -o daemon
 ln -s daemon alias
+ln -s . here
 program=./daemon
 
 # ask [VARIABLE=VALUE]...: prints 1 if a common name matches under the file `conf`, and 0 if not.
@@ -52,6 +53,9 @@ done <<CASES
 1|the last line wins|$strict\nX509CHECK_POLICY=compat
 0|the program's section|[daemon]\n$strict
 0|a section by path|[ $(realpath daemon) ] # why\n$strict
+0|a section by a path with a link in it|[$WORK/here/daemon]\n$strict
+0|a setting in a comment after another|$strict # not policy=compat
+0|another word for everyone|[general]\n$strict
 1|another program's section|[nginx]\n$strict
 1|a section by another path|[/usr/sbin/daemon]\n$strict
 1|a section over the common part|$strict\n[daemon]\nX509CHECK_POLICY=compat
@@ -76,7 +80,8 @@ an unknown value|/conf, line 2: X509CHECK_POLICY=strict is not one of|# a\r\nX50
 an unknown name|line 1: "X509CHECK_POLCY" is not a setting|X509CHECK_POLCY=compat
 another file|line 1: "X509CHECK_CONFIG" is not a setting|X509CHECK_CONFIG=other
 a line with no equals sign|line 1: "policy: compat" is neither|policy: compat
-two settings on a line|line 1: X509CHECK_POLICY=compat audit=1 is not|policy=compat audit=1
+a setting after a path|line 1: there is more than one|export X509CHECK_LOG=log X509CHECK_POLICY=webpki
+a setting after a semicolon|line 1: there is more than one|audit="0";policy = webpki
 an open quote|line 1: the quotes|log="a
 an open section|line 1: "\[daemon" is not a section|[daemon
 a list of programs|line 1: a section takes one|[nginx, daemon]

@@ -15,7 +15,8 @@ use crate::cert::text::{printable, printable_prefix};
 const MAX_BYTES: u64 = 1 << 20;
 const PREFIX: &str = "X509CHECK_";
 /// What other formats call the section for everyone. Taken for a program, it would silently apply to none.
-const EVERYONE: [&str; 4] = ["*", "default", "global", "x509check"];
+const EVERYONE: [&str; 11] =
+    ["*", "all", "common", "default", "defaults", "general", "global", "libx509check", "main", "settings", "x509check"];
 const COMMENT_SIGNS: [char; 2] = ['#', ';'];
 /// Plain quotes, and those that word processors and web pages put in their place.
 const QUOTES: [(char, char); 4] = [('"', '"'), ('\'', '\''), ('\u{201c}', '\u{201d}'), ('\u{2018}', '\u{2019}')];
@@ -78,6 +79,9 @@ impl File {
         let (name, value) = assignment
             .split_once('=')
             .ok_or_else(|| format!("{} is neither NAME=value nor [program]", quoted(line)))?;
+        if has_second_setting(value) {
+            return Err("there is more than one setting on this line".to_owned());
+        }
         let entry = Entry { name: setting(name.trim_matches(is_filler))?, value: unquoted(value)?.to_owned() };
         Settings::default().set(entry.name, entry.value.as_bytes(), Path::new(""))?;
         if let Some(section) = self.sections.last_mut() {
@@ -98,8 +102,12 @@ impl File {
             faults.push(format!("{path} has sections, and without /proc a privileged program cannot find its own"));
         }
         let is_named = |name: &str| {
-            let is_called = |path: &Path| path.file_name().is_some_and(|last| last.eq_ignore_ascii_case(name));
-            program.paths.iter().any(|path| path == Path::new(name) || is_called(path))
+            let (named, last) = (Path::new(name), Path::new(name).file_name().unwrap_or_default());
+            let is_called = |path: &PathBuf| path.file_name().is_some_and(|own| own.eq_ignore_ascii_case(last));
+            // On most systems /bin is a link to /usr/bin.
+            let leads_here = || fs::canonicalize(named).is_ok_and(|real| program.paths.contains(&real));
+            program.paths.iter().any(is_called)
+                && (named.is_relative() || program.paths.iter().any(|path| path == named) || leads_here())
         };
         let common = self.sections.iter().filter(|section| section.program.is_none());
         let own = self.sections.iter().filter(|section| section.program.as_deref().is_some_and(is_named));
@@ -167,6 +175,18 @@ fn setting(written: &str) -> Result<&'static CStr, String> {
     let name = name.strip_prefix(PREFIX).unwrap_or(&name);
     let known = NAMES.into_iter().find(|known| known.to_bytes()[PREFIX.len()..] == *name.as_bytes());
     known.ok_or_else(|| format!("{} is not a setting of this file", quoted(written)))
+}
+
+/// A shell takes `A=1 B=2` and `A=1; B=2` for two settings, and here the second would pass for a path or a comment.
+fn has_second_setting(value: &str) -> bool {
+    let mut comments = value.match_indices('#').map(|(at, _)| &value[..at]);
+    let code = comments.find(|before| before.ends_with(is_filler)).unwrap_or(value);
+    code.match_indices('=').any(|(at, _)| {
+        let before = code[..at].trim_end_matches(is_filler);
+        before
+            .rsplit_once(|character| is_filler(character) || character == ';')
+            .is_some_and(|(_, word)| setting(word).is_ok())
+    })
 }
 
 /// The value without its quotes, or without a comment that follows it after a space.
