@@ -30,7 +30,7 @@ nginx_proxy() {
 		echo "daemon off; worker_processes 2; pid pid; error_log $WORK/nginx.errors; events {} http { access_log off;"
 		printf '%s_temp_path temp;\n' client_body proxy fastcgi uwsgi scgi
 		echo "proxy_ssl_verify on; proxy_ssl_verify_depth 2; proxy_ssl_trusted_certificate $FIXTURES/root.pem;"
-		echo "proxy_ssl_name www.example.com; server { listen 127.0.0.1:$proxy;"
+		echo "proxy_ssl_name www.example.com; proxy_ssl_session_reuse off; server { listen 127.0.0.1:$proxy;"
 		while read -r name upstream directives; do
 			echo "location /$name { proxy_pass https://127.0.0.1:$upstream; $directives }"
 		done <<<"$1"
