@@ -105,7 +105,7 @@ static void from_callbacks(void)
     }
 }
 
-/* The server's socket then blocks, with half a record in it. */
+/* The server has then read half a record, and its socket blocks. A read that is cut short as it gets bytes would lose them. */
 static Pair half_a_record(char *rest, int *rest_size)
 {
     Pair pair = pair_with(NULL, "server");
@@ -121,6 +121,8 @@ static Pair half_a_record(char *rest, int *rest_size)
 
         SSL_set_bio(i ? pair.server.ssl : pair.client.ssl, bio, bio);
     }
+    REQUIRE(fcntl(fds[1], F_SETFL, O_NONBLOCK) == 0 && SSL_read(pair.server.ssl, record, 1) == -1);
+    REQUIRE(fcntl(fds[1], F_SETFL, 0) == 0);
     return pair;
 }
 
@@ -191,6 +193,25 @@ static int read_and_agree(int ok, X509_STORE_CTX *store)
     return ok;
 }
 
+static int put_off_and_shut_down(X509_STORE_CTX *store, void *argument)
+{
+    SSL *ssl = (SSL *)X509_STORE_CTX_get_ex_data(store, SSL_get_ex_data_X509_STORE_CTX_idx());
+
+    (void)argument;
+    CHECK(SSL_set_retry_verify(ssl) && SSL_shutdown(ssl) == -1);
+    ERR_clear_error();
+    return 1;
+}
+
+static void a_verdict_stays_put_off(void)
+{
+    Pair pair = pair_with(NULL, "stranger");
+
+    SSL_CTX_set_cert_verify_callback(SSL_get_SSL_CTX(pair.client.ssl), put_off_and_shut_down, NULL);
+    CHECK(!handshake(&pair) && pair.client.error == SSL_ERROR_WANT_RETRY_VERIFY);
+    pair_free(&pair);
+}
+
 /* OpenSSL leaves both undefined. */
 static void a_callback_that_uses_its_own_connection(void)
 {
@@ -203,6 +224,7 @@ static void a_callback_that_uses_its_own_connection(void)
     pair = pair_with(NULL, "stranger");
     SSL_set_verify(pair.client.ssl, SSL_VERIFY_PEER, clear_and_agree);
     CHECK(!handshake(&pair) && SSL_in_before(pair.client.ssl));
+    CHECK(SSL_get0_peer_certificate(pair.client.ssl) == NULL && SSL_get0_verified_chain(pair.client.ssl) == NULL);
     pair_free(&pair);
 }
 
@@ -211,6 +233,7 @@ int main(void)
     free_index = SSL_get_ex_new_index(0, NULL, NULL, NULL, on_free);
     EACH_VERSION(from_callbacks);
     EACH_VERSION(from_a_blocked_read);
+    EACH_VERSION(a_verdict_stays_put_off);
     if (standalone())
         EACH_VERSION(a_callback_that_uses_its_own_connection);
     return finish();

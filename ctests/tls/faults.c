@@ -126,10 +126,49 @@ static void a_forged_record_ends_the_connection(void)
     pair_free(&pair);
 }
 
+static void a_changed_record_header_is_refused(void)
+{
+    Pair pair = pair_with(NULL, "server");
+    char record[100];
+    int size;
+
+    REQUIRE(connects(&pair) && SSL_write(pair.client.ssl, "x", 1) == 1);
+    size = BIO_read(SSL_get_rbio(pair.server.ssl), record, sizeof(record));
+    record[2] = 1;
+    BIO_write(SSL_get_wbio(pair.client.ssl), record, size);
+    CHECK_EQ(note(&pair.server, SSL_read(pair.server.ssl, record, 1)), SSL_ERROR_SSL);
+    pair_free(&pair);
+}
+
+/* The extensions come in a random order, so some of these hellos end in what looks like a ChangeCipherSpec. */
+static void the_tail_of_a_flight_is_sent(void)
+{
+    SSL_CTX *client = client_context(NULL), *server = server_context(NULL);
+    size_t length = 0;
+
+    SSL_CTX_set_alpn_protos(client, (const unsigned char *)"\6\x14\3\3\0\1\1", 7);
+    for (int i = 0; i < 80; i++) {
+        Pair pair = pair_unjoined(client, server);
+        char sink[4096];
+
+        join(&pair, length ? length - 6 : 0);
+        step(&pair.client);
+        BIO_read(SSL_get_rbio(pair.server.ssl), sink, sizeof(sink));
+        step(&pair.client);
+        length = length ? length : BIO_number_written(SSL_get_wbio(pair.client.ssl));
+        CHECK_EQ(BIO_number_written(SSL_get_wbio(pair.client.ssl)), length);
+        pair_free(&pair);
+    }
+    SSL_CTX_free(client);
+    SSL_CTX_free(server);
+}
+
 int main(void)
 {
     EACH_VERSION(at_any_point_of_the_handshake);
     RUN(what_is_not_tls);
     EACH_VERSION(a_forged_record_ends_the_connection);
+    RUN(a_changed_record_header_is_refused);
+    RUN(the_tail_of_a_flight_is_sent);
     return finish();
 }

@@ -195,6 +195,42 @@ static void a_store_that_is_set_up_late(void)
     SSL_CTX_free(server);
 }
 
+static int take_any_staple(SSL *ssl, void *argument)
+{
+    (void)ssl, (void)argument;
+    return 1;
+}
+
+static int take_no_staple(SSL *ssl, void *argument)
+{
+    (void)ssl, (void)argument;
+    return 0;
+}
+
+static void not_under_another_status_callback(void)
+{
+    Pair pair;
+
+    begin(NULL, "server");
+    SSL_CTX_set_tlsext_status_type(client, TLSEXT_STATUSTYPE_ocsp);
+    SSL_CTX_set_tlsext_status_cb(client, take_any_staple);
+    pair = after(pair_of(client, server));
+    SSL_CTX_set_tlsext_status_cb(client, take_no_staple);
+    CHECK(!handshake(&pair) || !standalone());
+    pair_free(&pair);
+    end();
+}
+
+static void a_server_that_is_used_again_forgets_its_client(void)
+{
+    Pair pair = pair_with(NULL, "server");
+
+    CHECK(connects(&pair) && SSL_shutdown(pair.server.ssl) == 0 && SSL_clear(pair.server.ssl));
+    CHECK_EQ(SSL_accept(pair.server.ssl), -1);
+    CHECK(SSL_get_session(pair.server.ssl) == NULL || !standalone());
+    pair_free(&pair);
+}
+
 static void the_server_sets_the_bounds(void)
 {
     Pair pair;
@@ -285,6 +321,8 @@ int main(void)
     EACH_VERSION(not_for_another_name);
     EACH_VERSION(not_under_a_stricter_mode);
     EACH_VERSION(a_store_that_is_set_up_late);
+    EACH_VERSION(not_under_another_status_callback);
+    EACH_VERSION(a_server_that_is_used_again_forgets_its_client);
     EACH_VERSION(the_server_sets_the_bounds);
     EACH_VERSION(a_client_hears_of_sessions);
     EACH_VERSION(a_cleared_connection_resumes);

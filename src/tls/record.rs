@@ -184,6 +184,11 @@ impl Outbox {
         &self.bytes[self.sent..]
     }
 
+    /// The tail of a longer flight may look the same, so this holds only while nothing is sent.
+    pub fn is_lone_change_cipher_spec(&self) -> bool {
+        self.sent == 0 && self.bytes.len() == HEADER_BYTES + 1 && self.bytes.starts_with(&header(CHANGE_CIPHER_SPEC, 1))
+    }
+
     /// The bytes, and how many of them are sent.
     pub fn share(&self) -> (Arc<Vec<u8>>, usize) {
         (self.bytes.clone(), self.sent)

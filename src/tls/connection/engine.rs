@@ -93,7 +93,8 @@ impl Engine {
         };
         let version = ProtocolVersion::from(u16::from_be_bytes([record[1], record[2]]));
         let payload = &mut record[HEADER_BYTES..];
-        let result = match is_tls13 && kind != APPLICATION_DATA {
+        // TLS 1.3 authenticates the header, for which rustls's ciphers put in the only one that is valid.
+        let result = match is_tls13 && (kind != APPLICATION_DATA || version != ProtocolVersion::TLSv1_2) {
             true => Err(Error::DecryptError),
             false => key.cipher.decrypt(InboundOpaqueMessage::new(kind.into(), version, payload), key.sequence),
         };

@@ -13,7 +13,6 @@ use crate::tls::application::{Event, Origin};
 use crate::tls::failure::{Failure, Misuse, Stop};
 use crate::tls::group::Group;
 use crate::tls::message::CLIENT_HELLO;
-use crate::tls::record::CHANGE_CIPHER_SPEC;
 use crate::tls::suite::Version;
 
 enum Step {
@@ -94,7 +93,7 @@ impl Call<'_> {
                 Step::Ask(question) => self.ask(question)?,
                 Step::Exchange => {
                     // Sent alone, this record would make the next flight wait for a delayed ACK.
-                    if !matches!(self.state()?.outbox.unsent(), [CHANGE_CIPHER_SPEC, _, _, _, _, _]) {
+                    if !self.state()?.outbox.is_lone_change_cipher_spec() {
                         self.send()?;
                     }
                     self.receive()?;

@@ -53,6 +53,11 @@ impl Connection {
         drop(state);
     }
 
+    /// It changes whenever the connection is cleared.
+    pub fn serial(&self) -> u64 {
+        self.lock().serial
+    }
+
     /// How much data a read can give without the transport.
     pub fn pending(&self) -> usize {
         self.lock().inbox.data().len()

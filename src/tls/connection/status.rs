@@ -71,6 +71,8 @@ pub struct Status {
     pub role: Role,
     pub stage: Stage,
     pub want: Option<Want>,
+    /// The verifier that is running has asked to be called again. Unlike `want`, no other call resets it.
+    pub retries_verdict: bool,
     pub shutdown: Shutdown,
     pub offer: Option<ClientOffer>,
     pub agreed: Agreed,

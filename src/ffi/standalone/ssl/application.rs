@@ -91,7 +91,7 @@ impl Application for Program<'_> {
         match event {
             Event::Started => {
                 info::report(ssl, SSL_CB_HANDSHAKE_START, 1);
-                session_cache::count_start(ssl);
+                session_cache::start(ssl);
                 verify::note_if_unverified(ssl);
             }
             Event::Entered => ERR_clear_error(),

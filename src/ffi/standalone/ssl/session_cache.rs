@@ -111,8 +111,12 @@ pub fn lose(ssl: &SSL) {
     current.inspect(|session| _ = remove(&ssl.first_context, session));
 }
 
-pub fn count_start(ssl: &SSL) {
+/// Counts a handshake. A server that is used again lets go of its last client's session.
+pub fn start(ssl: &SSL) {
     let is_server = ssl.is_server();
+    if is_server {
+        replace(ssl, None);
+    }
     let statistics = &mut ssl.first_context.resources().statistics;
     *(if is_server { &mut statistics.accepts } else { &mut statistics.connects }) += 1;
 }

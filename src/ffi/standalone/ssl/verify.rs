@@ -25,11 +25,10 @@ use crate::ffi::standalone::x509::verify::X509_verify_cert;
 use crate::identity::log::Mode;
 use crate::identity::settings::ClientHints;
 use crate::tls::config::VerifyMode;
-use crate::tls::connection::status::Want;
 use crate::tls::credential::Chain;
 use crate::tls::session::{Peer, Scrutiny};
 use crate::tls::suite::Exchange;
-use crate::tls::{Failure, Pause, Stop};
+use crate::tls::{Failure, Misuse, Pause, Stop};
 use crate::verify::VerifyError;
 
 const DIGITAL_SIGNATURE: u32 = 0x80;
@@ -87,6 +86,9 @@ pub fn scrutiny(ssl: &SSL) -> Scrutiny {
     let callback = callback.or(store.and_then(|store| store.callback()));
     let addresses = [callback.map(|callback| callback as usize), chain_callback.map(|callback| callback as usize)];
     let mut context = addresses.map(|address| address.map_or_else(Default::default, function_identity)).concat();
+    if let Some(callback) = ssl.callbacks().status.0.filter(|_| checks_staple) {
+        context.extend(function_identity(callback as usize));
+    }
     context.extend([u8::from(checks_staple)].iter().chain(&session_context));
     Scrutiny::new(effective_mode(ssl), &params, &hints, &context)
 }
@@ -98,7 +100,7 @@ pub fn note_if_unverified(ssl: &SSL) {
 }
 
 /// Runs the application's verifier or ours. It gives the result and the error code.
-fn run(ssl: &SSL, chain: &Chain) -> Option<(c_int, c_int)> {
+fn run(ssl: &SSL, chain: &Chain, serial: u64) -> Option<(c_int, c_int)> {
     let is_server = ssl.is_server();
     let (store, untrusted) = (trust::store_for_peers(ssl), OwnedStack::new(chain.iter().cloned()));
     let context = X509_STORE_CTX::default();
@@ -128,6 +130,8 @@ fn run(ssl: &SSL, chain: &Chain) -> Option<(c_int, c_int)> {
     let result =
         verifier.map_or_else(|| X509_verify_cert(handle), |verifier| unsafe { verifier(handle.raw(), argument) });
 
+    // A connection that was cleared meanwhile must show nothing of this peer.
+    (ssl.connection.serial() == serial).then_some(())?;
     context.with_param(|from| X509_VERIFY_PARAM_move_peername(param(Some(ssl)), from));
     let progress = context.progress.borrow();
     ssl.state().shown.verified_chain = progress.chain.as_ref().map(|chain| OwnedStack::new(chain.to_arcs()));
@@ -149,7 +153,13 @@ pub fn judge(ssl: &SSL, chain: &Chain) -> Result<Peer, Stop> {
         peer::show_chain(ssl, chain);
     }
     let mut scrutiny = scrutiny(ssl);
-    let Some((result, error)) = run(ssl, chain) else {
+    let serial = ssl.connection.serial();
+    ssl.connection.status(|status| status.retries_verdict = false);
+    let outcome = run(ssl, chain, serial);
+    if ssl.connection.serial() != serial {
+        return Err(Misuse::Cleared.into());
+    }
+    let Some((result, error)) = outcome else {
         ssl.state().shown.verify_result = VerifyError::UNSPECIFIED.0.into();
         return Err(Failure::Unverified(VerifyError::UNSPECIFIED).into());
     };
@@ -157,7 +167,10 @@ pub fn judge(ssl: &SSL, chain: &Chain) -> Result<Peer, Stop> {
     // A callback may have changed the mode.
     let mode = effective_mode(ssl);
     scrutiny.mode &= mode;
-    let wants_retry = ssl.connection.status(|status| status.want.take()) == Some(Want::Answer(Pause::Verdict));
+    let wants_retry = ssl.connection.status(|status| {
+        status.want = None;
+        status.retries_verdict
+    });
     if result <= 0 && (is_server || !mode.is_empty()) {
         return Err(Failure::Unverified(VerifyError(error)).into());
     } else if wants_retry && is_server {

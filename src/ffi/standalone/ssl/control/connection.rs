@@ -57,9 +57,9 @@ pub unsafe extern "C-unwind" fn SSL_ctrl(
             return Ok(answer);
         }
         match command {
-            SSL_CTRL_SET_RETRY_VERIFY => {
-                ssl.connection.status(|status| status.want = Some(Want::Answer(Pause::Verdict)))
-            }
+            SSL_CTRL_SET_RETRY_VERIFY => ssl
+                .connection
+                .status(|status| (status.want, status.retries_verdict) = (Some(Want::Answer(Pause::Verdict)), true)),
             SSL_CTRL_SET_TLSEXT_HOSTNAME if number != c_long::from(TLSEXT_NAMETYPE_host_name) => {
                 return Err(SSL_R_SSL3_EXT_INVALID_SERVERNAME_TYPE.into());
             }
