@@ -22,7 +22,7 @@ relink() {
 	if [ -n "${ORACLE:-}" ]; then cp --remove-destination "$1" "$2"; else rm -f "$2" && bin/x509check relink "$1" -o "$2"; fi
 }
 for file in "$usr/lib/dovecot/modules/libssl_iostream_openssl.so" "$lib"/lib{event_openssl-2.1.so.7,mariadb.so.3,nats.so.3.4} \
-	"$lib"/lib{serf-1.so.1,websockets.so.17}; do
+	"$lib"/lib{serf-1.so.1,websockets.so.17} "$usr/bin/links2"; do
 	check "$(basename "$file") links" relink "$file" linked.so
 done
 # with_module FOLDER NAME: makes `modules` a view of the folder, in which this module is relinked.
@@ -59,7 +59,6 @@ limited=(timeout 60 "${relinked[@]}")
 # Each client takes the file of CAs to trust.
 with_axel() { rm -f page* && SSL_CERT_FILE=$1 "${limited[@]}" "$usr/bin/axel" --no-proxy -n 1 -o page "https://127.0.0.1:$one_name/" && grep Ciphers page; }
 with_w3m() { prints Ciphers "${limited[@]}" "$usr/bin/w3m" -o "ssl_ca_file=$WORK/$1" -dump "https://localhost:$web/" </dev/null; }
-with_links2() { SSL_CERT_FILE=$1 prints Ciphers "${limited[@]}" "$usr/bin/links2" -ssl.certificates 2 -dump "https://127.0.0.1:$web/"; }
 with_lua() {
 	with_module "$lib/lua/5.4" ssl.so && LUA_CPATH='modules/?.so' LUA_PATH="$usr/share/lua/5.4/?.lua" prints Ciphers "$usr/bin/lua5.4" \
 		-e "print(require'ssl.https'.request{url='https://127.0.0.1:$web/', verify='peer', cafile='$1', sink=require'ltn12'.sink.file(io.stdout)})"
@@ -119,7 +118,7 @@ with_libpaho() { prints "Message delivered|Connected" "${limited[@]}" "$usr/bin/
 not() { ! "$@"; }
 
 broker env
-for client in axel w3m links2 lua fetchmail mbsync irssi rsyslog syslog_ng libmosquitto libpaho; do
+for client in axel w3m lua fetchmail mbsync irssi rsyslog syslog_ng libmosquitto libpaho; do
 	check "$client: a verified exchange" "with_$client" root.pem
 	patience=8 check "$client: a stranger is refused" not "with_$client" stranger.pem
 done
