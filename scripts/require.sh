@@ -26,6 +26,8 @@ test)
 	;;
 lint)
 	command_from shellcheck shellcheck
+	command_from flake8 flake8
+	command_from mypy mypy
 	;;
 package)
 	command_from pkg-config pkgconf
