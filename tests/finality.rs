@@ -2,10 +2,13 @@
 
 mod support;
 
+use aws_lc_rs::rand::SystemRandom;
+use aws_lc_rs::signature::{ECDSA_P256_SHA256_ASN1_SIGNING, EcdsaKeyPair, KeyPair};
 use support::draft::*;
 use support::*;
 use x509check::cert::der::{self, encode};
-use x509check::cert::oid;
+use x509check::cert::{Certificate, Crl, oid, pem};
+use x509check::verify::store::Format;
 use x509check::verify::{Status, VerifyError as Error, VerifyFlags as Flags};
 
 type Row = (&'static str, fn(&mut Plan), Option<Error>);
@@ -14,6 +17,8 @@ const COMPROMISED: u8 = 1;
 const SUPERSEDED: u8 = 4;
 const HOLD: u8 = 6;
 const RELEASE: u8 = 8;
+/// After [`PAST`], and still past.
+const LATER: &[u8] = b"\x17\x0d260101000000Z";
 
 fn check(rows: &[Row]) {
     for (what, change, expected) in rows {
@@ -70,6 +75,11 @@ fn revocation_is_final() {
             (p.ca.key, p.crls[0].signer) = (key_of("new"), "new".into());
         }, Some(Error::CERT_REVOKED)),
         ("a hold", |p| list_under_first_copy(p, HOLD, [PAST, START]), Some(Error::CERT_REVOKED)),
+        ("a hold that the peer's own key would end", |p| {
+            list_under_first_copy(p, HOLD, [PAST, START]);
+            p.sent.push(Draft { key: key_of("peer"), ..Draft::new("ca", "nobody", 9, &key_id(9)) });
+            *p.crl() = CrlDraft { start: LATER, signer: "peer".into(), extensions: authority_key_id(9), ..CrlDraft::new("ca", &[]) };
+        }, Some(Error::CERT_REVOKED)),
         ("a hold that has ended", |p| list_under_first_copy(p, HOLD, [START, PAST]), None),
     ]);
 }
@@ -95,8 +105,65 @@ fn a_current_delta_revokes_without_the_flag() {
         ("it is not yet valid", |p| add_delta(p, 2, &[(7, COMPROMISED)]).start = FUTURE, None),
         ("it is forged", |p| add_delta(p, 2, &[]).signer = "other".into(), Some(Error::CRL_SIGNATURE_FAILURE)),
         ("a later one ends its hold", |p| { add_delta(p, 2, &[(7, HOLD)]); add_delta(p, 3, &[(7, RELEASE)]); }, None),
+        ("an earlier one does not", |p| { add_delta(p, 2, &[(7, HOLD)]); add_delta(p, 3, &[]).start = START }, Some(Error::CERT_REVOKED)),
+        ("nor one of the same number", |p| { add_delta(p, 2, &[]); add_delta(p, 2, &[(7, HOLD)]); }, Some(Error::CERT_REVOKED)),
+        ("a stale one, with the flag", |p| {
+            add_delta(p.flag(Flags::USE_DELTAS), 2, &[(7, COMPROMISED)]).end = LATER;
+            add_delta(p, 3, &[]).start = LATER;
+        }, Some(Error::CERT_REVOKED)),
+        ("it names another certificate of the CA", |p| {
+            p.ca.add(key_id(1));
+            add_delta(p, 2, &[(7, COMPROMISED)]).extensions.extend(authority_key_id(2));
+        }, Some(Error::CERT_REVOKED)),
         ("it lifts no hold of the base", |p| { add_delta(p, 2, &[(7, RELEASE)]); p.crls[0].entries.push((7, HOLD)) }, Some(Error::CERT_REVOKED)),
     ]);
+}
+
+#[test]
+fn a_compromised_key_is_known_however_it_is_written() {
+    let pair = EcdsaKeyPair::generate(&ECDSA_P256_SHA256_ASN1_SIGNING).unwrap();
+    let whole = pair.public_key().as_ref();
+    let compressed = [&[2 | (whole[64] & 1)], &whole[1..33]].concat();
+    let on_p256 = sequence(&[&encode(der::OID, &[oid::EC_PUBLIC_KEY]), &encode(der::OID, &[oid::P256])]);
+    let signed_by_pair = |der: &[u8]| {
+        let message = der::Reader::new(der).sequence().unwrap().element().unwrap().raw;
+        let algorithm = algorithm_id(oid::ECDSA_SHA256);
+        let at = memchr::memmem::find(message, &algorithm_id(oid::ED25519)).unwrap();
+        let start = der::Header::read(message).unwrap().size;
+        let message = sequence(&[&message[start..at], &algorithm, &message[at + algorithm_id(oid::ED25519).len()..]]);
+        let signature = pair.sign(&SystemRandom::new(), &message).unwrap();
+        sequence(&[&message, &algorithm, &encode(der::BIT_STRING, &[&[0], signature.as_ref()])])
+    };
+    for (reason, expected) in [(SUPERSEDED, None), (COMPROMISED, Some(Error::CERT_REVOKED))] {
+        let mut scene = Plan::with(|plan| {
+            revoke_first_copy(plan, reason);
+            (plan.ca.key, plan.sent[0].key) = (key_info(&on_p256, whole), key_info(&on_p256, &compressed));
+        });
+        scene.leaf = Certificate::parse(&signed_by_pair(scene.leaf.der())).unwrap().into();
+        scene.crls[0] = Crl::parse_prefix(&signed_by_pair(scene.crls[0].der())).unwrap().0.into();
+        assert_eq!(scene.verify().1, expected);
+    }
+}
+
+#[test]
+fn a_stale_copy_does_not_hide_the_word_of_a_directory() {
+    let folder = std::env::temp_dir().join(format!("x509check-finality-{}", std::process::id()));
+    std::fs::create_dir(&folder).unwrap();
+    let rejected = encode(der::constructed(0), &[&encode(der::OID, &[oid::ANY_EXTENDED_KEY_USAGE])]);
+    let rejected_in_ber = [b"\x30\x80", &rejected[..], b"\0\0"].concat();
+    for (is_barred, settings, is_valid) in
+        [(false, vec![], true), (true, vec![], false), (false, rejected_in_ber, false)]
+    {
+        let scene = Plan::with(|plan| {
+            plan.stored.push(Draft { end: PAST, ..Draft::new("ca", "root", 4, CA) });
+            let copy = if is_barred { barred(plan, "root") } else { plan.ca.clone() }.build();
+            let text = pem::encode(pem::TRUSTED_CERTIFICATE, &[copy.der(), &settings].concat());
+            std::fs::write(folder.join(format!("{:08x}.0", copy.canonical_subject().directory_hash())), text).unwrap();
+        });
+        scene.store.add_directory(folder.clone(), Format::Pem);
+        assert_eq!(scene.verify().0.status == Status::Accepted, is_valid, "{is_barred} {settings:?}");
+    }
+    std::fs::remove_dir_all(folder).unwrap();
 }
 
 /// A root that is trusted by its settings, and whose own signature has an algorithm that nobody knows.

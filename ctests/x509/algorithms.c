@@ -161,6 +161,9 @@ static void test_a_leaf_key_is_on_its_curve(void)
         CHECK(accepts(NULL, &whole));
         whole.bytes[end_of_key(&whole)] ^= 1;
         CHECK(!accepts(NULL, &whole));
+        X509 *off_curve = der_parse(whole);
+        CHECK(X509_get0_pubkey(off_curve) == NULL && X509_self_signed(off_curve, 0) == -1);
+        X509_free(off_curve);
         CHECK(accepts(NULL, &compressed));
         /* Every second x has no point. */
         while (++tries < 64 && accepts(NULL, &compressed))
@@ -194,8 +197,18 @@ static void test_extension_syntax(void)
     CHECK(chain_error("root", "algorithms/bad-systems-leaf algorithms/bad-systems-ca", NULL) != X509_V_OK);
 }
 
+static void test_an_algorithm_that_we_lack_is_a_plain_no(void)
+{
+    X509 *issuer = load_certificate("rsa-md5-ca.pem"), *leaf = load_certificate("rsa-md5-leaf.pem");
+
+    CHECK_EQ(X509_verify(leaf, X509_get0_pubkey(issuer)), !standalone());
+    X509_free(issuer);
+    X509_free(leaf);
+}
+
 int main(void)
 {
+    test_an_algorithm_that_we_lack_is_a_plain_no();
     test_signatures();
     test_a_signature_has_one_spelling();
     test_a_leaf_key_is_on_its_curve();

@@ -154,6 +154,14 @@ static void only_what_openssl_reads_is_remembered(void)
     CHECK_EQ(verify_error(distrusting, "server intermediate", NULL), REJECTED);
     CHECK(unlink(link) == 0);
     CHECK_EQ(verify_error(distrusting, "root", NULL), X509_V_ERR_DEPTH_ZERO_SELF_SIGNED_CERT);
+
+    X509_VERIFY_PARAM *level_5 = X509_VERIFY_PARAM_new();
+    X509_VERIFY_PARAM_set_auth_level(level_5, 5);
+    CHECK(symlink(fixture("root.pem"), link) == 0);
+    CHECK_EQ(verify_error(distrusting, "intermediate", level_5), X509_V_ERR_EE_KEY_TOO_SMALL);
+    CHECK(unlink(link) == 0);
+    CHECK_EQ(verify_error(distrusting, "root", NULL), X509_V_ERR_DEPTH_ZERO_SELF_SIGNED_CERT);
+    X509_VERIFY_PARAM_free(level_5);
     empty_directories();
     X509_VERIFY_PARAM_free(wrong_name);
     X509_STORE_free(distrusting);

@@ -4,6 +4,7 @@ use std::sync::{OnceLock, PoisonError, RwLock};
 
 use super::algorithm::AlgorithmId;
 use super::attachment::Attachment;
+use super::ber;
 use super::der::{self, Integer, Reader, Result, Span};
 use super::dns_index::DnsIndex;
 use super::extension::{Extension, Extensions};
@@ -80,12 +81,16 @@ impl Certificate {
     /// Parses a certificate and the trust settings that may follow it.
     pub fn parse_with_trust(input: &[u8]) -> Result<(Self, usize)> {
         let (certificate, consumed) = Self::parse_prefix(input)?;
-        let mut rest = Reader::new(&input[consumed..]);
-        if !rest.is_empty() {
-            let settings = TrustSettings::read(&mut rest)?;
-            certificate.edit_trust(|trust| *trust = settings);
+        let rest = &input[consumed..];
+        if rest.is_empty() {
+            return Ok((certificate, consumed));
         }
-        Ok((certificate, input.len() - rest.rest().len()))
+        let size = ber::element_size(rest)?;
+        let settings = ber::read_leniently(&rest[..size], ber::no_implicit_strings, |encoded| {
+            TrustSettings::read(&mut Reader::new(encoded))
+        })?;
+        certificate.edit_trust(|trust| *trust = settings);
+        Ok((certificate, consumed + size))
     }
 
     #[inline]

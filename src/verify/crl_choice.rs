@@ -98,19 +98,15 @@ impl Query<'_> {
         Refusal::NoCrl { passed_over, partly: covered != 0 }
     }
 
-    /// The current delta CRLs that follow the chosen one, newest first, whether or not deltas were asked for.
+    /// The delta CRLs that follow the chosen one, newest first. Stale ones count only if deltas were asked for.
     pub fn later_deltas(&self, choice: &Choice) -> Vec<Arc<Crl>> {
-        fn number(crl: &Crl) -> Option<Integer<'_>> {
-            crl.profile().number.as_deref().map(Integer)
-        }
         let base = &choice.crl;
         let follows = |delta: &&Arc<Crl>| {
             delta.profile().base_number.is_some()
                 && delta.canonical_issuer() == base.canonical_issuer()
                 && (number(delta) > number(base) || delta.this_update().seconds() >= base.this_update().seconds())
-                && delta.profile().authority_key_id.as_ref().is_none_or(|id| id.describes(&choice.signer).is_ok())
                 && self.reasons_in_scope(delta, choice.merit.same_issuer).is_ok()
-                && self.is_current(delta)
+                && (self.is_current(delta) || self.run.params.has(VerifyFlags::USE_DELTAS))
         };
         let mut deltas: Vec<_> = self.at_hand().filter(follows).cloned().collect();
         deltas.sort_by(|one, other| number(other).cmp(&number(one)));
@@ -127,9 +123,7 @@ impl Query<'_> {
         let announced = self.certificate().profile().has_freshest_crl || best.crl.profile().has_freshest_crl;
         if announced && self.run.params.has(VerifyFlags::USE_DELTAS) {
             let deltas = crls.iter().filter(|delta| updates(delta, &best.crl));
-            best.delta = deltas
-                .max_by_key(|delta| (self.is_current(delta), delta.profile().number.as_deref().map(Integer)))
-                .cloned();
+            best.delta = deltas.max_by_key(|delta| (self.is_current(delta), number(delta))).cloned();
             best.merit.current_delta = best.delta.as_ref().is_some_and(|delta| self.is_current(delta));
         }
         Some(best)
@@ -211,6 +205,10 @@ impl Query<'_> {
             point.map(|point| point.reasons).or((scope.names.is_none() && same_issuer).then_some(ALL_REASONS));
         Ok(reasons.ok_or(OutOfScope::OtherPoint)? & scope.only_reasons.unwrap_or(ALL_REASONS))
     }
+}
+
+pub(super) fn number(crl: &Crl) -> Option<Integer<'_>> {
+    crl.profile().number.as_deref().map(Integer)
 }
 
 /// RFC 5280, 5.2.4: whether `delta` is a later update to `base`.

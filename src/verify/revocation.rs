@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::budget::Limit;
-use super::crl_choice::{Choice, Proximity, Query, time_errors};
+use super::crl_choice::{Choice, Proximity, Query, number, time_errors};
 use super::report::{Checked, Event, Observer, Report, Stop};
 use super::revoked::{self, CERTIFICATE_HOLD, checked_count, entry_for, is_signed_with, reason_of};
 use super::run::{Found, Run};
@@ -189,15 +189,35 @@ impl Reading<'_, '_> {
         self.fail_if(!is_signed_with(crl, key, own_key, &self.run.budget)?, crl, Refusal::CrlSignature)
     }
 
-    /// A delta that was not chosen still revokes, though it lifts no hold. Only the newest knows of holds.
+    /// A delta that was not chosen still revokes, though it lifts no hold. A later one may end its own holds.
     fn check_unasked(&mut self, deltas: &[Arc<Crl>]) -> Checked {
+        let (path, signer, time) = (&self.report.chain.certificates, &self.choice.signer, self.run.time);
+        let is_in_force = |crl: &Crl| {
+            crl.profile().authority_key_id.as_ref().is_none_or(|id| id.describes(signer).is_ok())
+                && time_errors(crl, time, false).next().is_none()
+        };
         for (age, delta) in deltas.iter().enumerate() {
             if self.choice.delta.as_ref().is_some_and(|chosen| chosen.der() == delta.der()) {
                 continue;
             }
+            let is_outdated = deltas[..age].iter().any(|later| {
+                is_in_force(later)
+                    && revoked::scope(later) == revoked::scope(delta)
+                    && (later.this_update().seconds(), number(later)) > (delta.this_update().seconds(), number(delta))
+            });
+            let counts = |reason: Option<i64>| !is_outdated || reason != Some(CERTIFICATE_HOLD);
+            if !is_in_force(delta) {
+                // It is stale, or from before or after a key rollover. It can only revoke, and need not be sound.
+                let signers = [path, std::slice::from_ref(signer)].concat();
+                let found = revoked::among(self.run, &path[self.depth], std::slice::from_ref(delta), &signers, counts)?;
+                if let Some((crl, refusal)) = found {
+                    self.is_revoked = true;
+                    self.fail(&crl, refusal)?;
+                }
+                continue;
+            }
             self.check_crl(delta)?;
-            let entry = entry_for(delta, &self.report.chain.certificates[self.depth]);
-            if entry.is_some_and(|entry| age == 0 || reason_of(&entry) != Some(CERTIFICATE_HOLD)) {
+            if entry_for(delta, &path[self.depth]).is_some_and(|entry| counts(reason_of(&entry))) {
                 self.look_up(delta)?;
             }
         }

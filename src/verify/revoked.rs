@@ -19,8 +19,21 @@ pub(super) const CERTIFICATE_HOLD: i64 = 6;
 const AA_COMPROMISE: i64 = 10;
 
 pub(super) fn is_same_ca(one: &Certificate, other: &Certificate) -> bool {
-    one.canonical_subject() == other.canonical_subject()
-        && one.key_info().map(|info| info.key.bytes) == other.key_info().map(|info| info.key.bytes)
+    one.canonical_subject() == other.canonical_subject() && key_material(one) == key_material(other)
+}
+
+/// What stays the same however a key is written.
+fn key_material(certificate: &Certificate) -> Option<&[u8]> {
+    Some(match certificate.public_key() {
+        Some(PublicKey::Rsa { n: number, .. } | PublicKey::Dsa { y: number, .. }) => number.unsigned(),
+        Some(PublicKey::Ec { point: [4, both @ ..], .. }) => &both[..both.len() / 2],
+        Some(PublicKey::Ec { point: [_, x @ ..], .. }) => x,
+        _ => certificate.key_info()?.key.bytes,
+    })
+}
+
+pub(super) fn scope(crl: &Crl) -> Option<&[u8]> {
+    crl.extensions().iter().find(|found| found.oid == oid::ISSUING_DISTRIBUTION_POINT).map(|found| found.value)
 }
 
 pub(super) fn entry_for<'c>(crl: &'c Crl, certificate: &Certificate) -> Option<Entry<'c>> {
@@ -80,18 +93,26 @@ impl<'a> Records<'a> {
         Ok(false)
     }
 
-    /// Whether a later CRL of the same scope ends the hold that `listing` has on `certificate`.
-    fn lifts_hold(&self, listing: &Crl, certificate: &Certificate) -> Result<bool, Limit> {
-        fn scope(crl: &Crl) -> Option<&[u8]> {
-            crl.extensions().iter().find(|found| found.oid == oid::ISSUING_DISTRIBUTION_POINT).map(|found| found.value)
-        }
+    /// Whether a later CRL of the same scope and key ends the hold that `listing` has on `certificate`.
+    fn lifts_hold(&self, listing: &Arc<Crl>, certificate: &Certificate) -> Result<bool, Limit> {
         for later in self.crls.iter().filter(|crl| crl.this_update().seconds() > listing.this_update().seconds()) {
             let releases = match entry_for(later, certificate) {
                 Some(entry) => reason_of(&entry) == Some(REMOVE_FROM_CRL),
-                None => later.profile().base_number.is_none() && !later.profile().invalid,
+                None => later.profile().base_number.is_none(),
             };
-            if releases && scope(later) == scope(listing) && self.is_authentic(later, certificate)? {
-                return Ok(true);
+            if !releases
+                || later.profile().invalid
+                || later.profile().unhandled_critical
+                || scope(later) != scope(listing)
+            {
+                continue;
+            }
+            // A signer may be the peer's, so only the key that made the hold can end it.
+            for signer in self.signers {
+                let alone = Records { signers: std::slice::from_ref(signer), ..*self };
+                if alone.is_authentic(listing, certificate)? && alone.is_authentic(later, certificate)? {
+                    return Ok(true);
+                }
             }
         }
         Ok(false)
@@ -164,7 +185,8 @@ pub(super) fn on_another_path(run: &Run, path: &Chain, nested: bool) -> Result<b
         if depth == 0 {
             continue;
         }
-        let stored = run.request.trust.peek_certificates(certificate.canonical_subject());
+        let (trust, subject) = (run.request.trust, certificate.canonical_subject());
+        let stored = [trust.peek_certificates(subject), trust.shadowed_certificates(subject)].concat();
         run.budget.spend(Limit::Candidates, stored.len() + run.request.untrusted.len())?;
         let stored = stored.iter().map(|copy| (copy, store_is_first && is_current(copy, run.time)));
         for (copy, binds) in stored.chain(run.request.untrusted.iter().map(|copy| (copy, false))) {

@@ -143,7 +143,8 @@ impl Run<'_> {
 
     /// A valid path if there is one, else the path that OpenSSL would build; and which it is.
     pub fn choose_path(&self, leaf: &Arc<Certificate>, nested: bool) -> (Built, Found) {
-        let first = self.peeking(false, || builder::build(self, leaf));
+        // OpenSSL refuses a weak leaf before it asks the store.
+        let first = self.peeking(!nested && strength::is_weak_leaf(self, leaf), || builder::build(self, leaf));
         let verdict = self.peeking(!nested && self.names_precede_crls(), || self.try_path(&first, nested));
         // An explicit distrust is final: another path could lead around it.
         if verdict == Err(Stop::Refused) && first.rejected.is_empty() && !self.params.has(VerifyFlags::NO_ALT_CHAINS) {

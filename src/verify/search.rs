@@ -103,17 +103,33 @@ impl Search<'_> {
         Ok(Word::Silent)
     }
 
-    /// Follows every issuer of the top of `path` that the store has. One refusal outweighs the rest.
+    /// An issuer that is passed over no longer hides its namesakes in the directories.
     fn ask_store(&self, path: &mut Chain) -> Result<Word, Stop> {
+        let (trust, subject) = (self.run.request.trust, path.certificates[path.certificates.len() - 1].clone());
+        match self.follow(path, &trust.peek_certificates(subject.canonical_issuer()))? {
+            Word::Silent => {}
+            word => return Ok(word),
+        }
+        let shadowed = trust.shadowed_certificates(subject.canonical_issuer());
+        if shadowed.is_empty() {
+            return Ok(Word::Silent);
+        }
+        Ok(match self.follow(path, &shadowed)? {
+            Word::Accepts(_) => Word::Silent,
+            word => word,
+        })
+    }
+
+    /// Follows every issuer of the top of `path` among `namesakes`. One refusal outweighs the rest.
+    fn follow(&self, path: &mut Chain, namesakes: &[Arc<Certificate>]) -> Result<Word, Stop> {
         let subject = path.certificates[path.certificates.len() - 1].clone();
-        let namesakes = self.run.request.trust.peek_certificates(subject.canonical_issuer());
         self.pay_for(namesakes.len(), path)?;
         let is_rejected = |issuer: &Certificate| trust::standing(issuer, self.run.params.trust) == Standing::Rejected;
         if namesakes.iter().any(|issuer| is_rejected(issuer) && could_have_issued(issuer, &subject).is_ok()) {
             return Ok(Word::Distrusts);
         }
         let mut word = Word::Silent;
-        for issuer in &namesakes {
+        for issuer in namesakes {
             if !is_current(issuer, self.run.time) || !signing::may_have_signed(self.run, &subject, issuer)? {
                 continue;
             }

@@ -21,7 +21,12 @@ pub trait TrustSource {
         self.certificates(subject)
     }
 
-    /// The same for CRLs.
+    /// Those in directories that a namesake hides from every lookup. They can only refuse a chain.
+    fn shadowed_certificates(&self, _subject: &CanonicalName) -> Vec<Arc<Certificate>> {
+        Vec::new()
+    }
+
+    /// As [`Self::peek_certificates`], for CRLs.
     fn peek_crls(&self, issuer: &CanonicalName) -> Vec<Arc<Crl>> {
         self.crls(issuer)
     }

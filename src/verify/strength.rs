@@ -18,6 +18,10 @@ fn has_weak_key(certificate: &Certificate, required: Strength) -> bool {
     bits.or(certificate.foreign.key_bits.map(usize::from)).is_none_or(|bits| bits < required.bits)
 }
 
+pub(super) fn is_weak_leaf(run: &Run, leaf: &Certificate) -> bool {
+    required(run).is_some_and(|required| has_weak_key(leaf, required))
+}
+
 pub(super) fn check_leaf(run: &Run, report: &mut Report) -> Checked {
     let Some(required) = required(run) else { return Ok(()) };
     report.fail_if(has_weak_key(&report.chain.certificates[0], required), 0, || Refusal::WeakLeafKey(required))

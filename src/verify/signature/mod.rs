@@ -100,6 +100,11 @@ fn verify_ed448(key: &[u8], message: &[u8], signature: &[u8]) -> Option<()> {
     key.verify_raw(&ed448_goldilocks::Signature::from_slice(signature).ok()?, message).ok()
 }
 
+/// Whether `key` names a curve that we know, and is no point on it.
+pub fn is_bad_point(key: PublicKey) -> bool {
+    matches!(key, PublicKey::Ec { known: Some(curve), point, .. } if !ec::is_on_curve(curve, point))
+}
+
 /// Whether the certificate's key is a point that cannot be shown to be on a curve that we know.
 pub fn is_off_curve(certificate: &Certificate) -> bool {
     let Some(PublicKey::Ec { known, point, .. }) = certificate.public_key() else { return false };

@@ -233,6 +233,18 @@ impl TrustSource for Store {
         found
     }
 
+    fn shadowed_certificates(&self, subject: &CanonicalName) -> Vec<Arc<Certificate>> {
+        let (seen, mut found) = (self.peek_certificates(subject), Vec::new());
+        if !seen.is_empty() {
+            self.search(subject, |directory, (_, hash)| {
+                let read = directory.certificates(hash).certificates.into_iter();
+                found.extend(read.filter(|read| read.canonical_subject() == subject && !seen.contains(read)));
+                false
+            });
+        }
+        found
+    }
+
     fn peek_crls(&self, issuer: &CanonicalName) -> Vec<Arc<Crl>> {
         let mut found = self.crls_in_memory(issuer);
         self.search(issuer, |directory, key @ (_, hash)| {

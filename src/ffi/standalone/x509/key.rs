@@ -9,6 +9,7 @@ use crate::ffi::standalone::crypto::object::{NID_undef, nid_of};
 use crate::ffi::standalone::prelude::*;
 #[cfg(feature = "tls")]
 use crate::tls::{dh::Parameters, key::PrivateKey};
+use crate::verify::signature::is_bad_point;
 
 crate::oids! {
     DH_KEY_AGREEMENT = "1.2.840.113549.1.3.1";
@@ -33,7 +34,8 @@ unsafe impl Counted for EVP_PKEY {}
 
 impl EVP_PKEY {
     pub fn from_key_info(encoded: &[u8]) -> Result<Self, Fault> {
-        KeyFacts::parse(encoded).map(|_| Self::Public(encoded.into())).ok_or_else(|| EVP_R_DECODE_ERROR.into())
+        let facts = KeyFacts::parse(encoded).filter(|facts| !is_bad_point(facts.key));
+        facts.map(|_| Self::Public(encoded.into())).ok_or_else(|| EVP_R_DECODE_ERROR.into())
     }
 
     /// The SubjectPublicKeyInfo.

@@ -82,23 +82,21 @@ pub extern "C-unwind" fn X509_get_signature_info(
     facts.is_some().into()
 }
 
-/// 1 for a good signature, 0 for a bad one, and -1 if it cannot be checked with this key.
+/// 1 for a good signature, and -1 for the wrong kind of key. An algorithm that we lack gives 0, like a
+/// bad signature, since many callers test only for that.
 fn check(signed: Option<Signed>, inner: Option<AlgorithmId>, key: Ptr<EVP_PKEY>) -> c_int {
     guard(-1, || {
         let (signed, key) = (signed.need()?, key.need()?.facts().ok_or(ASN1_R_WRONG_PUBLIC_KEY_TYPE)?.key);
-        let algorithm = SignatureAlgorithm::identify(signed.algorithm);
-        match algorithm.ok_or(ASN1_R_UNKNOWN_SIGNATURE_ALGORITHM)? {
-            _ if inner != Some(signed.algorithm) => Ok(0),
-            algorithm if !key.suits(algorithm) => Err(ASN1_R_WRONG_PUBLIC_KEY_TYPE.into()),
-            _ if signature::verify(signed, key) => Ok(1),
-            _ if signature::lacks(signed.algorithm, key) => {
-                Err(ERR_R_UNSUPPORTED.with("this signature algorithm and key"))
-            }
-            _ => {
-                ERR_R_EVP_LIB.with("the signature does not verify").raise();
-                Ok(0)
-            }
-        }
+        let fault = match SignatureAlgorithm::identify(signed.algorithm) {
+            _ if inner != Some(signed.algorithm) => return Ok(0),
+            Some(algorithm) if !key.suits(algorithm) => return Err(ASN1_R_WRONG_PUBLIC_KEY_TYPE.into()),
+            None => ASN1_R_UNKNOWN_SIGNATURE_ALGORITHM.into(),
+            _ if signature::verify(signed, key) => return Ok(1),
+            _ if signature::lacks(signed.algorithm, key) => ERR_R_UNSUPPORTED.with("this signature algorithm and key"),
+            _ => ERR_R_EVP_LIB.with("the signature does not verify"),
+        };
+        fault.raise();
+        Ok(0)
     })
 }
 

@@ -10,7 +10,7 @@ use crate::print::certificate::labels;
 use crate::verify::VerifyError;
 use crate::verify::issuer::{could_have_issued, may_sign};
 use crate::verify::purpose::{Fit, Purpose, ca_fit};
-use crate::verify::signature::is_signed_by;
+use crate::verify::signature::{is_bad_point, is_signed_by};
 use crate::verify::trust::{self, Standing, Trust};
 
 fn valid_profile<'a>(certificate: Ptr<'a, X509>) -> Option<&'a Profile> {
@@ -33,14 +33,18 @@ pub extern "C-unwind" fn X509_check_ca(certificate: Ptr<X509>) -> c_int {
 pub extern "C-unwind" fn X509_check_issued(issuer: Ptr<X509>, subject: Ptr<X509>) -> c_int {
     guard(VerifyError::UNSPECIFIED.0, || {
         let (issuer, subject) = (issuer.need()?, subject.need()?);
-        Ok(could_have_issued(issuer, subject).and_then(|()| may_sign(issuer, subject)).err().map_or(0, |error| error.0))
+        let verdict = could_have_issued(issuer, subject).and_then(|()| match issuer.public_key() {
+            Some(key) if is_bad_point(key) => Err(VerifyError::NO_ISSUER_PUBLIC_KEY),
+            _ => may_sign(issuer, subject),
+        });
+        Ok(verdict.err().map_or(0, |error| error.0))
     })
 }
 
 pub extern "C-unwind" fn X509_self_signed(certificate: Ptr<X509>, check_signature: c_int) -> c_int {
     guard(-1, || {
         let certificate = certificate.need()?;
-        if certificate.public_key().is_none() || certificate.profile().invalid {
+        if certificate.public_key().is_none_or(is_bad_point) || certificate.profile().invalid {
             return Ok(-1);
         }
         Ok((certificate.profile().self_signed && (check_signature == 0 || is_signed_by(certificate, certificate)))

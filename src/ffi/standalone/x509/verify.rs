@@ -45,6 +45,11 @@ impl TrustSource for Source<'_> {
         store.map_or_else(|| self.certificates(subject), |store| store.peek_certificates(subject))
     }
 
+    fn shadowed_certificates(&self, subject: &CanonicalName) -> Vec<Arc<X509>> {
+        let store = self.store.filter(|_| self.trusted.is_none());
+        store.map(|store| store.shadowed_certificates(subject)).unwrap_or_default()
+    }
+
     fn peek_crls(&self, issuer: &CanonicalName) -> Vec<Arc<Crl>> {
         self.store.map(|store| store.peek_crls(issuer)).unwrap_or_default()
     }
