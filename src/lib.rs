@@ -14,7 +14,6 @@ pub mod conf;
 pub mod errors;
 #[forbid(unsafe_code)]
 pub mod explain;
-#[allow(unsafe_code)]
 mod ffi;
 #[forbid(unsafe_code)]
 pub mod identity;

@@ -4,6 +4,8 @@
 //! Zen 4, glibc 2.36's `memcpy` is over ten times slower when its target is 1 to 31 bytes past its
 //! source, modulo 4 KiB. rustls makes that very copy for each record that it receives.
 
+#![expect(unsafe_code)]
+
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::ops::RangeInclusive;
 

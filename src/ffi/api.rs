@@ -1,5 +1,7 @@
 //! Our own API, `x509check.h`. It is the same in every mode.
 
+#![expect(unsafe_code)]
+
 use std::ffi::{CStr, CString, c_char, c_int, c_uchar, c_void};
 use std::ptr::{self, NonNull};
 

@@ -4,6 +4,8 @@
 //! and OpenSSL, or OpenSSL has no versions. Then all standalone exports pass to the host,
 //! so that no object of one side reaches a function of the other.
 
+#![expect(unsafe_code)]
+
 use std::ffi::{CStr, CString, c_void};
 use std::ptr::{self, NonNull};
 use std::sync::OnceLock;

@@ -1,5 +1,7 @@
 //! What the dynamic loader knows: which objects are loaded, and what they need and define.
 
+#![expect(unsafe_code)]
+
 use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use std::ops::Range;
 use std::ptr::NonNull;

@@ -11,6 +11,8 @@
 //!
 //! Safe code cannot forge the wrappers, so an export that takes only these is a safe function.
 
+#![expect(unsafe_code)]
+
 use std::ffi::{CStr, c_char};
 use std::marker::PhantomData;
 use std::mem::{ManuallyDrop, MaybeUninit};

@@ -1,5 +1,7 @@
 //! Facts about a socket that the application owns.
 
+#![expect(unsafe_code)]
+
 use std::ffi::c_int;
 use std::mem::ManuallyDrop;
 use std::net::{IpAddr, TcpStream};

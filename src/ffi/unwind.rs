@@ -5,6 +5,8 @@
 //! apart, and aborts on the second kind, so the edge is a frame with a personality routine of its own
 //! (Itanium C++ ABI, exception handling, level 1).
 
+#![expect(unsafe_code)]
+
 use std::ffi::{c_int, c_void};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::ptr::null_mut;

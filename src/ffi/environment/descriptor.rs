@@ -1,5 +1,7 @@
 //! File descriptors, in a process where any of them may be closed or reused behind our back.
 
+#![expect(unsafe_code)]
+
 use std::ffi::{CStr, c_int};
 use std::io;
 use std::mem::MaybeUninit;

@@ -3,6 +3,8 @@
 //! Each line goes to the log's path if that can be opened, which follows rotation. Otherwise it goes
 //! to the file that the path last led to, which is kept open from the time the library loads.
 
+#![forbid(unsafe_code)]
+
 use std::ffi::CStr;
 use std::io;
 use std::os::fd::{AsFd, AsRawFd, OwnedFd};

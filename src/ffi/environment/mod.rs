@@ -1,5 +1,7 @@
 //! The process's `X509CHECK_*` settings, and the writing of its log.
 
+#![expect(unsafe_code)]
+
 mod descriptor;
 mod log;
 

@@ -1,5 +1,7 @@
 //! Which of the process's libcryptos a call is meant for.
 
+#![expect(unsafe_code)]
+
 use std::ffi::{CStr, c_void};
 use std::ops::Range;
 use std::ptr::NonNull;

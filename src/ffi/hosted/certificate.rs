@@ -1,5 +1,7 @@
 //! The names in a host's `X509`, read in place.
 
+#![expect(unsafe_code)]
+
 use std::cell::OnceCell;
 use std::ptr;
 

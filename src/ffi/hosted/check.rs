@@ -1,5 +1,7 @@
 //! `X509_check_host` and its siblings on the host's certificates.
 
+#![expect(unsafe_code)]
+
 use std::ffi::{c_char, c_int, c_uchar, c_uint};
 use std::ptr;
 

@@ -1,5 +1,7 @@
 //! The TLS connection behind a verification, when the host's libssl started it.
 
+#![expect(unsafe_code)]
+
 use std::ffi::CStr;
 use std::ptr::null_mut;
 

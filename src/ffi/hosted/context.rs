@@ -3,6 +3,8 @@
 //! A callback may leave for another coroutine or thread, or never return, so nothing about a
 //! verification lives anywhere else. `X509_STORE_CTX_cleanup` frees the state.
 
+#![expect(unsafe_code)]
+
 use std::cell::Cell;
 use std::ffi::c_int;
 use std::ptr;

@@ -1,5 +1,7 @@
 //! Values of ours that a host's object owns, and frees with itself.
 
+#![expect(unsafe_code)]
+
 use std::ffi::{c_int, c_long};
 use std::ptr::null_mut;
 

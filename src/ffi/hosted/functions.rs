@@ -1,5 +1,7 @@
 //! The public functions of a host that every verification needs.
 
+#![expect(unsafe_code)]
+
 use std::ffi::{c_char, c_int, c_long, c_uchar, c_uint, c_ulong, c_void};
 
 /// Any object of the host's.

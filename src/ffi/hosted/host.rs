@@ -1,5 +1,7 @@
 //! An OpenSSL in the process, reached through its public functions.
 
+#![expect(unsafe_code)]
+
 use std::ffi::c_int;
 use std::ops::Range;
 use std::sync::OnceLock;

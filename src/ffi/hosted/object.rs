@@ -1,5 +1,7 @@
 //! References to a host's objects, and their encodings.
 
+#![expect(unsafe_code)]
+
 use std::ffi::{c_int, c_uchar};
 use std::ptr::{null, null_mut};
 

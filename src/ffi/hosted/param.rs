@@ -1,5 +1,7 @@
 //! The identities in a host's `X509_VERIFY_PARAM`.
 
+#![expect(unsafe_code)]
+
 use std::ffi::{CStr, c_char};
 use std::ptr;
 

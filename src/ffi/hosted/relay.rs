@@ -3,6 +3,8 @@
 //! For the length of the call our callback stands in front of the application's. It reports our
 //! refusals at the point where the host checks names, and leaves out those that the host reports itself.
 
+#![expect(unsafe_code)]
+
 use std::ffi::c_int;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};

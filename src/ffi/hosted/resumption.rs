@@ -4,6 +4,8 @@
 //! callback stands in front of the application's, and drops an unfit session as the handshake starts.
 //! The full handshake that follows is judged as any other.
 
+#![expect(unsafe_code)]
+
 use std::ffi::{CStr, c_int};
 use std::ptr::null_mut;
 

@@ -1,5 +1,7 @@
 //! The hooks on `X509_verify_cert` and its context.
 
+#![expect(unsafe_code)]
+
 use std::ffi::c_int;
 
 use super::binding::{Binding, Caller, host_or_pass_on};

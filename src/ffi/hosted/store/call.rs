@@ -1,5 +1,7 @@
 //! What each way of loading trust into a store comes to.
 
+#![expect(unsafe_code)]
+
 use std::ffi::{CStr, CString, OsStr, c_char, c_int, c_long};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;

@@ -1,5 +1,7 @@
 //! The hooks on making a store, adding to it and listing it.
 
+#![expect(unsafe_code)]
+
 use std::ffi::c_int;
 use std::ptr::null_mut;
 

@@ -1,5 +1,7 @@
 //! Deferring a store's bundles, and handing their certificates over when the host needs them.
 
+#![expect(unsafe_code)]
+
 use std::ffi::c_int;
 use std::path::Path;
 use std::ptr::null_mut;

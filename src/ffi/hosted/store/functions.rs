@@ -1,5 +1,7 @@
 //! The host's functions on stores and lookups.
 
+#![expect(unsafe_code)]
+
 use std::ffi::{c_char, c_int, c_long, c_uchar, c_void};
 use std::sync::OnceLock;
 use std::sync::atomic::AtomicPtr;

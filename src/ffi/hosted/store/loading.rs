@@ -3,6 +3,8 @@
 //! Upstream builds call from one of these to the next without us, so each has a hook. Other builds
 //! come back through us, and the outermost hook has then done the work.
 
+#![expect(unsafe_code)]
+
 use std::ffi::{c_char, c_int, c_long};
 use std::ptr::{null, null_mut};
 

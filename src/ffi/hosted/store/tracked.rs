@@ -1,5 +1,7 @@
 //! A store that we saw being made, and the operations on its objects.
 
+#![expect(unsafe_code)]
+
 use std::ffi::c_long;
 use std::ptr::null_mut;
 use std::sync::atomic::AtomicBool;

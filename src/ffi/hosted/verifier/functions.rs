@@ -1,5 +1,7 @@
 //! What our verifier needs of a host. It is set up at first use, so a plain preload does not pay for it.
 
+#![expect(unsafe_code)]
+
 use std::ffi::{c_char, c_int, c_uchar};
 
 use super::probe::Defaults;

@@ -1,5 +1,7 @@
 //! The hooks on what a context has no getter for, and on what it has no setter for.
 
+#![expect(unsafe_code)]
+
 use std::ffi::{c_char, c_int, c_uchar};
 use std::ptr::null_mut;
 use std::sync::atomic::Ordering;

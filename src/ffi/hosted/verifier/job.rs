@@ -1,5 +1,7 @@
 //! A host's context, read into a request for our verifier.
 
+#![expect(unsafe_code)]
+
 use std::sync::Arc;
 
 use super::functions::Verifier;

@@ -1,5 +1,7 @@
 //! The host's certificates and CRLs in one verification, each with our view of it.
 
+#![expect(unsafe_code)]
+
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::ffi::c_int;

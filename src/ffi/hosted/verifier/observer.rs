@@ -1,5 +1,7 @@
 //! Shows our verifier's events in the host's context, and to the application's callback.
 
+#![expect(unsafe_code)]
+
 use std::ffi::c_int;
 use std::ptr::null_mut;
 use std::sync::Arc;

@@ -1,5 +1,7 @@
 //! The host's `X509_VERIFY_PARAM`, in part through its private layout.
 
+#![expect(unsafe_code)]
+
 use std::ffi::{c_char, c_int, c_ulong};
 use std::ptr::null;
 use std::sync::atomic::Ordering;

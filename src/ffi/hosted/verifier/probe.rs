@@ -1,5 +1,7 @@
 //! What we learn about a host from a context of our own.
 
+#![expect(unsafe_code)]
+
 use std::ffi::CStr;
 use std::ptr::null_mut;
 

@@ -1,5 +1,7 @@
 //! The uses of our verifier on one context.
 
+#![expect(unsafe_code)]
+
 use std::ffi::c_int;
 use std::ptr::null_mut;
 use std::sync::atomic::Ordering;

@@ -1,5 +1,7 @@
 //! Base64 of a whole block, with no line breaks.
 
+#![expect(unsafe_code)]
+
 use super::digest::input;
 use crate::bio::base64::{decode_block, encode_block};
 use crate::ffi::standalone::prelude::*;

@@ -1,5 +1,7 @@
 //! `BIGNUM`, as far as serial numbers and the numbers of public keys need it. It has no arithmetic.
 
+#![expect(unsafe_code)]
+
 use super::bio::BIO;
 use super::integer::ASN1_INTEGER;
 use super::memory::copy_for_caller;

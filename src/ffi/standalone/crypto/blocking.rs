@@ -3,6 +3,8 @@
 //! `pthread_cancel` unwinds the thread from inside them. The `libc` crate and the standard library
 //! declare them as never unwinding, so a cancellation there would abort the process.
 
+#![expect(unsafe_code)]
+
 use std::ffi::{c_char, c_int, c_long, c_void};
 
 use libc::{FILE, addrinfo, nfds_t, pollfd, size_t, sockaddr, socklen_t, ssize_t};

@@ -1,5 +1,7 @@
 //! `EVP_CIPHER`, and the `EVP_CIPHER_CTX` that a ticket key callback sets up. Only we encrypt with it.
 
+#![expect(unsafe_code)]
+
 use zeroize::Zeroizing;
 
 use super::lacking::engine::{ENGINE, no_engine};

@@ -1,5 +1,7 @@
 //! OpenSSL's conventions for `d2i_`, `i2d_` and `PEM_` functions, for any type of object.
 
+#![expect(unsafe_code)]
+
 use std::io::{self, BufRead, Read};
 
 use super::bio::BIO;

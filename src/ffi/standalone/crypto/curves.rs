@@ -1,5 +1,7 @@
 //! The list of curves from which programs, such as LuaSec, let their users choose.
 
+#![expect(unsafe_code)]
+
 use crate::ffi::standalone::prelude::*;
 
 const P256_NID: c_int = 415;

@@ -1,5 +1,7 @@
 //! Single DES on one block, for NTLM authentication.
 
+#![expect(unsafe_code)]
+
 use super::constants::DES_DECRYPT;
 use crate::ffi::standalone::prelude::*;
 use crate::primitives::cipher::{DES_BLOCK_LEN, Direction, des_block, with_odd_parity};

@@ -1,5 +1,7 @@
 //! `EVP_MD`, which names a hash, and `EVP_MD_CTX`, which computes one.
 
+#![expect(unsafe_code)]
+
 use super::constants::{NID_sha1, NID_sha224, NID_sha256, NID_sha384, NID_sha512};
 use super::lacking::engine::{ENGINE, no_engine};
 use crate::ffi::standalone::prelude::*;

@@ -1,5 +1,7 @@
 //! The older hash functions, such as `MD5_Init`, whose state lives in the caller's memory.
 
+#![expect(unsafe_code)]
+
 use std::cell::UnsafeCell;
 
 use hmac::digest::Digest;

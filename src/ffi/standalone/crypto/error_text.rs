@@ -1,5 +1,7 @@
 //! Error codes as text.
 
+#![expect(unsafe_code)]
+
 use std::cell::UnsafeCell;
 use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
 

@@ -1,5 +1,7 @@
 //! Application data attached to objects by index.
 
+#![expect(unsafe_code)]
+
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 

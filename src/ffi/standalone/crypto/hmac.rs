@@ -1,5 +1,7 @@
 //! HMAC: `HMAC_CTX`, the `EVP_MAC_CTX` that a ticket key callback sets up, and PBKDF2.
 
+#![expect(unsafe_code)]
+
 use std::num::NonZeroU32;
 
 use zeroize::Zeroizing;

@@ -1,5 +1,7 @@
 //! `OPENSSL_malloc` and its family. All memory that a caller frees comes from `malloc`.
 
+#![expect(unsafe_code)]
+
 use crate::ffi::standalone::prelude::*;
 use crate::primitives::hash::same_secret;
 

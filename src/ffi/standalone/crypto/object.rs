@@ -1,5 +1,7 @@
 //! `ASN1_OBJECT`: an OID, and OpenSSL's number and names for it.
 
+#![expect(unsafe_code)]
+
 use std::sync::LazyLock;
 
 use super::bio::BIO;

@@ -1,5 +1,7 @@
 //! `OSSL_PARAM`: named values, in a list that ends with a NULL name.
 
+#![expect(unsafe_code)]
+
 use crate::ffi::standalone::prelude::*;
 
 pub const OSSL_PARAM_UTF8_STRING: c_int = 4;

@@ -1,5 +1,7 @@
 //! The formatting functions, which `printf.c` defines.
 
+#![expect(unsafe_code)]
+
 use super::bio::{BIO, BIO_write};
 use crate::ffi::standalone::prelude::*;
 

@@ -1,5 +1,7 @@
 //! `STACK_OF(T)`: a growable array of pointers that does not own what they point to.
 
+#![expect(unsafe_code)]
+
 use std::cmp::Ordering;
 use std::marker::PhantomData;
 use std::mem::ManuallyDrop;

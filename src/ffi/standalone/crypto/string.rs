@@ -1,5 +1,7 @@
 //! `ASN1_STRING`, which also serves for integers and times.
 
+#![expect(unsafe_code)]
+
 use super::bio::BIO;
 use super::constants::*;
 use super::memory::copy_for_caller;

@@ -1,5 +1,7 @@
 //! The generic ASN.1 functions that the macros of `<openssl/ocsp.h>` expand to, and its time type.
 
+#![expect(unsafe_code)]
+
 use super::request::OCSP_REQUEST;
 use super::response::OCSP_RESPONSE;
 use crate::cert::der;

@@ -1,5 +1,7 @@
 //! `OCSP_CERTID`.
 
+#![expect(unsafe_code)]
+
 use std::sync::OnceLock;
 
 use super::reasons::OCSP_R_UNKNOWN_MESSAGE_DIGEST;

@@ -1,5 +1,7 @@
 //! `OCSP_REQUEST`.
 
+#![expect(unsafe_code)]
+
 use std::sync::Mutex;
 
 use super::constants::OCSP_DEFAULT_NONCE_LENGTH;

@@ -1,5 +1,7 @@
 //! `OCSP_RESPONSE`, and the `OCSP_BASICRESP` inside it.
 
+#![expect(unsafe_code)]
+
 use super::asn1::ASN1_GENERALIZEDTIME;
 use super::status::OCSP_SINGLERESP;
 use crate::cert::der;

@@ -1,5 +1,7 @@
 //! `OCSP_SINGLERESP`: what an answer says about one certificate, and whether that is fresh.
 
+#![expect(unsafe_code)]
+
 use super::asn1::ASN1_GENERALIZEDTIME;
 use super::constants::*;
 use super::id::OCSP_CERTID;

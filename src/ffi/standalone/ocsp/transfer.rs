@@ -1,5 +1,7 @@
 //! `OSSL_HTTP_REQ_CTX`: one exchange of DER messages over any BIOs, blocking or not.
 
+#![expect(unsafe_code)]
+
 use std::io;
 use std::sync::OnceLock;
 

@@ -1,5 +1,7 @@
 //! Where a certificate's responder is.
 
+#![expect(unsafe_code)]
+
 use crate::ffi::standalone::crypto::memory::copy_for_caller;
 use crate::ffi::standalone::crypto::stack::Stack;
 use crate::ffi::standalone::prelude::*;

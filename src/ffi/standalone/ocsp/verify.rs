@@ -1,5 +1,7 @@
 //! Whether an answer is authentic: its signer and its nonce.
 
+#![expect(unsafe_code)]
+
 use super::constants::*;
 use super::request::OCSP_REQUEST;
 use super::response::OCSP_BASICRESP;

@@ -1,5 +1,7 @@
 //! What the two ends have agreed on: the version, the group, the signatures, and values for channel binding.
 
+#![expect(unsafe_code)]
+
 use super::prelude::*;
 use crate::cert::algorithm::Hash;
 use crate::tls::connection::status::Agreed;

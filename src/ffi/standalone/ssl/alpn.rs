@@ -1,5 +1,7 @@
 //! ALPN (RFC 7301).
 
+#![expect(unsafe_code)]
+
 use super::objects::SSL_CTX_alpn_select_cb_func;
 use super::prelude::*;
 use crate::tls::Failure;

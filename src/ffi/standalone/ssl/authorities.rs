@@ -1,5 +1,7 @@
 //! The CA names that a server lists when it asks for a certificate.
 
+#![expect(unsafe_code)]
+
 use super::credential_files::read_certificates;
 use super::held::Names;
 use super::prelude::*;

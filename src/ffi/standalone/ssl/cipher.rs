@@ -1,5 +1,7 @@
 //! `SSL_CIPHER`.
 
+#![expect(unsafe_code)]
+
 use super::prelude::*;
 use crate::ffi::standalone::crypto::digest::{EVP_MD, EVP_sha256, EVP_sha384};
 use crate::ffi::standalone::crypto::memory::copy_for_caller;

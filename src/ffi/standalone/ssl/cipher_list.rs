@@ -1,5 +1,7 @@
 //! Lists of cipher suites.
 
+#![expect(unsafe_code)]
+
 use super::cipher::{sort_out, stack};
 use super::prelude::*;
 use crate::tls::cipher_string::{CipherList, Error};

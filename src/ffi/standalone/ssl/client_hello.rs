@@ -1,5 +1,7 @@
 //! A server's callbacks on a ClientHello, and what they can read of it.
 
+#![expect(unsafe_code)]
+
 use super::prelude::*;
 use crate::ffi::standalone::crypto::memory::copy_for_caller;
 use crate::tls::alert::Alert;

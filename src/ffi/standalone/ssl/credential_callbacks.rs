@@ -1,5 +1,7 @@
 //! The callbacks that set a certificate during the handshake.
 
+#![expect(unsafe_code)]
+
 use super::credentials::{use_certificate, use_key};
 use super::key::EVP_PKEY;
 use super::prelude::*;

@@ -1,5 +1,7 @@
 //! Certificates and keys from files and from memory, and the password for those.
 
+#![expect(unsafe_code)]
+
 use super::credentials::{use_certificate, use_key};
 use super::key::{EVP_PKEY, read_private_key};
 use super::prelude::*;

@@ -1,5 +1,7 @@
 //! `OSSL_DECODER_CTX`, for DH groups and for private keys without a password.
 
+#![expect(unsafe_code)]
+
 use zeroize::Zeroizing;
 
 use super::constants::*;

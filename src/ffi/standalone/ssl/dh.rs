@@ -1,5 +1,7 @@
 //! `DH`, and a server's choice of group for DHE.
 
+#![expect(unsafe_code)]
+
 use super::key::EVP_PKEY;
 use super::objects::DH;
 use super::prelude::*;

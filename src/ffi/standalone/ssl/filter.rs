@@ -1,5 +1,7 @@
 //! `BIO_f_ssl`: a connection as a filter in a chain of BIOs.
 
+#![expect(unsafe_code)]
+
 use std::io;
 use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 

@@ -1,5 +1,7 @@
 //! The C objects that a context or a connection holds.
 
+#![expect(unsafe_code)]
+
 use super::key::EVP_PKEY;
 use crate::ffi::standalone::crypto::bio::BIO;
 use crate::ffi::standalone::crypto::bio::chain::release_chain;

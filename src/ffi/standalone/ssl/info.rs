@@ -1,5 +1,7 @@
 //! The callbacks that watch a connection, and the names of states and alerts.
 
+#![expect(unsafe_code)]
+
 use super::agreed::SSL_version;
 use super::objects::SSL_CTX_keylog_cb_func;
 use super::prelude::*;

@@ -1,5 +1,7 @@
 //! The handshake, reading, writing and shutting down, and what `SSL_get_error` says of each.
 
+#![expect(unsafe_code)]
+
 use std::io::ErrorKind;
 
 use super::application::Program;

@@ -2,6 +2,8 @@
 //!
 //! The application is never called while one of their locks is held.
 
+#![expect(unsafe_code)]
+
 use std::sync::{Mutex, MutexGuard};
 
 use super::held::{Bios, Credentials, Issuers, Lent, Names, Staple};

@@ -1,5 +1,7 @@
 //! Random bytes, from AWS-LC's generator. That seeds itself from the kernel, also after a fork.
 
+#![expect(unsafe_code)]
+
 use super::prelude::*;
 use crate::primitives::seed_file;
 

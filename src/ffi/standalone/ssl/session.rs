@@ -1,5 +1,7 @@
 //! `SSL_SESSION`: what it tells, and its encodings.
 
+#![expect(unsafe_code)]
+
 use super::prelude::*;
 use crate::ffi::standalone::crypto::bio::BIO;
 use crate::ffi::standalone::crypto::codec::{self, PasswordCallback, decode, encode, parse_block, read_pem};

@@ -1,5 +1,7 @@
 //! A connection's session, and a context's cache of them: its own, and the application's.
 
+#![expect(unsafe_code)]
+
 use super::prelude::*;
 use crate::cert::time::now;
 use crate::tls::application::Origin;

@@ -1,5 +1,7 @@
 //! OCSP stapling.
 
+#![expect(unsafe_code)]
+
 use super::held::Staple;
 use super::prelude::*;
 use crate::ffi::standalone::crypto::memory::copy_for_caller;

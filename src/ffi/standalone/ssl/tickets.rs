@@ -1,5 +1,7 @@
 //! A server's ticket keys: its context's own, or those of the application's callback.
 
+#![expect(unsafe_code)]
+
 use super::objects::TicketCallback;
 use super::prelude::*;
 use crate::ffi::standalone::crypto::cipher::EVP_CIPHER_CTX;

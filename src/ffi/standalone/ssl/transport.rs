@@ -1,5 +1,7 @@
 //! The BIOs of a connection.
 
+#![expect(unsafe_code)]
+
 use std::io;
 
 use super::held::Bios;

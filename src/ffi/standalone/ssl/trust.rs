@@ -1,5 +1,7 @@
 //! Trust stores and verification parameters.
 
+#![expect(unsafe_code)]
+
 use super::prelude::*;
 use super::settings::param;
 use crate::ffi::standalone::crypto::error_queue::{ERR_pop_to_mark, ERR_set_mark};

@@ -1,5 +1,7 @@
 //! The verify mode and callbacks, and the verification of a peer's chain.
 
+#![expect(unsafe_code)]
+
 use std::collections::BTreeMap;
 use std::sync::{LazyLock, Mutex};
 

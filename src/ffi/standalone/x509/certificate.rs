@@ -1,5 +1,7 @@
 //! `X509`: its lifetime and its fields.
 
+#![expect(unsafe_code)]
+
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicPtr, Ordering};
 

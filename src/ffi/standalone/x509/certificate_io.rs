@@ -1,5 +1,7 @@
 //! Reading and writing certificates. The `_AUX` forms include local trust settings.
 
+#![expect(unsafe_code)]
+
 use super::certificate::X509;
 use crate::cert::MAX_CERTIFICATE_BYTES;
 use crate::cert::pem::{self, Block};

@@ -1,5 +1,7 @@
 //! `X509_check_host` and its siblings.
 
+#![expect(unsafe_code)]
+
 use super::certificate::X509;
 use crate::cert::der::OCTET_STRING;
 use crate::ffi::environment::settings;

@@ -1,5 +1,7 @@
 //! `X509_STORE_CTX`: its lifetime, and what a verification is given.
 
+#![expect(unsafe_code)]
+
 use std::cell::{Cell, RefCell};
 
 use super::certificate::X509;

@@ -1,5 +1,7 @@
 //! `X509_CRL` and its entries.
 
+#![expect(unsafe_code)]
+
 use std::collections::HashMap;
 use std::sync::{Mutex, OnceLock};
 

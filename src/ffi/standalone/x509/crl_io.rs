@@ -1,5 +1,7 @@
 //! Reading and writing CRLs.
 
+#![expect(unsafe_code)]
+
 use super::crl::X509_CRL;
 use crate::cert::crl::MAX_CRL_BYTES;
 use crate::cert::pem::{self, Block};

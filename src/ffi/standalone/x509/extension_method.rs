@@ -1,5 +1,7 @@
 //! `X509V3_EXT_METHOD`, through which older programs decode an extension and list alternative names.
 
+#![expect(unsafe_code)]
+
 use super::extension_list::{X509_EXTENSION, decode};
 use super::extension_types::*;
 use super::general_name::{GENERAL_NAME, GENERAL_NAMES};

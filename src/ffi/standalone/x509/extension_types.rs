@@ -1,5 +1,7 @@
 //! Decoded extensions, in OpenSSL's public layouts.
 
+#![expect(unsafe_code)]
+
 use super::general_name::{ASN1_TYPE, GENERAL_NAME, GENERAL_NAMES};
 use super::name::{X509_NAME, X509_NAME_ENTRY};
 use super::owning::{Owning, free};

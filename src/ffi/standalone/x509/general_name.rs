@@ -1,5 +1,7 @@
 //! `GENERAL_NAME` and its parts, in OpenSSL's public layout.
 
+#![expect(unsafe_code)]
+
 use super::constants::*;
 use super::name::X509_NAME;
 use super::owning::{Owning, free};

@@ -1,5 +1,7 @@
 //! A file that the application named. It may be a pipe, so a thread that waits on it can be cancelled.
 
+#![expect(unsafe_code)]
+
 use std::io::{self, Read};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;

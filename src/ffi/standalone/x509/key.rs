@@ -1,5 +1,7 @@
 //! `EVP_PKEY`: a public key, a private key, or a group. A key never changes.
 
+#![expect(unsafe_code)]
+
 use super::reasons::*;
 use crate::cert::key_facts::{self, KeyFacts};
 use crate::cert::magnitude::Number;

@@ -1,5 +1,7 @@
 //! `X509_PUBKEY`, and reading and writing public keys.
 
+#![expect(unsafe_code)]
+
 use super::algorithm::X509_ALGOR;
 use super::key::EVP_PKEY;
 use super::reasons::EVP_R_DECODE_ERROR;

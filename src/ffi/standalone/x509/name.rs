@@ -1,5 +1,7 @@
 //! `X509_NAME` and its entries.
 
+#![expect(unsafe_code)]
+
 use crate::cert::der;
 use crate::cert::name::{CanonicalName, Name};
 use crate::ffi::standalone::crypto::codec::{decode, encode};

@@ -1,5 +1,7 @@
 //! `X509_NAME_print_ex` and its flags.
 
+#![expect(unsafe_code)]
+
 use super::name::X509_NAME;
 use super::string_print::{emit_counted, string_style};
 use crate::ffi::standalone::crypto::bio::BIO;

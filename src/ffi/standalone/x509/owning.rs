@@ -1,5 +1,7 @@
 //! A stack that owns its items, as the lists inside OpenSSL's structures do.
 
+#![expect(unsafe_code)]
+
 use crate::ffi::standalone::crypto::stack::{OPENSSL_sk_num, OPENSSL_sk_push, OPENSSL_sk_value, Stack};
 use crate::ffi::standalone::prelude::*;
 

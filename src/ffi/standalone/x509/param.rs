@@ -1,5 +1,7 @@
 //! `X509_VERIFY_PARAM`: everything but the identities.
 
+#![expect(unsafe_code)]
+
 use std::sync::{PoisonError, RwLock};
 
 use crate::ffi::standalone::crypto::object::ASN1_OBJECT;

@@ -1,5 +1,7 @@
 //! The host names, mailboxes and addresses in an `X509_VERIFY_PARAM`.
 
+#![expect(unsafe_code)]
+
 use super::param::{X509_VERIFY_PARAM, get, set};
 use crate::ffi::environment::settings;
 use crate::ffi::name_check::{unmatchable_address, without_nul};

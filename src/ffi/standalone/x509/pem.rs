@@ -1,5 +1,7 @@
 //! Reading PEM blocks of any kind: singly, or all of a file as `X509_INFO`.
 
+#![expect(unsafe_code)]
+
 use zeroize::Zeroizing;
 
 use super::certificate::X509;

@@ -1,5 +1,7 @@
 //! Printing certificates, extensions, general names, keys and signatures.
 
+#![expect(unsafe_code)]
+
 use super::algorithm::X509_ALGOR;
 use super::certificate::X509;
 use super::extension_list::X509_EXTENSION;

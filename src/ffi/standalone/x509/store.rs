@@ -1,5 +1,7 @@
 //! `X509_STORE`.
 
+#![expect(unsafe_code)]
+
 use std::sync::atomic::{AtomicPtr, Ordering};
 
 use super::certificate::X509;

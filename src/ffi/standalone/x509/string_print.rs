@@ -1,5 +1,7 @@
 //! Printing and converting an `ASN1_STRING`.
 
+#![expect(unsafe_code)]
+
 use super::reasons::*;
 use crate::cert::der;
 use crate::cert::text::to_utf8;

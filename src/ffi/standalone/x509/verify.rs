@@ -1,5 +1,7 @@
 //! `X509_verify_cert`: runs the verifier on a context, and relays its reports to the C callback.
 
+#![expect(unsafe_code)]
+
 use super::certificate::X509;
 use super::context::X509_STORE_CTX;
 use super::context_state::Progress;

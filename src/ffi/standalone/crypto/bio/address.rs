@@ -1,5 +1,7 @@
 //! `BIO_ADDR`: an IPv4, IPv6 or Unix socket address, and the system's resolver.
 
+#![expect(unsafe_code)]
+
 use std::io;
 use std::net::SocketAddr;
 

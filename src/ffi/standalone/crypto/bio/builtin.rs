@@ -2,6 +2,8 @@
 //!
 //! Each function finds or makes its channel, since it may have been copied into another method.
 
+#![expect(unsafe_code)]
+
 use std::io::{self, ErrorKind};
 
 use super::object::{BIO, BIO_METHOD, Channel};

@@ -1,5 +1,7 @@
 //! Chains of BIOs, in which each filter reads from and writes to the next.
 
+#![expect(unsafe_code)]
+
 use std::sync::Weak;
 
 use super::object::BIO;

@@ -1,5 +1,7 @@
 //! A BIO that makes its own TCP connection.
 
+#![expect(unsafe_code)]
+
 use std::io;
 use std::net::{Shutdown, SocketAddr};
 use std::os::fd::AsRawFd;

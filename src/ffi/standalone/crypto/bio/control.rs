@@ -1,5 +1,7 @@
 //! `BIO_ctrl`, and the questions that we ask with it.
 
+#![expect(unsafe_code)]
+
 use std::io;
 
 use super::object::BIO;

@@ -1,5 +1,7 @@
 //! A BIO's flags and counts, and the values that an application keeps in it.
 
+#![expect(unsafe_code)]
+
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::object::{BIO, BIO_callback_fn_ex};

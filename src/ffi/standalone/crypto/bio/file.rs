@@ -1,5 +1,7 @@
 //! A BIO over a C stream.
 
+#![expect(unsafe_code)]
+
 use std::io::{self, ErrorKind};
 use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 

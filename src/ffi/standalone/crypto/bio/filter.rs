@@ -1,5 +1,7 @@
 //! The buffering and base64 filters, and the sink that swallows everything.
 
+#![expect(unsafe_code)]
+
 use std::io;
 
 use super::object::{BIO, BIO_METHOD, Channel};

@@ -1,5 +1,7 @@
 //! A BIO over memory: a growing queue of bytes, or a caller's read-only buffer.
 
+#![expect(unsafe_code)]
+
 use std::io::{self, ErrorKind};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicI32, Ordering::Relaxed};

@@ -1,5 +1,7 @@
 //! `BIO_METHOD`s of the application's own.
 
+#![expect(unsafe_code)]
+
 use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
 
 use super::object::{BIO, BIO_METHOD};

@@ -1,5 +1,7 @@
 //! What every BIO has, whatever its method: flags, counts, links and the application's data.
 
+#![expect(unsafe_code)]
+
 use std::any::Any;
 use std::io;
 use std::sync::atomic::{AtomicI32, AtomicPtr, AtomicU64, Ordering::Relaxed};

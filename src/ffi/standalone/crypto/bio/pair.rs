@@ -1,5 +1,7 @@
 //! Two BIOs joined by a bounded queue in each direction.
 
+#![expect(unsafe_code)]
+
 use std::io;
 
 use super::control::measure;

@@ -1,5 +1,7 @@
 //! A BIO over a socket, or over any other file descriptor.
 
+#![expect(unsafe_code)]
+
 use std::io::{self, ErrorKind};
 use std::os::fd::{BorrowedFd, IntoRawFd, OwnedFd};
 use std::sync::atomic::{AtomicBool, AtomicI32, Ordering::Relaxed};

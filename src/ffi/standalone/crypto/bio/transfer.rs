@@ -1,5 +1,7 @@
 //! Reading and writing, through a BIO's method and past its callback.
 
+#![expect(unsafe_code)]
+
 use std::io::{self, ErrorKind};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 

@@ -1,5 +1,7 @@
 //! Waiting until a BIO that asked for a retry can go on.
 
+#![expect(unsafe_code)]
+
 use std::io;
 use std::os::fd::AsRawFd;
 use std::time::Duration;

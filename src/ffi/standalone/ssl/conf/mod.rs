@@ -1,5 +1,7 @@
 //! `SSL_CONF_CTX`: settings given as text, applied through the public functions.
 
+#![expect(unsafe_code)]
+
 mod target;
 
 use self::target::{Live, Target, call};

@@ -1,5 +1,7 @@
 //! The context or connection that an `SSL_CONF_CTX` configures.
 
+#![expect(unsafe_code)]
+
 use std::sync::Weak;
 
 use crate::conf::{Change, Source, Store};

@@ -1,5 +1,7 @@
 //! The commands of a connection.
 
+#![expect(unsafe_code)]
+
 use super::super::agreed::{group_nid, hash_nid};
 use super::super::held::Staple;
 use super::super::prelude::*;

@@ -1,5 +1,7 @@
 //! The commands of a context.
 
+#![expect(unsafe_code)]
+
 use std::mem::{replace, transmute};
 
 use super::super::objects::{PlainCallback, Resources, TicketCallback};

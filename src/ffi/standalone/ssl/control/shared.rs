@@ -1,5 +1,7 @@
 //! The commands that a context and a connection both take.
 
+#![expect(unsafe_code)]
+
 use std::mem::{MaybeUninit, replace, transmute};
 
 use super::super::agreed::{group_of_nid, hash_nid, key_nid};

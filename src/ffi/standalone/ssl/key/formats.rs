@@ -1,5 +1,7 @@
 //! Private keys in DER, by their kind, and written out again.
 
+#![expect(unsafe_code)]
+
 use zeroize::Zeroizing;
 
 use super::{EVP_PKEY, Password, read_private_key};

@@ -1,5 +1,7 @@
 //! An `EVP_PKEY` that holds a private key.
 
+#![expect(unsafe_code)]
+
 pub mod formats;
 pub mod pkcs12;
 

@@ -1,5 +1,7 @@
 //! `PKCS12`: reading a key and its certificates from a protected file.
 
+#![expect(unsafe_code)]
+
 use super::EVP_PKEY;
 use crate::cert::der;
 use crate::ffi::standalone::crypto::bio::BIO;
