@@ -110,6 +110,8 @@ lint:
 	cargo clippy --all-targets --no-default-features -- -D warnings
 	cargo run --quiet --example generate -- --check
 	shellcheck --external-sources --source-path=SCRIPTDIR .ci/run $$(git ls-files '*.sh')
+	flake8 --max-line-length 120 $$(git ls-files '*.py')
+	mypy --cache-dir $(BUILD)/mypy --check-untyped-defs $$(git ls-files '*.py')
 
 clean:
 	cargo clean
