@@ -444,6 +444,8 @@
 
 #define ASN1_R_FIELD_MISSING 121
 
+#define ASN1_R_HEADER_TOO_LONG 123
+
 #define ASN1_R_NOT_ENOUGH_DATA 142
 
 #define ASN1_R_SEQUENCE_LENGTH_MISMATCH 148
@@ -824,6 +826,8 @@ const EVP_CIPHER *EVP_get_cipherbyname(const char *name);
 int EVP_CIPHER_get_iv_length(const EVP_CIPHER *cipher);
 
 int EVP_CIPHER_get_key_length(const EVP_CIPHER *cipher);
+
+size_t EC_get_builtin_curves(EC_builtin_curve *out, size_t room);
 
 void DES_set_odd_parity(DES_cblock *key);
 

@@ -750,10 +750,6 @@
 
 #define EVP_R_UNSUPPORTED_PRIVATE_KEY_ALGORITHM 118
 
-#define X509_R_KEY_VALUES_MISMATCH 116
-
-#define X509_R_KEY_TYPE_MISMATCH 115
-
 typedef int (*SSL_CTX_alpn_select_cb_func)(SSL*,
                                            const unsigned char**,
                                            unsigned char*,
@@ -1033,6 +1029,10 @@ int SSL_CTX_use_PrivateKey(SSL_CTX *context, EVP_PKEY *key);
 
 int SSL_use_PrivateKey(SSL *ssl, EVP_PKEY *key);
 
+int SSL_CTX_use_RSAPrivateKey(SSL_CTX *context, RSA *key);
+
+int SSL_use_RSAPrivateKey(SSL *ssl, RSA *key);
+
 int SSL_CTX_check_private_key(const SSL_CTX *context);
 
 int SSL_check_private_key(const SSL *ssl);
@@ -1078,6 +1078,10 @@ DH *PEM_read_bio_DHparams(BIO *bio, DH **reuse, pem_password_cb *callback, void 
 DH *PEM_read_DHparams(FILE *file, DH **reuse, pem_password_cb *callback, void *argument);
 
 DH *d2i_DHparams(DH **reuse, const unsigned char **input, long length);
+
+DH *DH_new(void);
+
+int DH_set0_pqg(DH *group, BIGNUM *p, BIGNUM *q, BIGNUM *g);
 
 int DH_up_ref(DH *group);
 
@@ -1208,8 +1212,6 @@ int PEM_write_bio_PrivateKey(BIO *bio,
 EVP_PKEY *PEM_read_bio_PrivateKey(BIO *bio, EVP_PKEY **reuse, pem_password_cb *callback, void *argument);
 
 EVP_PKEY *PEM_read_PrivateKey(FILE *file, EVP_PKEY **reuse, pem_password_cb *callback, void *argument);
-
-int X509_check_private_key(const X509 *certificate, const EVP_PKEY *key);
 
 PKCS12 *d2i_PKCS12(PKCS12 **reuse, const unsigned char **input, long length);
 

@@ -184,7 +184,7 @@
 
 #define NID_ad_ca_issuers 179
 
-#define NID_qcStatements 287
+#define NID_qcStatements 286
 
 #define NID_sinfo_access 398
 
@@ -309,6 +309,10 @@
 #define PKCS12_R_MAC_VERIFY_FAILURE 113
 
 #define PKCS12_R_PARSE_ERROR 114
+
+#define X509_R_KEY_VALUES_MISMATCH 116
+
+#define X509_R_KEY_TYPE_MISMATCH 115
 
 #define X509V3_R_EXTENSION_VALUE_ERROR 116
 
@@ -1250,6 +1254,8 @@ int X509_get_signature_info(X509 *certificate, int *hash, int *key, int *securit
 int X509_verify(X509 *certificate, EVP_PKEY *key);
 
 int X509_CRL_verify(X509_CRL *crl, EVP_PKEY *key);
+
+int X509_check_private_key(const X509 *certificate, const EVP_PKEY *key);
 
 X509_STORE *X509_STORE_new(void);
 
