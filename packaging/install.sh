@@ -47,7 +47,7 @@ part_development() {
 part_command() {
 	local page
 	file "$OUT/x509check" "$PREFIX/bin/x509check" 755
-	for page in x509check{,-match,-verify,-run,-doctor,-relink}.1; do
+	for page in x509check{,-match,-verify,-connect,-show,-run,-doctor,-relink}.1; do
 		file "$WORK/$page" "$share/man/man1/$page"
 	done
 	template "$here/man/libx509check.7" "$share/man/man7/libx509check.7"

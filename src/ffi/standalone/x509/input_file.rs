@@ -6,20 +6,15 @@ use std::io::{self, Read};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-use crate::ffi::standalone::crypto::blocking::read;
+use crate::ffi::standalone::crypto::blocking::{open_existing, read};
 use crate::ffi::standalone::prelude::*;
-
-unsafe extern "C-unwind" {
-    fn open(path: *const c_char, flags: c_int, ...) -> c_int;
-}
 
 pub struct InputFile(c_int);
 
 impl InputFile {
     pub fn open(path: &Path) -> io::Result<Self> {
         let path = CString::new(path.as_os_str().as_bytes())?;
-        // SAFETY: the path is a C string.
-        let descriptor = unsafe { open(path.as_ptr(), libc::O_RDONLY | libc::O_CLOEXEC) };
+        let descriptor = open_existing(&path, libc::O_RDONLY | libc::O_CLOEXEC);
         if descriptor < 0 { Err(io::Error::last_os_error()) } else { Ok(Self(descriptor)) }
     }
 }
