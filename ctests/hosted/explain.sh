@@ -2,6 +2,8 @@
 # x509check_explain, X509CHECK_EXPLAIN and the log line of a chain that fails, standalone.
 . "$(dirname "$0")/../support/common.sh"
 
+# Our own headers, since a later host's would ask for functions that we lack.
+HOST_HEADERS=(-I"$ROOT/include/x509check")
 compile "$ROOT/ctests/hosted/explain.c" "${OURS[@]}" -o "$WORK/explain"
 
 # says PATTERN COMMAND...: the output, as one line with ~ for each newline, matches.
