@@ -7,8 +7,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::ffi::standalone::prelude::*;
 
+#[allow(dead_code, reason = "only TLS needs it")]
 pub const CRYPTO_EX_INDEX_SSL: c_int = 0;
+#[allow(dead_code, reason = "only TLS needs it")]
 pub const CRYPTO_EX_INDEX_SSL_CTX: c_int = 1;
+#[allow(dead_code, reason = "only TLS needs it")]
 pub const CRYPTO_EX_INDEX_SSL_SESSION: c_int = 2;
 #[allow(dead_code, reason = "for the generated headers")]
 pub const CRYPTO_EX_INDEX_X509: c_int = 3;
