@@ -57,6 +57,10 @@ static void empty_directories(void)
 #define REVOKING "dated-revoked-crl"
 #define NEW "newer-clean-crl"
 
+/* OpenSSL 3.0.22 reads on past a damaged file, and then accepts. */
+enum { UNLESS_IT_READS_ON = 0x1000 };
+#define LAST_SEEN_TO_STOP 0x30000130UL
+
 /* Each step is PLACE=CONTENTS, or ? to verify. The errors are those of a verification after the last step. */
 static const struct { const char *name, *steps; int checks_crls, openssl, ours; } HISTORIES[] = {
     { "the next CRL", "a/r0=" OLD " ? a/r1=" REVOKING, 1, REVOKED, REVOKED },
@@ -67,7 +71,7 @@ static const struct { const char *name, *steps; int checks_crls, openssl, ours; 
     { "a lifted revocation", "a/r0=" REVOKING " ? a/r1=" NEW, 1, 0, 0 },
     { "a whole CRL, then a cut block", "a/r0=" OLD " a/r1=" REVOKING "+cut-block", 1, REVOKED, REVOKED },
     { "a CRL, then a bad certificate", "a/r0=" REVOKING "+bad-certificate a/r1=" OLD, 1, REVOKED, REVOKED },
-    { "a damaged file hides the next", "a/r0=cut-block a/r1=" OLD, 1, NO_CRL, NO_CRL },
+    { "a damaged file hides the next", "a/r0=cut-block a/r1=" OLD, 1, NO_CRL | UNLESS_IT_READS_ON, NO_CRL },
     { "a half-written file is completed", "a/r0=" OLD " a/r1=cut-block ? a/r1=" NEW, 1, 0, 0 },
     { "a damaged file is deleted", "a/r0=" OLD " a/r1=cut-block ? a/r1=-", 1, 0, 0 },
     { "the first directory shadows a lifting", "a/r0=" REVOKING " b/r0=" NEW, 1, REVOKED, REVOKED },
@@ -90,7 +94,7 @@ static const struct { const char *name, *steps; int checks_crls, openssl, ours; 
     { "distrust under the plain label", "a/0=intermediate-rejected-plain-label", 0, REJECTED, REJECTED },
     { "distrust in the first directory", "a/0=intermediate-rejected b/0=intermediate", 0, REJECTED, REJECTED },
     { "distrust in a shadowed directory", "a/0=intermediate b/0=intermediate-rejected", 0, 0, 0 },
-    { "distrust behind a damaged file", "a/0=bad-certificate a/1=intermediate b/0=intermediate-rejected", 0, REJECTED, REJECTED },
+    { "distrust behind a damaged file", "a/0=bad-certificate a/1=intermediate b/0=intermediate-rejected", 0, REJECTED | UNLESS_IT_READS_ON, REJECTED },
     { "distrust replaces a stray file", "a/0=stranger ? a/0=intermediate-rejected", 0, REJECTED, REJECTED },
 };
 
@@ -110,7 +114,11 @@ static void histories(void)
             else
                 verify_error(store, "server intermediate", NULL);
         }
-        CHECK_EQ(verify_error(store, "server intermediate", NULL), standalone() ? HISTORIES[i].ours : HISTORIES[i].openssl);
+        int error = verify_error(store, "server intermediate", NULL);
+        int expected = standalone() ? HISTORIES[i].ours : HISTORIES[i].openssl;
+        int has_read_on = (expected & UNLESS_IT_READS_ON) && OpenSSL_version_num() > LAST_SEEN_TO_STOP && error == 0;
+
+        CHECK_EQ(error, has_read_on ? 0 : expected & ~UNLESS_IT_READS_ON);
         X509_STORE_free(store);
         empty_directories();
     }
