@@ -2,16 +2,8 @@
 # x509check connect against a real PostgreSQL server.
 . "$(dirname "$0")/../support/common.sh"
 . "$(dirname "$0")/support.sh"
-
-programs=(/usr/lib/postgresql/*/bin/postgres)
-if [ ! -x "${programs[-1]}" ]; then
-	# A copy, since the server's user may not be able to reach the cache.
-	cp -a "$("$ROOT/scripts/unpack.sh" postgresql)" "$WORK/unpacked"
-	programs=("$WORK"/unpacked/usr/lib/postgresql/*/bin/postgres)
-	libraries=("$WORK"/unpacked/usr/lib/*-linux-gnu)
-	export LD_LIBRARY_PATH=${libraries[0]}
-fi
-bin=$(dirname "${programs[-1]}")
+# shellcheck source=../support/find_postgres.sh
+. "$ROOT/ctests/support/find_postgres.sh"
 
 in_work
 chmod 600 server.key
@@ -20,12 +12,12 @@ if [ "$(id -u)" = 0 ]; then
 	chown -R nobody "$WORK"
 	unprivileged=(setpriv --reuid nobody --regid "$(id -g nobody)" --clear-groups)
 fi
-"${unprivileged[@]}" "$bin/initdb" --no-sync --no-locale -A reject -U test data >/dev/null
+"${unprivileged[@]}" "$POSTGRES/initdb" --no-sync --no-locale -A reject -U test data >/dev/null
 
 # with_ssl on|off COMMAND...: runs the command while a server listens on $port.
 with_ssl() {
 	local status=0
-	"${unprivileged[@]}" "$bin/postgres" -D data -h 127.0.0.1 -p "$port" -k '' -c fsync=off -c "ssl=$1" \
+	"${unprivileged[@]}" "$POSTGRES/postgres" -D data -h 127.0.0.1 -p "$port" -k '' -c fsync=off -c "ssl=$1" \
 		-c "ssl_cert_file=$WORK/server-chain.pem" -c "ssl_key_file=$WORK/server.key" &
 	wait_for_port "$port" && "${@:2}" || status=$?
 	kill -INT $! && wait $!

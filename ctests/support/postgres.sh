@@ -1,8 +1,8 @@
 # shellcheck shell=bash
 # A PostgreSQL server of the test's own, on loopback. Source it after common.sh.
 
-POSTGRES=$(pg_config --bindir 2>/dev/null || true)
-[ -x "$POSTGRES/postgres" ] || POSTGRES=$(dirname "$(printf '%s\n' /usr/lib/postgresql/*/bin/postgres | tail -n 1)")
+# shellcheck source=find_postgres.sh
+. "$ROOT/ctests/support/find_postgres.sh"
 unset "${!PG@}"
 # The server refuses to run as root, so it gets a home, and copies of the fixtures, that its user owns.
 DATABASE=$WORK/database
