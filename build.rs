@@ -45,6 +45,7 @@ fn build() -> Result<(), Box<dyn Error>> {
     }
     // Thread-local destructors and the host's callbacks point into the library, so it stays loaded.
     println!("cargo::rustc-cdylib-link-arg=-Wl,-soname,libx509check.so.1,-z,nodelete");
+    println!("cargo::rustc-cdylib-link-arg=-Wl,--icf=all");
     println!("cargo::rustc-cdylib-link-arg=-Wl,--version-script={}", out.join("versions.map").display());
     Ok(())
 }

@@ -1,12 +1,14 @@
 #!/usr/bin/env bash
 # Runs each C test four ways: on OpenSSL (which proves the expectations), preloaded,
 # linked ahead of OpenSSL, and standalone. All four share one object file, compiled with
-# OpenSSL's headers. Then it runs them under the memory checkers that CHECKS names.
+# OpenSSL's headers. Then it runs them under the checkers that CHECKS names. With no
+# argument, it also fails if a working export has no test.
 #
 # usage: run.sh [FOLDER | FOLDER/NAME]...
 . "$(dirname "$0")/support/common.sh"
+. "$(dirname "$0")/abi/sweeps.sh"
 
-CHECKS=${CHECKS-valgrind sanitizers}
+CHECKS=${CHECKS-valgrind sanitizers queue}
 MODES=${MODES-openssl preloaded linked standalone}
 mapfile -t names < <(c_tests "$@")
 
@@ -28,6 +30,8 @@ run() {
 test_in_each_mode() {
 	local name=$1 source=$ROOT/ctests/$1.c mode
 	compile -c "$source" -o "$WORK/test.o"
+	note_calls "$WORK/test.o"
+	[[ $CHECKS != *queue* ]] || check "$name, standalone, the error queue" keeps_the_queue "$WORK/test.o"
 	[[ $CHECKS != *sanitizers* ]] || compile -fsanitize=address -c "$source" -o "$WORK/sanitized.o"
 	for mode in $MODES; do
 		link "$mode" "$WORK/test.o" "$WORK/test"
@@ -44,5 +48,7 @@ test_in_each_mode() {
 	done
 }
 
+[[ $CHECKS != *queue* ]] || build_watcher
 side_by_side test_in_each_mode "${names[@]}"
+[ $# -gt 0 ] || check "a C test calls every working export" every_export_is_tested
 summarize ctests

@@ -5,6 +5,8 @@
 pub mod describe;
 #[path = "../src/bin/x509check/show/fields.rs"]
 mod fields;
+#[path = "../src/bin/x509check/output.rs"]
+pub mod output;
 #[path = "../src/bin/x509check/saved/mod.rs"]
 mod saved;
 #[path = "../src/bin/x509check/connect/starttls.rs"]

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Fuzzes each target, starting from its corpus, and keeps the smallest inputs that reach all
+# Fuzzes each target, JOBS at a time, starting from its corpus, and keeps the smallest inputs that reach all
 # that was reached. A corpus is one file, with an input in base64 on each line.
 # It needs cargo-fuzz (`cargo install cargo-fuzz`). The core is safe Rust, so no sanitizer is used.
 #
@@ -14,8 +14,8 @@ compile fuzz/oracle.c "${HOST[@]}" -o "$WORK/oracle"
 export ORACLE=$WORK/oracle
 cargo fuzz build --sanitizer none --debug-assertions --release
 
-for target in "$@" "${targets[@]}"; do
-	fuzzer=fuzz/target/x86_64-unknown-linux-gnu/release/$target
+fuzz() {
+	local target=$1 fuzzer=fuzz/target/x86_64-unknown-linux-gnu/release/$1 input
 	mkdir -p "$WORK/$target" "$WORK/$target.kept" fuzz/artifacts
 	while read -r input; do
 		base64 -d <<<"$input" >"$(mktemp -p "$WORK/$target")"
@@ -24,5 +24,7 @@ for target in "$@" "${targets[@]}"; do
 	show_last_line
 	"$fuzzer" -set_cover_merge=1 -use_counters=0 "$WORK/$target.kept" "$WORK/$target" 2>/dev/null
 	find "$WORK/$target.kept" -type f -exec base64 -w0 {} \; -printf '\n' | LC_ALL=C sort >"fuzz/corpus/$target.b64"
-done
+}
+
+side_by_side fuzz "$@" "${targets[@]}"
 summarize fuzz

@@ -43,6 +43,25 @@ fn hostile_text_stays_text_and_stays_short() {
     assert!(text.len() < 20_000 && text.lines().all(|line| line.starts_with("x509check: ") || line.starts_with("  ")));
 }
 
+/// A turned-down issuer is verified for the text, and its root must not vouch after its file is gone.
+#[test]
+fn explaining_a_refusal_leaves_nothing_in_the_store() {
+    let folder = std::env::temp_dir().join(format!("x509check-explaining-{}", std::process::id()));
+    fs::create_dir(&folder).unwrap();
+    let scene = Plan::with(|plan| {
+        plan.sent.push(std::mem::replace(&mut plan.ca, Draft::new("ca", "lost", 3, CA)));
+        plan.trusts_root = false;
+        plan.flag(VerifyFlags::NO_ALT_CHAINS);
+        let root = plan.root.build();
+        let file = folder.join(format!("{:08x}.0", root.canonical_subject().directory_hash()));
+        fs::write(file, pem::encode(pem::CERTIFICATE, root.der())).unwrap();
+    });
+    scene.store.add_directory(folder.clone(), Format::Pem);
+    let explanation = explain::of_refusal(scene.request(), &scene.refusals()[0], &Sources::default());
+    assert_eq!((explanation.turned_down[0].len(), scene.store.all_certificates().len()), (1, 0));
+    fs::remove_dir_all(folder).unwrap();
+}
+
 #[test]
 fn only_plausible_issuers_are_listed_as_turned_down() {
     let explanation = examine(&Plan::with(|plan| {

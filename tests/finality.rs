@@ -33,6 +33,18 @@ fn barred(plan: &mut Plan, issuer: &str) -> Draft {
     Draft::new("ca", issuer, 3, &[CA, &constraints(1, [dns("a.test")])].concat())
 }
 
+fn policy() -> Vec<u8> {
+    extension(oid::CERTIFICATE_POLICIES, &sequence(&[&algorithm_id(&[0x2a, 3])]))
+}
+
+/// The store's copy of the CA leads to no anchor, and has requireExplicitPolicy.
+fn demand_policy(plan: &mut Plan, leaf_extensions: &[u8]) {
+    let demand = critical(oid::POLICY_CONSTRAINTS, b"\x30\x03\x80\x01\x00");
+    plan.stored = vec![Draft::new("ca", "lost", 3, &[CA, &policy(), &demand].concat())];
+    plan.leaf.add(leaf_extensions.to_vec());
+    plan.flag(Flags::POLICY_CHECK).params.policies = Some(vec![oid::ANY_POLICY.to_vec()]);
+}
+
 #[test]
 #[rustfmt::skip]
 fn the_stores_word_on_a_ca_stands() {
@@ -40,6 +52,13 @@ fn the_stores_word_on_a_ca_stands() {
         ("a constrained anchor", |p| p.stored = vec![barred(p, "ca")], Some(Error::EXCLUDED_VIOLATION)),
         ("beside a free copy", |p| p.stored = vec![barred(p, "root"), p.ca.clone()], Some(Error::EXCLUDED_VIOLATION)),
         ("even with no anchor", |p| p.stored = vec![barred(p, "lost")], Some(Error::UNABLE_TO_GET_ISSUER_CERT)),
+        ("or for a policy", |p| demand_policy(p, &[]), Some(Error::UNABLE_TO_GET_ISSUER_CERT)),
+        ("unless the leaf has it", |p| demand_policy(p, &policy()), None),
+        ("a copy with a bad key is no reason to ask the peer", |p| {
+            let on_p256 = sequence(&[&encode(der::OID, &[oid::EC_PUBLIC_KEY]), &encode(der::OID, &[oid::P256])]);
+            p.leaf.signed_with(oid::ECDSA_SHA256);
+            p.stored = vec![Draft { key: key_info(&on_p256, &[4; 65]), ..p.ca.clone() }];
+        }, Some(Error::CERT_SIGNATURE_FAILURE)),
         ("unless it has expired", |p| p.stored = vec![Draft { end: PAST, ..barred(p, "ca") }], None),
         ("or did not sign", |p| p.stored = vec![Draft { key: key_of("other"), ..barred(p, "root") }], None),
         ("a free copy with no anchor", |p| p.stored = vec![Draft::new("ca", "lost", 3, CA)], None),
@@ -82,6 +101,36 @@ fn revocation_is_final() {
         }, Some(Error::CERT_REVOKED)),
         ("a hold that has ended", |p| list_under_first_copy(p, HOLD, [START, PAST]), None),
     ]);
+}
+
+/// The root's CRL speaks for the leaf. The other path ends at another root, and has a clean CRL of the CA.
+#[test]
+fn an_indirect_crl_revokes_where_its_signer_is_not_on_the_path() {
+    let directory_name = |owner| encode(der::constructed(4), &[&name(owner)]);
+    for (number, is_valid) in [(7, false), (8, true)] {
+        let mut scene = Plan::with(|plan| {
+            let point = sequence(&[&encode(der::constructed(2), &[&directory_name("root")])]);
+            plan.leaf.add(extension(oid::CRL_DISTRIBUTION_POINTS, &sequence(&[&point])));
+            plan.ca.add(key_id(1));
+            plan.sent.push(Draft::new("ca", "other", 3, &[CA, &key_id(2)].concat()));
+            plan.stored.push(Draft::new("other", "other", 4, CA));
+            plan.flag(Flags::EXTENDED_CRL_SUPPORT).crl().extensions = authority_key_id(2);
+        });
+        let issuer = critical(oid::CERTIFICATE_ISSUER, &sequence(&[&directory_name("ca")]));
+        let entry = sequence(&[&serial(number), START, &sequence(&[&issuer])]);
+        let indirect = critical(oid::ISSUING_DISTRIBUTION_POINT, b"\x30\x03\x84\x01\xff");
+        scene.crls.push(Crl::parse_prefix(&crl_with("root", &entry, END, &indirect)).unwrap().0.into());
+        assert_eq!(scene.verify().0.status == Status::Accepted, is_valid);
+    }
+}
+
+#[test]
+fn the_stores_delta_counts_beside_a_given_base() {
+    for (number, expected) in [(7, Some(Error::CERT_REVOKED)), (8, None)] {
+        let mut scene = Plan::with(|plan| _ = add_delta(plan, 2, &[(number, COMPROMISED)]));
+        scene.store.add_crl(scene.crls.pop().unwrap());
+        assert_eq!(scene.verify().1, expected);
+    }
 }
 
 fn add_delta<'p>(plan: &'p mut Plan, number: u8, entries: &[(u32, u8)]) -> &'p mut CrlDraft {
@@ -203,4 +252,25 @@ fn an_unusable_leaf_key_is_never_accepted() {
         });
         assert!((0..2).all(|_| scene.verify().0.status != Status::Accepted));
     }
+}
+
+/// OpenSSL sees no key in these certificates, and so stops before it would look for the root.
+#[test]
+fn a_point_off_its_curve_brings_no_root_into_memory() {
+    let folder = std::env::temp_dir().join(format!("x509check-off-curve-{}", std::process::id()));
+    std::fs::create_dir(&folder).unwrap();
+    let on_p256 = sequence(&[&encode(der::OID, &[oid::EC_PUBLIC_KEY]), &encode(der::OID, &[oid::P256])]);
+    for (is_leaf, expected) in [(true, Error::EE_KEY_TOO_SMALL), (false, Error::UNABLE_TO_GET_ISSUER_CERT_LOCALLY)] {
+        let scene = Plan::with(|plan| {
+            (plan.trusts_root, plan.params.auth_level) = (false, 1);
+            plan.leaf.signed_with(if is_leaf { oid::ED25519 } else { oid::ECDSA_SHA256 });
+            (if is_leaf { &mut plan.leaf } else { &mut plan.ca }).key = key_info(&on_p256, &[4; 65]);
+            let root = plan.root.build();
+            let file = folder.join(format!("{:08x}.0", root.canonical_subject().directory_hash()));
+            std::fs::write(file, pem::encode(pem::CERTIFICATE, root.der())).unwrap();
+        });
+        scene.store.add_directory(folder.clone(), Format::Pem);
+        assert_eq!((scene.verify().1, scene.store.all_certificates().len()), (Some(expected), 0));
+    }
+    std::fs::remove_dir_all(folder).unwrap();
 }

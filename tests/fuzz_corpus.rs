@@ -5,7 +5,7 @@ mod checks;
 #[path = "../fuzz/readers.rs"]
 mod readers;
 
-use readers::describe;
+use readers::{describe, output};
 
 macro_rules! replay {
     ($module:ident: $($target:ident),*) => {$(

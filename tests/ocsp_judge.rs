@@ -7,7 +7,7 @@ use aws_lc_rs::signature::{ECDSA_P256_SHA256_ASN1_SIGNING, EcdsaKeyPair};
 use x509check::cert::algorithm::Hash;
 use x509check::cert::der::{self, SEQUENCE, constructed, encode};
 use x509check::cert::time::{Date, SECONDS_PER_DAY as DAY, now};
-use x509check::cert::{Certificate, oid, pem};
+use x509check::cert::{Certificate, Crl, oid, pem};
 use x509check::ocsp::{CertId, Error, Good, MAX_MESSAGE_BYTES, Question, Request, judge};
 use x509check::verify::store::{Bundle, Format};
 use x509check::verify::{Store, VerifyError};
@@ -39,7 +39,16 @@ impl Asker {
 
     fn question(&self) -> Question<'_> {
         let Self { leaf, issuer, trust } = self;
-        Question { certificate: leaf, issuer, untrusted: &[], trust, partial_chain: false, time: now(), nonce: None }
+        Question {
+            certificate: leaf,
+            issuer,
+            untrusted: &[],
+            trust,
+            crls: &[],
+            partial_chain: false,
+            time: now(),
+            nonce: None,
+        }
     }
 }
 
@@ -148,6 +157,39 @@ fn extensions(critical: bool) -> Vec<u8> {
     encode(constructed(1), &[&encode(SEQUENCE, &[&extension])])
 }
 
+fn algorithm() -> Vec<u8> {
+    encode(SEQUENCE, &[&encode(der::OID, &[oid::ECDSA_SHA256])])
+}
+
+fn signed_by(signer: &str, data: &[u8]) -> Vec<u8> {
+    let key = pem::read_block(&mut &file(&format!("{signer}.key"))[..]).unwrap().unwrap();
+    let key = EcdsaKeyPair::from_pkcs8(&ECDSA_P256_SHA256_ASN1_SIGNING, key.plain_data().unwrap()).unwrap();
+    let signature = key.sign(&aws_lc_rs::rand::SystemRandom::new(), data).unwrap();
+    encode(SEQUENCE, &[data, &algorithm(), &encode(der::BIT_STRING, &[&[0], signature.as_ref()])])
+}
+
+/// Of the two delegates, only the one with an RSA key lacks id-pkix-ocsp-nocheck.
+#[test]
+fn a_revoked_delegate_has_no_authority() {
+    let revoked = Some(Error::UntrustedSigner(VerifyError::CERT_REVOKED));
+    let cases = [
+        ("by-rsa-delegate", "rsa-delegate", "intermediate", revoked),
+        ("by-rsa-delegate", "rsa-delegate", "impostor", None),
+        ("by-rsa-delegate", "delegate", "intermediate", None),
+        ("by-delegate", "delegate", "intermediate", None),
+    ];
+    for (response, listed, signer, expected) in cases {
+        let (asker, start) = (Asker::new("good", "root"), moment(now() - DAY));
+        let entry = encode(SEQUENCE, &[&encode(der::INTEGER, &[certificate(listed).serial().0]), &start]);
+        let data =
+            encode(SEQUENCE, &[&algorithm(), asker.issuer.subject().der(), &start, &encode(SEQUENCE, &[&entry])]);
+        let crls = &[Arc::new(Crl::parse_prefix(&signed_by(signer, &data)).unwrap().0)];
+        assert_eq!(refusal(response, Question { crls, ..asker.question() }), expected, "{listed}, given");
+        asker.trust.add_crl(crls[0].clone());
+        assert_eq!(refusal(response, asker.question()), expected, "{listed}, in the store");
+    }
+}
+
 /// Signs responses as the intermediate, and judges them at one fixed time.
 struct Forge {
     asker: Asker,
@@ -168,11 +210,7 @@ impl Forge {
     fn judge(&self, version: &[u8], entries: &[&[u8]], extensions: &[u8]) -> Result<Good, Error> {
         let responder = encode(constructed(1), &[self.asker.issuer.subject().der()]);
         let data = encode(SEQUENCE, &[version, &responder, &moment(self.time), &encode(SEQUENCE, entries), extensions]);
-        let key = pem::read_block(&mut &file("intermediate.key")[..]).unwrap().unwrap();
-        let key = EcdsaKeyPair::from_pkcs8(&ECDSA_P256_SHA256_ASN1_SIGNING, key.plain_data().unwrap()).unwrap();
-        let signature = key.sign(&aws_lc_rs::rand::SystemRandom::new(), &data).unwrap();
-        let algorithm = encode(SEQUENCE, &[&encode(der::OID, &[oid::ECDSA_SHA256])]);
-        let basic = encode(SEQUENCE, &[&data, &algorithm, &encode(der::BIT_STRING, &[&[0], signature.as_ref()])]);
+        let basic = signed_by("intermediate", &data);
         let body = encode(SEQUENCE, &[&dotted("1.3.6.1.5.5.7.48.1.1"), &encode(der::OCTET_STRING, &[&basic])]);
         let response = encode(SEQUENCE, &[&[der::ENUMERATED, 1, 0], &encode(constructed(0), &[&body])]);
         judge(&response, &Question { time: self.time, ..self.asker.question() })

@@ -83,6 +83,10 @@ impl Application for Side<'_> {
         verdict(calls.replace(calls.get() + 1)).map(|()| Peer { chain: HONEST.chain.clone(), ..Peer::default() })
     }
 
+    fn trusts(&self, chain: &Chain) -> bool {
+        *chain == HONEST.chain
+    }
+
     fn notify(&self, event: &Event) {
         self.program.sessions.update(|count| count + usize::from(matches!(event, Event::Session(..))));
     }

@@ -79,6 +79,9 @@ for version in TLSv1_2 TLSv1_3; do
 		1|error 50: .*client certificate was refused.*UnknownCA|--cert stranger.pem --key stranger.key
 	CASES
 done
+echo "unfinished server-chain.pem server.key TLSv1_3 root.pem" >steps
+check "a server that asks for a certificate and never finishes" says 2 'handshake failed: .*closed' x509check "${connect[@]}"
+echo "tls server-chain.pem server.key TLSv1_3 root.pem" >steps
 export SECRET=sesame
 openssl pkcs12 -export -in client-chain.pem -inkey client.key -passout env:SECRET -out client.p12
 openssl pkcs8 -topk8 -in client.key -passout env:SECRET -out pbes2.key
@@ -118,5 +121,21 @@ done <<'CASES'
 0 invalid ["staple"] stranger.ocsp -tls1_2
 0 unknown ["staple"] unknown.ocsp -tls1_3
 CASES
+
+port=$(free_port)
+openssl s_server -accept "127.0.0.1:$port" -cert server.pem -key server.key -cert_chain intermediate.pem \
+	-verify 2 -client_sigalgs rsa_pss_rsae_sha256 -www -naccept 1 </dev/null >/dev/null 2>&1 &
+wait_for_port "$port"
+check "a client certificate that cannot be sent" says 1 'error 50: .*client certificate was not sent' \
+	x509check connect "127.0.0.1:$port" --ca root.pem --cert client-chain.pem --key client.key
+
+port=$(free_port)
+compile -shared -fPIC "$ROOT/ctests/programs/bind_loopback.c" -o bind_loopback.so
+LD_PRELOAD=$WORK/bind_loopback.so gnutls-serv --port "$port" \
+	--x509certfile "$FIXTURES/tls-agreement-chain.pem" --x509keyfile "$FIXTURES/tls-agreement.key" \
+	--disable-client-cert --priority NORMAL:-VERS-TLS1.3:%DEBUG_ALLOW_KEY_USAGE_VIOLATIONS >/dev/null 2>&1 &
+wait_for_port "$port"
+check "a key that may not sign" says 1 'error 50: .*digitalSignature' x509check connect "127.0.0.1:$port" --ca root.pem
+check "which OpenSSL refuses too" fails_with 'not for signing' openssl s_client -connect "127.0.0.1:$port" </dev/null
 
 summarize command-connect

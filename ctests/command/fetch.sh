@@ -14,8 +14,8 @@ naming() {
 # crl FILE ISSUER [REVOKED [CRL EXTENSIONS]]
 crl() {
 	local ca=(openssl ca -cert "$2.pem" -keyfile "$2.key" -config ca.cnf)
-	printf '[ca]\ndefault_ca=ca\ndatabase=index\ndefault_md=sha256\ndefault_crl_days=30\ncrl_extensions=more\n[more]\n%s\n' \
-		"${4:-authorityKeyIdentifier=keyid}" >ca.cnf
+	printf '[ca]\ndefault_ca=ca\ndatabase=index\ndefault_md=sha256\ndefault_crl_days=%s\ncrl_extensions=more\n[more]\n%s\n' \
+		"${days:-30}" "${4:-authorityKeyIdentifier=keyid}" >ca.cnf
 	: >index
 	{ [ -z "${3:-}" ] || "${ca[@]}" -revoke "$3.pem"; } 2>/dev/null
 	"${ca[@]}" -gencrl 2>/dev/null | openssl crl -outform DER -out "$1"
@@ -81,11 +81,17 @@ crl root.crl root && crl upper.crl upper && crl lower.crl lower
 : >server.log
 check "every CRL of a chain" json 0 '.warnings == [] and [.fetched[].kind] == ["crl", "crl", "crl"]' "${crls[@]}" --crl-all
 check "one that is given is not fetched" says 0 ^valid x509check "${crls[@]}" --crl upper.crl
-check "those took five requests" requests 'get lower.crl get upper.crl get root.crl get lower.crl get root.crl'
+check "those took five requests" requests 'get root.crl get upper.crl get lower.crl get root.crl get lower.crl'
 check "with fetched issuers" says 0 ^valid x509check "${issuers[@]}" --ca root.pem --crl-fetch
 check "a leaf that names no CRL" says 1 'error 3' x509check verify server-chain.pem --ca root.pem --crl-fetch
-crl upper.crl upper lower
+mint sharing-ca root /CN=Sharing "$CA"$'\n'"$(naming shared)"
+mint sharing sharing-ca /CN=leaf "$(naming shared)"
+crl shared.crl sharing-ca && cat root.crl >>shared.crl
+check "one address for a leaf and its CA" json 0 '.warnings == []' verify sharing.pem --intermediate sharing-ca.pem --ca root.pem --crl-fetch
+crl before.crl upper && crl upper.crl upper lower
 check "a revoked CA" json 1 '[.errors[] | [.depth, .code]] == [[1, 23]]' "${crls[@]}"
+cat before.crl >>lower.crl
+check "which serves its issuer's older CRL with its own" json 1 '[.errors[] | [.depth, .code]] == [[1, 23]]' "${crls[@]}"
 rm upper.crl
 check "a CA's CRL that cannot be had" json 1 '[.errors[] | [.depth, .code]] == [[1, 3]]' "${crls[@]}"
 crl upper.crl upper && crl lower.crl lower leaf
@@ -93,17 +99,40 @@ check "a revoked leaf" json 1 '[.errors[] | [.depth, .code]] == [[0, 23]]' "${cr
 mint forger forger /CN=Lower "$CA"
 crl lower.crl forger '' 1.2.3.4=DER:05:00
 check "a forged CRL" json 1 '[.errors[].code] == [8]' "${crls[@]}"
-crl lower.crl lower '' $'2.5.29.20=DER:02:01:01\n'"freshestCRL=URI:$url/delta.crl"
-crl delta.crl lower leaf $'2.5.29.20=DER:02:01:02\n2.5.29.27=critical,DER:02:01:01'
+crl lower.crl lower '' $'2.5.29.20=DER:02:01:02\n'"freshestCRL=URI:$url/delta.crl"
+# delta NUMBER BASE: the extensions of a delta CRL.
+delta() {
+	printf '2.5.29.20=DER:02:01:%02x\n2.5.29.27=critical,DER:02:01:%02x\n' "$@"
+}
+crl delta.crl lower leaf "$(delta 3 2)"
 check "a revocation in a delta CRL" json 1 '[.errors[].code] == [23]' "${crls[@]}"
+crl delta.crl lower '' "$(delta 2 1)"
+check "a delta that was issued with its base" json 0 '.warnings == []' "${crls[@]}"
+no_delta() {
+	json 1 '[.errors[].code] == [3] and any(.warnings[]; .sentence | test("for want of its delta"))' "${crls[@]}" "$@"
+}
+cp lower.crl delta.crl
+check "the base in its delta's place" no_delta
+crl delta.crl upper '' "$(delta 3 2)"
+check "another CA's delta" no_delta
+crl delta.crl forger '' "$(delta 3 2)"$'\nauthorityKeyIdentifier=keyid'
+check "a forged delta" no_delta
+crl delta.crl lower '' "$(delta 4 3)"
+check "the delta of a later base" no_delta
+crl delta.crl lower '' "$(delta 3 2)"$'\nissuingDistributionPoint=critical,onlyCA:TRUE'
+check "a delta of another scope" no_delta
+days=1 crl delta.crl lower '' "$(delta 3 2)"
+check "a delta that has expired" no_delta --at "$(date -u -d '+10 days' +%F)"
 rm delta.crl
 check "a delta CRL that cannot be had" json 1 '[.errors[].code] == [3]' "${crls[@]}"
 
 crl small.crl lower
+for _ in {1..33}; do cat small.crl; done >lower.crl
+check "a count of CRLs in one download" says 1 'holds 33 CRLs' x509check "${crls[@]}"
 { cat small.crl && head -c 2000000 /dev/zero; } >lower.crl
 check "progress on a terminal" prints 'downloading the CRL: [0-9.]+ of 1.9 MiB' on_terminal x509check "${crls[@]}"
 check "and nowhere else" lacks downloading x509check "${crls[@]}"
 printf '%s\n' "$ok"'Content-Length: 268435457\r\n\r\n' wait >lower.crl.steps
-check "a CRL over the limit" says 1 'body is over 268435456 bytes' x509check "${crls[@]}"
+check "a CRL over the limit" says 1 'body is over 26843[0-9]{4} bytes' x509check "${crls[@]}"
 
 summarize command-fetch

@@ -3,10 +3,7 @@
 . "$(dirname "$0")/../support/common.sh"
 . "$(dirname "$0")/support.sh"
 
-while IFS='|' read -r status pattern arguments; do
-	read -ra words <<<"$arguments"
-	check "match $arguments" says "$status" "$pattern" x509check match "${words[@]}"
-done <<'CASES'
+table x509check match <<'CASES'
 0|DNS \*.example.com matches www.example.com|names.pem www.example.com
 1|covers one label, while a.b.example.com has two|names.pem a.b.example.com
 1|does not cover its bare parent|names.pem example.com

@@ -7,10 +7,6 @@ source=$ROOT/ctests/command/probe.c
 cn_only=("$FIXTURES/cn-only.pem" www.example.com)
 cd "$WORK"
 
-# from_text OUTPUT SOURCE OPTIONS...
-from_text() {
-	compile -x c - -x none -o "$1" "${@:3}" <<<"$2"
-}
 compile "$source" -o shared "${HOST[@]}"
 compile "$source" -o standalone "${OURS[@]}"
 compile "$source" -o bundled -s -l:libcrypto.a
@@ -94,6 +90,16 @@ check "doctor escapes a binary's text" says 1 'needs lib\\x1b\[2J.so' x509check 
 check "doctor on no program" says 2 'no such program in PATH; put ./' x509check doctor shared
 check "doctor on text" says 2 'not an ELF file' x509check doctor "$source"
 check "doctor on a cut file" says 2 'damaged' x509check doctor ./truncated
+while read -r shape limit; do
+	python3 "$ROOT/ctests/command/bloated.py" "$shape" >bloated && chmod +x bloated
+	check "doctor on a file of $shape" says 2 "over the limit on $limit" timeout 20 x509check doctor ./bloated
+done <<CASES
+long-symbols the length of its names
+long-libraries the length of its names
+shared-versions the length of its names
+many-libraries needed libraries
+many-folders the search
+CASES
 check "doctor on a pipe" says 2 'not a regular file' x509check doctor ./pipe
 check "doctor on a script with CRLF" says 2 'interpreter /bin/sh\\x0d' x509check doctor ./crlf-script
 check "doctor on a loop of scripts" says 2 'without end' x509check doctor ./loop
@@ -127,6 +133,14 @@ printf '[shared]\nX509CHECK_POLICY=rfc9525\n[env]\nX509CHECK_POLICY=webpki\n' >c
 check "a section of the settings file stays in force" prints '^refused$' x509check run --config conf ./shared "${cn_only[@]}"
 check "in a child too" prints '^refused$' x509check run --config conf sh -c 'cd lib; exec "$@"' sh "$WORK/shared" "${cn_only[@]}"
 check "a flag does not loosen it" exports "CONFIG=$WORK/conf POLICY=webpki" --config conf --policy rfc9525
+printf '[printenv]\nX509CHECK_POLICY=webpki\nX509CHECK_AUDIT=1\n' >conf
+printf '#!%s X509CHECK_POLICY\n' "$(command -v printenv)" >direct-script
+printf '#!/usr/bin/env -S printenv X509CHECK_POLICY\n' >indirect-script
+for script in direct-script indirect-script; do
+	chmod +x $script
+	check "nor the section of the interpreter of $script" says 1 '^webpki$' x509check run --config conf --harden ./$script
+	check "whose audit is pointed out" says 1 'warning: X509CHECK_AUDIT' x509check run --config conf --harden ./$script
+done
 check "a program that gives no name is pointed out" prints 'warning: redis-cli gives OpenSSL no name' x509check run redis-cli --version
 check "but not under --harden" test -z "$(x509check run --harden redis-cli --version 2>&1 | grep 'no name')"
 check "an existing preload is kept" prints "^$(realpath "$LIBRARY"):$WORK/lib/libprobe.so\$" \

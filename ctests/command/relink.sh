@@ -9,10 +9,6 @@ cd "$WORK"
 export XDG_CACHE_HOME=$WORK/cache
 mkdir lib copies
 
-# from_text OUTPUT SOURCE OPTIONS...
-from_text() {
-	compile -x c - -x none -o "$1" "${@:3}" <<<"$2"
-}
 # library NAME SOURCE OPTIONS...
 library() {
 	from_text "lib/lib$1.so" "$2" -shared -fPIC "-Wl,-soname,lib$1.so" "${@:3}"
@@ -107,7 +103,19 @@ touch -r lib/libprobe.so stamp
 library probe "$(sed s/accepted/upgraded/ "$source")" -Dmain=probe "${HOST[@]}"
 touch -r stamp lib/libprobe.so
 check "an upgrade is followed, even with the same size and time" prints '^upgraded$' "${standalone[@]}" ./indirect "${cn_only[@]}"
-check "and leaves no old copy" test "$(wc -l <<<"$before")" = "$(find cache -type f | wc -l)"
+library probe "$(cat "$source")" -Dmain=probe "${HOST[@]}"
+find cache -type d -exec touch -d yesterday {} +
+check "and so is another" prints '^accepted$' "${standalone[@]}" ./indirect "${cn_only[@]}"
+check "which leaves no old copy" test "$(wc -l <<<"$before")" = "$(find cache -type f | wc -l)"
+find cache -name indirect -exec chmod -x {} +
+check "a copy that has lost its mode is replaced" is_standalone "${standalone[@]}" ./indirect
+# Machines that share a home folder have different programs at one path, and so do these.
+for host in one other; do
+	mkdir $host
+	from_text $host/program "$(sed s/accepted/$host/ "$source")" "${HOST[@]}"
+	env --chdir=$host "${standalone[@]}" /proc/self/cwd/program "${cn_only[@]}" >/dev/null
+done
+check "two programs at one path cannot start each other's copy" test "$(find cache -name program | wc -l)" = 2
 find cache -name libprobe.so -exec truncate -s 100 {} +
 check "a damaged copy is replaced" is_standalone "${standalone[@]}" ./indirect
 all_at_once() {
@@ -135,11 +143,24 @@ check "leaves OpenSSL too" test -n "$(find cache -name libfreeing.so)"
 beside deriving EVP_PKEY_derive
 check "or is refused if it cannot" says 2 'libderiving.so could exchange keys with libkeys.so.*EVP_PKEY_derive' "${standalone[@]}" ./deriving
 check "unless it is vouched for" is_standalone "${standalone[@]}" --keep libderiving ./deriving
+for function in ENGINE_load_public_key OSSL_STORE_INFO_get1_PKEY EVP_PKCS82PKEY OSSL_STORE_INFO_get1_CERT; do
+	beside loading $function
+	check "or if it only calls $function" says 2 "libloading.so (could exchange keys|uses TLS)" "${standalone[@]}" ./loading
+done
 beside certifying $lacked
 check "so is one that uses certificates" says 2 "libcertifying.so uses TLS or certificates.*$lacked" "${standalone[@]}" ./certifying
 library loose 'int X509_free(void); int loose(void) { return X509_free(); }'
 from_text unversioned "$caller" "${near[@]}" -lhashing -lprobe -lloose -Wl,--allow-shlib-undefined
 check "and a call that could bind to either side" says 2 'libloose.so calls OpenSSL with no symbol versions' "${standalone[@]}" ./unversioned
+check "even in a library that is vouched for" says 2 'libloose.so calls OpenSSL with no symbol versions' \
+	"${standalone[@]}" --keep libloose ./unversioned
+library twofold 'int twofold(void) { return 0; }' -Wl,--no-as-needed "${OURS[@]}" "${HOST[@]}"
+from_text hosting "$caller" "${near[@]}" -lprobe -ltwofold
+check "a kept library does not hand the process to OpenSSL" is_standalone "${standalone[@]}" --keep libtwofold ./hosting
+mkdir a:b && cp -r neighbourly lib a:b
+check "a folder that a search path cannot name" says 2 'a colon' "${standalone[@]}" a:b/neighbourly
+install -m 644 pie inert
+check "a program that may not be started" says 2 'Permission denied' "${standalone[@]}" ./inert
 compile "$source" -o mixed "${near[@]}" -lkeys "${HOST[@]}"
 check "relink names a library that stays behind" says 0 'note: libkeys.so stays on OpenSSL' x509check relink mixed -o copies/mixed
 check "a program that lacks an import" says 2 "lacks: $lacked" "${standalone[@]}" ./lacking

@@ -30,6 +30,23 @@ cat intermediate.pem server.pem >reversed.pem
 { cat server.pem && openssl x509 -in intermediate.pem -outform DER; } >mixed.pem
 mint buried root /CN=a subjectAltName=DNS:https://www.example.com:443
 cat server.pem orphan.pem intermediate.pem >detour.pem
+# Files in which OpenSSL takes a stranger's certificate for the leaf.
+mint namesake namesake '/O=Example/CN=Example Intermediate' "$site"
+cat namesake.pem server.pem intermediate.pem >decoy.pem
+# One comment line, in whose pieces of 254 bytes OpenSSL finds a block.
+{ printf '#%253s' '' && while read -r line; do printf '%s\0%0*d' "$line" $((253 - ${#line})) 0; done <namesake.pem; } >comment.pem
+{ echo && cat server.pem intermediate.pem; } >>comment.pem
+# The first is above the anchor, and is a CA of the chain only if it is trusted or signed the anchor.
+cat root.pem intermediate.pem server.pem >from-root.pem
+mint elder elder /CN=Elder "$CA"
+cp root.key crossed.key && mint crossed elder '/O=Example/CN=Example Root' "$CA"
+cat elder.pem crossed.pem intermediate.pem server.pem >from-elder.pem
+mint root-namesake root-namesake '/O=Example/CN=Example Root' "$CA"$'\nsubjectKeyIdentifier=none\nauthorityKeyIdentifier=none'
+cat root-namesake.pem intermediate.pem server.pem >from-namesake.pem
+mint carrier carrier /CN=a "nsComment=$(tr -d '\n' <server.pem)"
+{ openssl x509 -in carrier.pem -text && cat intermediate.pem; } >dump.pem
+mint quoting quoting /CN=a "nsComment=$(tr -d '\n' <root.pem)"
+openssl x509 -in quoting.pem -text >quoting-dump.pem
 
 table x509check verify <<'CASES'
 0|^warning: X509_STRICT.*certificate 1, with error 89|under-lax.pem --ca lax.pem
@@ -54,11 +71,26 @@ table x509check verify <<'CASES'
 0|no purpose was checked, and it is only for clientAuth|client-chain.pem --ca root.pem
 1|error 26|client-chain.pem --ca root.pem --purpose server
 0|^warning: OpenSSL takes the first .*move number 2|reversed.pem --ca root.pem
+1|error 50: .*OpenSSL takes O=Example, CN=Example Intermediate for the leaf|decoy.pem --ca root.pem --name www.example.com
+0|^valid|decoy.pem --ca root.pem --index 2
+1|error 50: .*for the leaf|comment.pem --ca root.pem
+0|^valid|from-root.pem --ca intermediate.pem --partial-chain
+1|error 50: .*for the leaf|from-namesake.pem --ca intermediate.pem --partial-chain
+0|^valid|from-elder.pem --ca root.pem --ca elder.pem
+1|error 50: .*for the leaf|from-elder.pem --ca root.pem
+1|error 50: .*OpenSSL takes CN=a for the leaf|dump.pem --ca root.pem --name www.example.com
+2|has PEM in a field|server-chain.pem --ca quoting-dump.pem
+1|error 20|server-chain.pem --ca quoting.pem
 1|^warning: mixed.pem has DER among its PEM|mixed.pem --ca root.pem
 1|holds this name among other text|buried.pem --ca root.pem --name www.example.com
 2|to check a server, use connect|localhost:443
 2|to check a server, use connect|https://localhost/
 CASES
+for file in decoy.pem dump.pem comment.pem; do
+	check "OpenSSL refuses $file too" fails_with 'error 18' openssl verify -trusted root.pem -untrusted $file $file
+done
+check "and trusts no CA that is only quoted" fails_with 'error 20' \
+	openssl verify -trusted quoting-dump.pem -untrusted intermediate.pem server.pem
 check "a sound chain has no warning" json 0 '.warnings == []' verify server-chain.pem --ca root.pem
 check "a chosen level has none" json 0 '.warnings == []' verify small.pem --ca root.pem --security-level 1
 check "a CA that was given is not asked for" lacks 'from --intermediate' x509check verify twice.pem --ca root.pem

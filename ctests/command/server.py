@@ -3,6 +3,8 @@
 FILE is read for each connection. Each line is a step, with Python's escapes in TEXT:
 
     say TEXT | hear TEXT | flood TEXT | drip TEXT | wait | http | tls CHAIN KEY [VERSION [CLIENT_CA]]
+
+`unfinished` is `tls` without the last record of the server's first flight.
 """
 
 import codecs
@@ -21,7 +23,7 @@ def log(line):
         print(line, file=file)
 
 
-def tls(peer, chain, key, version="TLSv1_3", client_ca=None):
+def tls_context(chain, key, version="TLSv1_3", client_ca=None):
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     context.set_ciphers("DEFAULT:@SECLEVEL=0")
     context.minimum_version = context.maximum_version = ssl.TLSVersion[version]
@@ -31,9 +33,29 @@ def tls(peer, chain, key, version="TLSv1_3", client_ca=None):
     if client_ca:
         context.load_verify_locations(client_ca)
         context.verify_mode = ssl.CERT_REQUIRED
+    return context
+
+
+def tls(peer, context):
     with context.wrap_socket(peer.dup(), server_side=True, do_handshake_on_connect=False) as secure:
         secure.do_handshake()
         secure.recv(1)
+
+
+def unfinished(peer, context):
+    incoming, outgoing = ssl.MemoryBIO(), ssl.MemoryBIO()
+    secure = context.wrap_bio(incoming, outgoing, server_side=True)
+    held = b""
+    # A request to retry the hello is a flight of its own, and too short to hold a chain.
+    while outgoing.pending < 500 and (piece := peer.recv(4096)):
+        incoming.write(piece)
+        with contextlib.suppress(ssl.SSLWantReadError):
+            secure.do_handshake()
+        if outgoing.pending < 500:
+            peer.sendall(outgoing.read())
+    while header := outgoing.read(5):
+        peer.sendall(held)
+        held = header + outgoing.read(int.from_bytes(header[3:], "big"))
 
 
 def http(peer):
@@ -61,7 +83,9 @@ def follow(peer, script):
         elif step == "hear" and peer.recv(len(text), socket.MSG_WAITALL) != text:
             return
         elif step == "tls":
-            tls(peer, *rest.split())
+            tls(peer, tls_context(*rest.split()))
+        elif step == "unfinished":
+            unfinished(peer, tls_context(*rest.split()))
         elif step == "http":
             http(peer)
         while step == "flood":

@@ -51,6 +51,7 @@ printf '%s\nmore\n' "$SECRET" >password
 printf '\xef\xbb\xbf%s\r\n' "$SECRET" >windows
 printf '%s\r\n' "$SECRET" | iconv -f UTF-8 -t UTF-16 >powershell
 echo "$SECRET " >spaced
+printf 's\xe9same\n' >code-page
 base64 chain.p12 >chain.b64
 { echo '-----BEGIN PKCS12-----' && cat chain.b64 && echo '-----END PKCS12-----'; } >armoured.p12
 head -c 500 chain.p12 >cut.p12
@@ -69,6 +70,7 @@ table x509check <<'CASES'
 2|needs a password: use --password-file|show chain.p12
 2|the password is wrong|show chain.p12 --password-env PATH
 2|has space around it|show chain.p12 --password-file spaced
+2|the password given is not UTF-8|show chain.p12 --password-file code-page
 2|the password given is empty|show chain.p12 --password-file /dev/null
 2|is not set|show chain.p12 --password-env ABSENT
 2|absent: No such file|show chain.p12 --password-file absent

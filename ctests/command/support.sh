@@ -43,6 +43,11 @@ on_terminal() {
 	TERM=xterm python3 "$ROOT/ctests/command/terminal.py" "$@"
 }
 
+# from_text OUTPUT SOURCE OPTIONS...
+from_text() {
+	compile -x c - -x none -o "$1" "${@:3}" <<<"$2"
+}
+
 # in_work: moves to the scratch folder, with a copy of the command's fixtures.
 in_work() {
 	cp "$FIXTURES"/command/* "$FIXTURES"/{server-chain,server-rsa-chain,client,client-chain}.pem "$FIXTURES/client.key" "$WORK"

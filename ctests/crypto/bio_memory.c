@@ -165,6 +165,42 @@ static void halves_are_joined_and_parted(void)
     BIO_free(third);
 }
 
+static void the_bytes_can_be_taken_from_the_buffer(void)
+{
+    for (int closes = BIO_NOCLOSE; closes <= BIO_CLOSE; closes++) {
+        BIO *bio = BIO_new(BIO_s_mem());
+        BUF_MEM *buffer = NULL;
+
+        REQUIRE(BIO_get_mem_ptr(bio, &buffer) == 1 && BIO_set_close(bio, closes) == 1);
+        CHECK(buffer->data == NULL);
+        REQUIRE(BIO_write(bio, "taken", 6) == 6 && BIO_get_mem_ptr(bio, &buffer) == 1);
+        char *text = buffer->data;
+        buffer->data = NULL;
+        BIO_free(bio);
+        if (!closes)
+            BUF_MEM_free(buffer);
+        CHECK_STR(text, "taken");
+        OPENSSL_free(text);
+    }
+}
+
+static void flags_make_a_reset_rewind(void)
+{
+    BIO *bio = BIO_new(BIO_s_mem()), *fixed = BIO_new_mem_buf("a", 1);
+
+    BIO_set_flags(bio, BIO_FLAGS_NONCLEAR_RST);
+    CHECK(BIO_puts(bio, "abcd") == 4 && take(bio, 1) != NULL && BIO_puts(bio, "e") == 1 && take(bio, 2) != NULL);
+    CHECK_EQ(BIO_reset(bio), 1);
+    CHECK_STR(take(bio, 9), "bcde");
+    BIO_set_flags(bio, BIO_FLAGS_MEM_RDONLY);
+    CHECK_EQ(BIO_puts(bio, "f"), -1);
+    CHECK_REASON(BIO_R_WRITE_TO_READ_ONLY_BIO);
+    BIO_clear_flags(bio, BIO_FLAGS_MEM_RDONLY);
+    CHECK(BIO_test_flags(fixed, BIO_FLAGS_MEM_RDONLY));
+    BIO_free(bio);
+    BIO_free(fixed);
+}
+
 int main(void)
 {
     memory_is_a_queue();
@@ -175,5 +211,7 @@ int main(void)
     a_pair_is_bounded_in_each_direction();
     a_shut_half_still_delivers_and_reads();
     halves_are_joined_and_parted();
+    the_bytes_can_be_taken_from_the_buffer();
+    flags_make_a_reset_rewind();
     return finish();
 }

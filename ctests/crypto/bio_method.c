@@ -3,6 +3,8 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include <openssl/ssl.h>
+
 #include "support/check.h"
 
 static int created, destroyed, may_create = 1, data_freed;
@@ -186,11 +188,44 @@ static void questions_queue_nothing(void)
     }
 }
 
+static int announced, unannounced;
+
+static void mark_new(void *owner, void *data, CRYPTO_EX_DATA *slots, int index, long number, void *argument)
+{
+    (void)owner, (void)data, (void)number, (void)argument;
+    announced += CRYPTO_set_ex_data(slots, index, &announced);
+}
+
+static void expect_mark(void *owner, void *data, CRYPTO_EX_DATA *slots, int index, long number, void *argument)
+{
+    (void)owner, (void)slots, (void)index, (void)number, (void)argument;
+    unannounced += data != &announced;
+}
+
+/* A callback that frees must find what its partner made, also in the BIOs that the library makes for itself. */
+static void every_bio_is_announced(void)
+{
+    SSL_CTX *context = SSL_CTX_new(TLS_method());
+    SSL *ssl = SSL_new(context);
+    int index = BIO_get_ex_new_index(0, NULL, mark_new, NULL, expect_mark);
+    FILE *file = fopen(fixture("root.pem"), "r");
+
+    REQUIRE(file != NULL && SSL_set_fd(ssl, fileno(file)));
+    CHECK(BIO_get_ex_data(SSL_get_rbio(ssl), index) == &announced);
+    SSL_free(ssl);
+    X509_free(PEM_read_X509(file, NULL, NULL, NULL));
+    CHECK(SSL_CTX_use_certificate_chain_file(context, fixture("server.pem")));
+    CHECK(announced >= 3 && unannounced == 0 && CRYPTO_free_ex_index(CRYPTO_EX_INDEX_BIO, index));
+    SSL_CTX_free(context);
+    fclose(file);
+}
+
 int main(void)
 {
     own_method();
     borrowed_from_the_socket();
     callbacks();
     questions_queue_nothing();
+    every_bio_is_announced();
     return finish();
 }

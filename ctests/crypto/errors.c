@@ -103,10 +103,28 @@ static void changing_threads(void)
     BIO_meth_free(method);
 }
 
+/* OpenSSL empties the text, and does not free it. */
+static void peeked_text_outlives_its_entry(void)
+{
+    for (int by_mark = 0; by_mark <= 1; by_mark++) {
+        const char *text = NULL;
+
+        ERR_raise_data(ERR_LIB_USER, 1, "%s", "still readable");
+        CHECK(ERR_peek_last_error_data(&text, NULL) != 0);
+        if (by_mark)
+            ERR_pop_to_mark();
+        else
+            ERR_clear_error();
+        CHECK_STR(text, standalone() ? "still readable" : "");
+        CHECK_EQ(ERR_peek_error(), 0);
+    }
+}
+
 int main(void)
 {
     raising();
     own_texts();
     changing_threads();
+    peeked_text_outlives_its_entry();
     return finish();
 }

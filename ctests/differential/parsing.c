@@ -1,5 +1,7 @@
 /* Damaged certificates, CRLs and PEM text: we read exactly what OpenSSL reads, and read it alike. */
 #include <stdarg.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 #include "sides.h"
 
@@ -60,7 +62,26 @@ static void note_certificate(Side side, X509 *certificate)
             note(" %d", ON(side, X509_check_purpose)(certificate, purpose, as_ca));
 }
 
-typedef enum { CERTIFICATE, CRL, PEM } Kind;
+typedef enum { CERTIFICATE, CRL, PEM, PEM_FILE } Kind;
+
+/* Notes how many certificates a store takes from a file, and gives the first that a BIO reads there. */
+static X509 *read_as_file(Side side, const unsigned char *bytes, size_t length)
+{
+    int file = memfd_create("pem", 0);
+    X509_STORE *store = ON(side, X509_STORE_new)();
+    X509_LOOKUP *lookup = ON(side, X509_STORE_add_lookup)(store, ON(side, X509_LOOKUP_file)());
+    char path[32];
+
+    REQUIRE(write(file, bytes, length) == (ssize_t)length);
+    snprintf(path, sizeof(path), "/proc/self/fd/%d", file);
+    note("%d loaded", ON(side, X509_load_cert_file)(lookup, path, X509_FILETYPE_PEM));
+    BIO *text = ON(side, BIO_new_file)(path, "r");
+    X509 *certificate = ON(side, PEM_read_bio_X509)(text, NULL, NULL, NULL);
+    ON(side, BIO_free)(text);
+    ON(side, X509_STORE_free)(store);
+    close(file);
+    return certificate;
+}
 
 static int summarize(Side side, Kind kind, const unsigned char *bytes, size_t length)
 {
@@ -80,6 +101,8 @@ static int summarize(Side side, Kind kind, const unsigned char *bytes, size_t le
         if ((certificate = ON(side, PEM_read_bio_X509)(text, NULL, NULL, NULL)) != NULL)
             note("%d bytes left", (int)ON(side, BIO_ctrl_pending)(text));
         ON(side, BIO_free)(text);
+    } else if (kind == PEM_FILE) {
+        certificate = read_as_file(side, bytes, length);
     }
     note(" took %d", (int)(cursor - bytes));
     CHECK(side == OPENSSL || certificate != NULL || crl != NULL || ON(side, ERR_peek_error)() != 0);
@@ -103,6 +126,30 @@ static void damage_text(unsigned char *bytes, size_t *length)
     memmove(at + strlen(insert), at, *length - (size_t)(at - bytes));
     memcpy(at, insert, strlen(insert));
     *length += strlen(insert);
+}
+
+/* What tells a C string from a line, and a line from the pieces of 254 bytes in which it is read. */
+static void damage_lines(unsigned char *bytes, size_t *length)
+{
+    unsigned char insert[520], *end = bytes + *length, *line = ONE_IN(2) ? bytes : ONE_IN(2) ? end - 2 : bytes + below(*length);
+    size_t size = ONE_IN(2) ? 1 + below(3) : 254 * (1 + ONE_IN(4)) - below(3);
+
+    while (line > bytes && line[-1] != '\n')
+        line--;
+    unsigned char *stop = memchr(line, '\n', (size_t)(end - line)), *at = stop == NULL || ONE_IN(2) ? line : stop;
+    if (ONE_IN(6)) {
+        /* Two lines become one. */
+        if (stop != NULL)
+            memmove(stop, stop + 1, --*length - (size_t)(stop - bytes));
+        return;
+    }
+    size -= size > (size_t)(at - line) + 3 ? (size_t)(at - line) : 0;
+    memset(insert, " x"[below(2)], size);
+    insert[0] = "\0\0 -\n"[below(5)];
+    insert[size - 1] = ONE_IN(2) ? insert[size - 1] : "\n:x"[below(3)];
+    memmove(at + size, at, (size_t)(end - at));
+    memcpy(at, insert, size);
+    *length += size;
 }
 
 /* Returns whether OpenSSL read it. */
@@ -137,7 +184,7 @@ int main(void)
 {
     static const struct { const char *file; Kind kind; } SEEDS[] = {
         { "everything.der", CERTIFICATE }, { "everything.der", CERTIFICATE }, { "legacy.der", CERTIFICATE },
-        { "fixed-crl.der", CRL }, { "legacy.pem", PEM },
+        { "fixed-crl.der", CRL }, { "legacy.pem", PEM }, { "legacy.pem", PEM_FILE },
     };
     long accepted = 0, refused = 0;
 
@@ -149,7 +196,7 @@ int main(void)
         size_t length = read_fixture(SEEDS[seed].file, bytes, 4096);
 
         for (unsigned count = 1 + ONE_IN(4); count > 0; count--)
-            (SEEDS[seed].kind == PEM ? damage_text : mutate)(bytes, &length);
+            (SEEDS[seed].kind < PEM ? mutate : ONE_IN(2) ? damage_text : damage_lines)(bytes, &length);
         (compare(SEEDS[seed].file, SEEDS[seed].kind, bytes, length) ? &accepted : &refused)[0]++;
     }
     printf("%ld inputs read, %ld refused\n", accepted, refused);

@@ -25,6 +25,8 @@ static X509 *sent[SIDES][LEAVES + 1];
 static char history[STEPS * 120];
 /* Backtracking may pass over an expired CA that OpenSSL stops at, so a history has one or the other. */
 static int backtracks;
+/* A file of certificates has been damaged, which may hide one that refuses. */
+static int may_hide;
 static long verdicts, accepted, stricter;
 
 #define EACH_SIDE for (Side side = OPENSSL; side <= LAST_SIDE; side++)
@@ -115,6 +117,7 @@ static void write_file(const char *path, Issuer owner, int is_crl)
 
         label = ONE_IN(40) ? "PRIVATE KEY" : label;
         NOTE(" %s%d/%c%s", item->name, item->owner, *label, is_cut ? "(bad)" : "");
+        may_hide |= !is_crl && (is_cut || item->is_crl || *label == 'P');
         PEM_write(file, label, "", item->der, is_cut ? 40 : item->length);
     } while (ONE_IN(4));
     long length = ftell(file);
@@ -123,6 +126,7 @@ static void write_file(const char *path, Issuer owner, int is_crl)
         CHECK(rename("new", path) == 0 || unlink("new") == 0);
     if (ONE_IN(10)) {
         length = ONE_IN(3) ? 0 : below((size_t)length);
+        may_hide |= !is_crl;
         NOTE(" cut at %ld", length);
         CHECK(truncate(path, length) == 0 || errno == EISDIR);
     }
@@ -157,6 +161,7 @@ static void change_directory(void)
         int is_link = ONE_IN(2);
 
         remove(path);
+        may_hide |= !is_crl && !is_link;
         NOTE(" %s %s", is_link ? "dangling link" : "folder", path);
         CHECK((is_link ? symlink("../nowhere/file", path) : mkdir(path, 0700)) == 0);
     } else {
@@ -257,10 +262,11 @@ static void verify(void)
     NOTE(" verify leaf%d, intermediate %d, flags %#lx, host %s, forgiving %d:", leaf->owner, sends_intermediate, flags, host ? host : "none", is_forgiving);
     EACH_SIDE {
         int error = errors[side] = verify_on(side, leaf, sends_intermediate, flags, host, is_forgiving);
-        /* Only what the directories say of CRLs, and OpenSSL does not see, may make a difference. */
+        /* Only what the directories say, and OpenSSL does not see, may make a difference. */
         int is_stricter = side == STANDALONE && flags & X509_V_FLAG_CRL_CHECK && error != errors[OPENSSL]
                           && (error == X509_V_ERR_CERT_REVOKED || error == X509_V_ERR_UNABLE_TO_GET_CRL);
 
+        is_stricter |= side == STANDALONE && may_hide && error == X509_V_ERR_CERT_REJECTED && errors[OPENSSL] == X509_V_OK;
         /* A later host finds the first part of a damaged file when it searches again, and we ask only once. */
         is_stricter |= LAST_SIDE == HOSTED && uses_our_verifier(side) && error != X509_V_OK && error != errors[OPENSSL];
         NOTE(" %s %d", SIDE_NAMES[side], error);
@@ -277,6 +283,7 @@ static void run_history(void)
     int failures = check_failures;
 
     *history = '\0';
+    may_hide = 0;
     backtracks = ONE_IN(2);
     EACH_SIDE
         stores[side] = ON(side, X509_STORE_new)();

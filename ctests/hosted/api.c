@@ -106,6 +106,7 @@ static void any_entry_of_a_list_may_match(void)
     CHECK(X509_VERIFY_PARAM_set1_ip(param, NULL, 0) && X509_VERIFY_PARAM_set1_rfc822(param, "other@example.com", 0));
     CHECK(X509_VERIFY_PARAM_add1_smtputf8(param, "用户@example.com", 0) && !X509_VERIFY_PARAM_add1_smtputf8(param, "user@example.com", 0));
     CHECK(!X509_VERIFY_PARAM_add1_rfc822(param, "用户@example.com", 0) && !X509_VERIFY_PARAM_add1_rfc822(param, "nobody", 0));
+    CHECK(!X509_VERIFY_PARAM_set1_smtputf8(param, "nobody", 0) && X509_VERIFY_PARAM_set1_smtputf8(param, "用户@example.com", 0));
     CHECK_EQ(chain_error("root", "client intermediate", param), X509_V_ERR_EMAIL_MISMATCH);
     CHECK(X509_VERIFY_PARAM_add1_rfc822(param, "user@example.com", 0));
     CHECK_EQ(chain_error("root", "client intermediate", param), X509_V_OK);

@@ -40,6 +40,23 @@ static int verify_by_ocsp(X509_STORE *store, X509 *signer)
     return result;
 }
 
+/* A lookup that is asked directly answers from all that its store holds. */
+static long ask_directory(X509_STORE *store, X509 *leaf)
+{
+    X509_LOOKUP *lookup = X509_STORE_add_lookup(store, X509_LOOKUP_hash_dir());
+    X509_OBJECT *answer = X509_OBJECT_new();
+    const X509_NAME *name = X509_get_issuer_name(leaf);
+
+    REQUIRE(X509_LOOKUP_add_dir(lookup, "directory", X509_FILETYPE_PEM));
+    int found = ONE_IN(2) ? X509_LOOKUP_by_subject(lookup, X509_LU_X509, name, answer)
+                          : X509_LOOKUP_by_subject_ex(lookup, X509_LU_X509, name, answer, NULL, NULL);
+    long serial = found ? serial_of(X509_OBJECT_get0_X509(answer)) : 0;
+
+    /* The answer is borrowed. */
+    OPENSSL_free(answer);
+    return serial;
+}
+
 static int by_number(const void *one, const void *other)
 {
     return (int)(*(const long *)one - *(const long *)other);
@@ -127,6 +144,8 @@ static void trace(void)
                                                  : X509_LOOKUP_add_dir(X509_STORE_add_lookup(store, X509_LOOKUP_hash_dir()), "directory", X509_FILETYPE_PEM));
             else if (action == 10)
                 printf("ocsp %d", verify_by_ocsp(store, leaves[subject][0])), in_order = 0;
+            else if (action == 11)
+                printf("ask %ld", ask_directory(store, leaves[subject][0]));
             else
                 printf("verify %ld", verify(store, leaves[subject][below(2)]));
             for (unsigned long error; (error = ERR_get_error()) != 0;)

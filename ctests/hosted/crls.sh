@@ -3,9 +3,11 @@
 . "$(dirname "$0")/../support/common.sh"
 
 compile "$ROOT/ctests/hosted/steps.c" "${HOST[@]}" -o "$WORK/hosted"
+compile "$ROOT/ctests/hosted/crl_sessions.c" "${HOST[@]}" -o "$WORK/hosted-sessions"
 modes=(host rust)
 if [ -z "${OPENSSL_PREFIX:-}" ]; then
 	compile -DSTANDALONE "$ROOT/ctests/hosted/steps.c" "${OURS[@]}" -o "$WORK/standalone"
+	compile "$ROOT/ctests/hosted/crl_sessions.c" "${OURS[@]}" -o "$WORK/standalone-sessions"
 	modes+=(standalone)
 fi
 cd "$FIXTURES"
@@ -21,19 +23,27 @@ crl() {
 } 2>/dev/null
 crl early intermediate.pem intermediate.key server.pem -crl_lastupdate "$(date -u -d +1hour +%Y%m%d%H%M%SZ)"
 crl md5 rsa-sha384-ca.pem rsa-sha384-ca.key rsa-sha384-leaf.pem -md md5
+crl against-client intermediate.pem intermediate.key client.pem
+openssl req -x509 -key intermediate.key -subj "/O=Example/CN=Example Intermediate" -config /dev/null \
+	-addext basicConstraints=CA:TRUE -CA stranger.pem -CAkey stranger.key -out "$WORK/lost.pem" 2>/dev/null
+crl against-lost stranger.pem stranger.key "$WORK/lost.pem"
+openssl req -x509 -newkey rsa:1024 -pkeyopt rsa_keygen_pubexp:1099511627791 -noenc -subj /CN=wide -config /dev/null \
+	-keyout "$WORK/wide.key" -out "$WORK/wide.pem" 2>/dev/null
+crl against-wide "$WORK/wide.pem" "$WORK/wide.key" "$WORK/wide.pem"
 crl against-ca root.pem root.key intermediate.pem
 openssl req -x509 -key stranger.key -subj "/O=Example/CN=Example Intermediate" -config /dev/null -out "$WORK/impostor.pem"
 crl forged "$WORK/impostor.pem" stranger.key server.pem
 
-# run STEPS...: on an empty folder.
-run() {
+# start ENDING ARGUMENTS...: runs this mode's program with that ending, on an empty folder.
+start() {
 	rm -rf "$folder" && mkdir "$folder"
 	if [ "$mode" = standalone ]; then
-		X509CHECK_CRLS=$folder "$WORK/standalone" file=root.pem "$@"
+		TEST_MODE=standalone X509CHECK_CRLS=$folder "$WORK/standalone$1" "${@:2}"
 	else
-		X509CHECK_CRLS=$folder X509CHECK_VERIFIER=$mode LD_PRELOAD=$LIBRARY "$WORK/hosted" file=root.pem "$@"
+		TEST_MODE=preloaded X509CHECK_CRLS=$folder X509CHECK_VERIFIER=$mode LD_PRELOAD=$LIBRARY "$WORK/hosted$1" "${@:2}"
 	fi
 }
+run() { start "" file=root.pem "$@"; }
 put() { echo "sh=cat $1 >$folder/${2:-a.crl}"; }
 
 for mode in "${modes[@]}"; do
@@ -50,9 +60,13 @@ for mode in "${modes[@]}"; do
 	check "$mode: a revoked CA" prints '^0/23@1 $' run "$(put "$WORK/against-ca.pem")" "$server"
 	check "$mode: also as the anchor of a partial chain" prints '^0/23@1 $' \
 		run file=intermediate.pem flags=0x80000 "$(put "$WORK/against-ca.pem")" "$server"
+	check "$mode: or as a copy in the store that leads nowhere" prints '^0/2@1 $' run "file=$WORK/lost.pem" "$(put "$WORK/against-lost.pem")" "$server"
+	check "$mode: sessions end with a revocation" start -sessions "$PWD/revoked-crl.pem" "$WORK/against-client.pem"
+	X509CHECK_AUDIT=1 check "$mode: but not under audit" start -sessions "$PWD/revoked-crl.pem" "$WORK/against-client.pem"
 	check "$mode: a CRL that is ahead of the clock" prints '^0/23@0 $' run "$(put "$WORK/early.pem")" "$server"
 	check "$mode: one saved as UTF-16" prints '^0/23@0 $' run "sh=iconv -t UTF-16 revoked-crl.pem >$folder/a" "$server"
 	check "$mode: one with a hash that we lack" prints '^0/23@0 $' run "$(put "$WORK/md5.pem")" file=rsa-sha384-ca.pem verify=rsa-sha384-leaf
+	FIXTURES=$WORK check "$mode: or an RSA exponent" prints '^0/23@0 $' run "$(put "$WORK/against-wide.pem")" "file=$WORK/wide.pem" verify=wide
 	check "$mode: a forged CRL revokes nothing" prints '^1/0@0 $' run "$(put "$WORK/forged.pem")" "$server"
 	check "$mode: the callback hears of it" prints '^\[0 23@0 www.example.com ' run callback=trace "$(put revoked-crl.pem)" "$server"
 	check "$mode: a missing folder refuses" prints '^0/3@0 $' run "sh=rmdir $folder" "$server"

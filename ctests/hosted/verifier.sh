@@ -64,6 +64,60 @@ openssl req -new -key stranger.key -subj "/O=Example/CN=Example Intermediate" -c
 check "an unreadable certificate in the store refuses" prints '^0/1@' \
 	under VERIFIER=rust "file=$WORK/rejected.pem" "file=$WORK/huge.pem" "${good[@]}"
 
+# What OpenSSL refuses because of a change in memory, we refuse too or leave to it.
+while read -r what crl leaf ours; do
+	edited=("edit=$what" trusted=root "flags=$CRL_CHECK" "crl=$crl-crl.pem" "verify=$leaf intermediate")
+	check "$what: unchanged, it passes" prints '^1/0@0' under VERIFIER=rust "${edited[@]:1}"
+	check "$what: OpenSSL refuses" prints '^0/' "$WORK/steps" "${edited[@]}"
+	check "$what: so does rust" prints "^0/$ours" under VERIFIER=rust "${edited[@]}"
+done <<CASES
+leaf-end clean server [1-9]
+leaf-issuer clean server [1-9]
+leaf-extension clean server [1-9]
+root-start clean server [1-9]
+root-key clean server [1-9]
+crl-end clean server [1-9]
+proxy clean server 40@0 .*altered_objects
+crl-entry revoked client 23@0 .*altered_objects
+crl-method clean server 23@0 .*altered_objects
+CASES
+check "a proxy that the callback marks" prints '^0/1@' under VERIFIER=rust callback=proxy "${good[@]}"
+
+openssl req -x509 -key stranger.key -subj /CN=mail -config /dev/null -addext subjectAltName=email:a@b.test -out "$WORK/mail.pem"
+FIXTURES=$WORK check "a mailbox" prints '^1/0@0' under VERIFIER=rust "file=$WORK/mail.pem" mail=a@b.test verify=mail
+FIXTURES=$WORK check "is not cut at a NUL" prints '^(0/63@0|no mailbox)' under VERIFIER=rust "file=$WORK/mail.pem" "mail=a@b.test|.evil" verify=mail
+
+# hashed FILE...: makes $WORK/hashed hold just these certificates and CRLs.
+hashed() {
+	rm -rf "$WORK/hashed" && mkdir "$WORK/hashed" && cp "$@" "$WORK/hashed" && openssl rehash "$WORK/hashed"
+}
+# A stale copy of the intermediate, which leads to no anchor.
+openssl req -x509 -key intermediate.key -subj "/O=Example/CN=Example Intermediate" -config /dev/null \
+	-addext basicConstraints=CA:TRUE -CA stranger.pem -CAkey stranger.key -out "$WORK/lost.pem" 2>/dev/null
+folder=dir=$WORK/hashed emptied="sh=rm $WORK/hashed/*"
+hashed intermediate.pem
+check "a stale CA is passed over" prints '^1/0@0' under VERIFIER=rust "file=$WORK/lost.pem" "$folder" "${good[@]}"
+for copy in barred.pem "$WORK/rejected.pem"; do
+	hashed "$copy"
+	check "but hides no word of a directory" prints '^0/2@1' under VERIFIER=rust "file=$WORK/lost.pem" "$folder" "${good[@]}"
+done
+
+hashed root.pem
+check "a directory that the host refused gives no anchor" prints '^0/2@1' \
+	under VERIFIER=rust "file=$WORK/lost.pem" "refused-$folder" "${good[1]}"
+
+# The store keeps nothing from a directory that OpenSSL would not have read.
+for verifier in both rust; do
+	[[ $(openssl version) = "OpenSSL 3"* ]] || { echo "skip  $verifier: OpenSSL 4's store is asked as usual" && continue; }
+	hashed root.pem
+	check "$verifier: after backtracking" prints ' 0/18@0' under "VERIFIER=$verifier LOG=" "file=$WORK/lost.pem" "$folder" "${good[1]}" "$emptied" verify=root
+	hashed root.pem
+	check "$verifier: after a weak key" prints '^0/66@0 0/20@1' under "VERIFIER=$verifier" level=5 "$folder" "${good[1]}" "$emptied" level=0 "${good[1]}"
+	hashed clean-crl.pem
+	check "$verifier: after a wrong name" prints '^0/62@0 0/3@0' \
+		under "VERIFIER=$verifier" "$folder" flags=$CRL_CHECK host=wrong.test "${good[@]}" "$emptied" host=www.example.com "${good[1]}"
+done
+
 check "rust backtracks" prints '^1/0@0 +$' under VERIFIER=rust "${backtracked[@]}"
 check "the host does not" prints '^0/48@0 ' under "" "${backtracked[@]}"
 check "rust has the whole webpki policy" prints '^0/87@0 .*"mode":"hosted".*"refuse","rule":"webpki_alt_names"' \

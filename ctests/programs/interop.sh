@@ -84,6 +84,14 @@ start_gnutls server --priority NORMAL:-VERS-TLS1.3:%DISABLE_SAFE_RENEGOTIATION
 check "a server without RFC 5746 is refused" fails_with "unsafe legacy renegotiation disabled" ours
 
 start_ours identity=server
+compile -DUPDATES_KEYS "$ROOT/ctests/programs/tls_peer.c" "${HOST[@]}" -o "$WORK/updater"
+for suite in TLS_{AES_128_GCM_SHA256,AES_256_GCM_SHA384,CHACHA20_POLY1305_SHA256}; do
+	check "OpenSSL reads $suite after a KeyUpdate" prints "new keys: TLSv1.3 $suite" \
+		timeout 60 "$WORK/updater" client "$port" suites="$suite"
+done
+for suite in ECDHE-ECDSA-{AES128-GCM-SHA256,AES256-GCM-SHA384,CHACHA20-POLY1305}; do
+	check "OpenSSL reads $suite" prints "TLSv1.2 $suite" timeout 60 "$WORK/updater" client "$port" version=1.2 ciphers="$suite"
+done
 check "TLS 1.1 is refused" fails_with "alert protocol version" s_client -tls1_1 -cipher ALL:@SECLEVEL=0
 check "CBC is refused" fails_with "alert handshake failure" s_client -tls1_2 -cipher ECDHE-ECDSA-AES128-SHA
 check "a needless fallback is refused" fails_with "inappropriate fallback" s_client -tls1_2 -fallback_scsv

@@ -7,12 +7,7 @@ mkdir "$WORK/theirs" "$WORK/ours"
 cp "$(command -v redis-check-rdb)" "$WORK/theirs/redis-server"
 cp "$(command -v redis-cli)" "$WORK/theirs/redis-cli"
 for name in redis-server redis-cli; do
-	copy=$WORK/ours/$name
-	cp "$WORK/theirs/$name" "$copy"
-	mapfile -t clear < <(nm -D "$copy" | sed -n 's/.* \(.*\)@OPENSSL.*/--clear-symbol-version\n\1/p')
-	patchelf "${clear[@]}" "$copy"
-	patchelf --replace-needed libssl.so.3 libx509check.so.1 --replace-needed libcrypto.so.3 libx509check.so.1 "$copy"
-	patchelf --set-rpath "$OUT" "$copy"
+	"$OUT/x509check" relink "$WORK/theirs/$name" -o "$WORK/ours/$name" >/dev/null
 done
 cd "$FIXTURES"
 head -c 5000000 /dev/urandom >"$WORK/value"

@@ -2,6 +2,7 @@
  *
  * usage: tls_peer client|server PORT [OPTION=VALUE...]
  * With again=NAME the client connects once more, with that SNI name and the first session.
+ * Built on OpenSSL with UPDATES_KEYS, a TLS 1.3 client asks for new keys before its request.
  * The server runs until it is ended. */
 #include <arpa/inet.h>
 #include <signal.h>
@@ -44,6 +45,8 @@ static SSL_CTX *configure(void)
     SSL_CTX_set_client_CA_list(context, SSL_load_client_CA_file(fixture("tls-authorities.pem")));
     if (option("ciphers"))
         REQUIRE(SSL_CTX_set_cipher_list(context, option("ciphers")));
+    if (option("suites"))
+        REQUIRE(SSL_CTX_set_ciphersuites(context, option("suites")));
     if (option("groups"))
         REQUIRE(SSL_CTX_set1_groups_list(context, option("groups")));
     if (option("dh")) {
@@ -94,6 +97,23 @@ static void serve(SSL_CTX *context, struct sockaddr_in *address)
     }
 }
 
+#ifdef UPDATES_KEYS
+static void on_message(int is_written, int version, int kind, const void *bytes, size_t size, SSL *ssl, void *argument)
+{
+    (void)version, (void)size, (void)ssl, (void)argument;
+    if (!is_written && kind == SSL3_RT_HANDSHAKE && *(const unsigned char *)bytes == SSL3_MT_KEY_UPDATE)
+        fputs("new keys: ", stdout);
+}
+
+static int open_connection(SSL *ssl)
+{
+    SSL_set_msg_callback(ssl, on_message);
+    return SSL_connect(ssl) == 1 && (tls_version == TLS1_2_VERSION || SSL_key_update(ssl, SSL_KEY_UPDATE_REQUESTED));
+}
+#else
+#define open_connection SSL_connect
+#endif
+
 static int fetch(SSL_CTX *context, struct sockaddr_in *address, const char *name, SSL_SESSION **session)
 {
     int fd = socket(AF_INET, SOCK_STREAM, 0), is_answered;
@@ -102,7 +122,7 @@ static int fetch(SSL_CTX *context, struct sockaddr_in *address, const char *name
 
     REQUIRE(connect(fd, (struct sockaddr *)address, sizeof(*address)) == 0 && SSL_set_fd(ssl, fd));
     REQUIRE(SSL_set1_host(ssl, option("host")) && SSL_set_tlsext_host_name(ssl, name) && SSL_set_session(ssl, *session));
-    is_answered = SSL_connect(ssl) == 1 && SSL_write(ssl, "GET / HTTP/1.0\r\n\r\n", 18) == 18
+    is_answered = open_connection(ssl) == 1 && SSL_write(ssl, "GET / HTTP/1.0\r\n\r\n", 18) == 18
         && SSL_read(ssl, reply, sizeof(reply)) >= 12 && memcmp(reply, "HTTP/1.0 200", 12) == 0;
     fputs(summary(ssl), stdout);
     ERR_print_errors_fp(stdout);

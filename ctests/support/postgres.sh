@@ -39,7 +39,7 @@ postgres_server() {
 }
 
 stop_postgres() {
-	[ -z "${database:-}" ] || { kill "$database" && wait "$database"; } || true
+	[ -z "${database:-}" ] || { kill -INT "$database" && wait "$database"; } || true
 	database=
 }
 

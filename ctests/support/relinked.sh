@@ -10,6 +10,11 @@ relinked=(env XDG_CACHE_HOME="$WORK/cache" "$WORK/bin/x509check" run --standalon
 # shellcheck disable=SC2034 # for the scripts that source this
 [ -z "${ORACLE:-}" ] || relinked=(env)
 
+# relink FILE COPY
+relink() {
+	if [ -n "${ORACLE:-}" ]; then cp "$1" "$2"; else "$WORK/bin/x509check" relink "$1" -o "$2" >/dev/null; fi
+}
+
 # is_relinked MAPS: the process with this list of mappings has our library, and no libssl.
 is_relinked() {
 	[ -n "${ORACLE:-}" ] || { grep libx509check "$1" && ! grep 'libssl\.so' "$1"; }

@@ -39,13 +39,15 @@ static inline void each_version(const char *name, void (*test)(void))
 #define EACH_VERSION(test) each_version(#test, test)
 #define RUN(test) (check_row = #test, test())
 
-/* Some builds of OpenSSL offer no DHE suites. Standalone, they are always expected. */
+/* An OpenSSL's build or its configuration may switch DHE off. Standalone, it is always expected. */
 static inline int has_dhe(void)
 {
     SSL_CTX *context = SSL_CTX_new(TLS_method());
-    int found = standalone() || SSL_CTX_set_cipher_list(context, "DHE+aRSA+AESGCM");
+    STACK_OF(SSL_CIPHER) *suites = SSL_CTX_get_ciphers(context);
+    int found = standalone();
 
-    ERR_clear_error();
+    for (int i = 0; i < sk_SSL_CIPHER_num(suites); i++)
+        found |= strcmp(SSL_CIPHER_get_name(sk_SSL_CIPHER_value(suites, i)), "DHE-RSA-AES128-GCM-SHA256") == 0;
     SSL_CTX_free(context);
     return found;
 }

@@ -8,7 +8,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "support/tls.h"
+#include "support/callbacks.h"
 
 static sigjmp_buf landing;
 static int free_index, freed, by_longjmp, calls_left;
@@ -28,26 +28,18 @@ static void expect_freed(Pair *pair)
     CHECK_EQ(freed, 2);
 }
 
-static void perhaps_leave(void)
+/* It leaves at each call of the callbacks in `exits`, in turn. */
+static unsigned exits, left_at;
+
+static void visit(const SSL *ssl, Place place)
 {
-    if (calls_left-- != 0)
+    (void)ssl;
+    if (!(exits & 1u << place) || calls_left-- != 0)
         return;
+    left_at |= 1u << place;
     if (by_longjmp)
         siglongjmp(landing, 1);
     pthread_exit(NULL);
-}
-
-static int on_certificate(int ok, X509_STORE_CTX *store)
-{
-    (void)store;
-    perhaps_leave();
-    return ok;
-}
-
-static void on_info(const SSL *ssl, int place, int value)
-{
-    (void)ssl, (void)place, (void)value;
-    perhaps_leave();
 }
 
 static void *shake(void *pair)
@@ -58,8 +50,9 @@ static void *shake(void *pair)
 }
 
 /* An unfinished verification never counts as a yes, however the program goes on. */
-static void leave_at_each_callback(void)
+static void leave_while_refusing(void)
 {
+    exits = 1u << AT_VERIFY | 1u << AT_INFO;
     for (int at_client = 0; at_client <= 1; at_client++) {
         int at = 0;
 
@@ -86,6 +79,55 @@ static void leave_at_each_callback(void)
             expect_freed(&pair);
         } while (calls_left < 0);
         CHECK(at > 5);
+    }
+}
+
+/* A good peer, and the first call of each callback. After a longjmp the connection needs clearing, and else only another try. */
+static void leave_at_each_kind_of_callback(int is_server, Start start)
+{
+    SSL_CTX *ours = context_with_callbacks(is_server), *theirs = context_that_asks_for_everything("tls-name-only", !is_server);
+    SSL_CTX *client = is_server ? theirs : ours, *server = is_server ? ours : theirs;
+
+    for (int place = has_rare_callbacks ? AT_SEAL : AT_VERIFY; place <= (has_rare_callbacks ? AT_DH : AT_FIND_SESSION); place++) {
+        int is_about_the_cache = place == AT_NEW_SESSION || place == AT_REMOVAL;
+        int resumes = place == (start == WITH_TICKET ? AT_OPEN : AT_FIND_SESSION);
+
+        /* A TLS 1.2 server tells of a new session only if it makes no ticket. */
+        if (start != AFRESH && !(is_server && (resumes || (start == FROM_CACHE && is_about_the_cache))))
+            continue;
+        exits = 0;
+        SSL_SESSION *session = earlier_session(client, server, start);
+        Pair pair = pair_of(client, server);
+        pthread_t thread;
+
+        SSL_set_session(pair.client.ssl, resumes ? session : NULL);
+        exits = 1u << place, calls_left = 0;
+        CHECK(pthread_create(&thread, NULL, shake, &pair) == 0 && pthread_join(thread, NULL) == 0);
+        if (standalone() && by_longjmp && calls_left < 0) {
+            CHECK(SSL_clear(pair.client.ssl) && SSL_clear(pair.server.ssl));
+            pair.client.error = pair.server.error = SSL_ERROR_WANT_READ;
+            join(&pair, 0);
+        }
+        CHECK(!standalone() || connects(&pair));
+        expect_freed(&pair);
+        forget_session(session);
+    }
+    exits = 0;
+    SSL_CTX_free(ours);
+    SSL_CTX_free(theirs);
+}
+
+static void leave_at_each_callback(void)
+{
+    leave_while_refusing();
+    for (int way = 0; way < 3; way++) {
+        int is_server = way > 0;
+
+        has_rare_callbacks = way == 2;
+        left_at = 0;
+        for (int start = AFRESH; start < STARTS; start++)
+            leave_at_each_kind_of_callback(is_server, (Start)start);
+        CHECK_EQ(left_at, all_places(is_server) & (has_rare_callbacks ? PLACES(AT_SEAL, AT_DH) : ~0u));
     }
 }
 
@@ -181,21 +223,21 @@ static void from_a_blocked_read(void)
 static int clear_and_agree(int ok, X509_STORE_CTX *store)
 {
     (void)ok;
-    return SSL_clear((SSL *)X509_STORE_CTX_get_ex_data(store, SSL_get_ex_data_X509_STORE_CTX_idx()));
+    return SSL_clear(connection_of(store));
 }
 
 static int read_and_agree(int ok, X509_STORE_CTX *store)
 {
     char byte;
 
-    CHECK_EQ(SSL_read((SSL *)X509_STORE_CTX_get_ex_data(store, SSL_get_ex_data_X509_STORE_CTX_idx()), &byte, 1), -1);
+    CHECK_EQ(SSL_read(connection_of(store), &byte, 1), -1);
     ERR_clear_error();
     return ok;
 }
 
 static int put_off_and_shut_down(X509_STORE_CTX *store, void *argument)
 {
-    SSL *ssl = (SSL *)X509_STORE_CTX_get_ex_data(store, SSL_get_ex_data_X509_STORE_CTX_idx());
+    SSL *ssl = connection_of(store);
 
     (void)argument;
     CHECK(SSL_set_retry_verify(ssl) && SSL_shutdown(ssl) == -1);

@@ -1,6 +1,17 @@
 /* Cipher strings, cipher lists and SSL_CIPHER. */
 #include "support/tls.h"
 
+/* Some builds of OpenSSL leave the DHE suites out of every list. */
+static int knows_dhe(void)
+{
+    SSL_CTX *context = SSL_CTX_new(TLS_method());
+    int found = standalone() || SSL_CTX_set_cipher_list(context, "DHE+aRSA+AESGCM");
+
+    ERR_clear_error();
+    SSL_CTX_free(context);
+    return found;
+}
+
 static const struct {
     /* The letter stands for the suite in the expectations below. */
     char letter;
@@ -39,7 +50,7 @@ static const char *letters(const STACK_OF(SSL_CIPHER) *list)
 static const char *offered(const char *all)
 {
     static char text[32];
-    const char *lacking = has_dhe() ? "" : "cfi";
+    const char *lacking = knows_dhe() ? "" : "cfi";
     size_t used = 0;
 
     for (; all != NULL && *all != '\0'; all++)
@@ -125,7 +136,7 @@ static void readers(void)
         const unsigned char id[] = { (unsigned char)(SUITES[i].id >> 8), (unsigned char)SUITES[i].id };
         int bits = 0;
 
-        if (SUITES[i].exchange == NID_kx_dhe && !has_dhe())
+        if (SUITES[i].exchange == NID_kx_dhe && !knows_dhe())
             continue;
         check_row = SUITES[i].name;
         REQUIRE((cipher = SSL_CIPHER_find(pair.client.ssl, id)) != NULL);
@@ -144,7 +155,7 @@ static void readers(void)
         CHECK_EQ(EVP_MD_type(SSL_CIPHER_get_handshake_digest(cipher)),
                  SUITES[i].cipher == NID_aes_256_gcm ? NID_sha384 : NID_sha256);
     }
-    CHECK_STR(SSL_CIPHER_description(cipher, line, sizeof(line)), has_dhe()
+    CHECK_STR(SSL_CIPHER_description(cipher, line, sizeof(line)), knows_dhe()
               ? "DHE-RSA-AES128-GCM-SHA256      TLSv1.2 Kx=DH       Au=RSA   Enc=AESGCM(128)            Mac=AEAD\n"
               : "ECDHE-RSA-AES128-GCM-SHA256    TLSv1.2 Kx=ECDH     Au=RSA   Enc=AESGCM(128)            Mac=AEAD\n");
     CHECK_STR(copy = SSL_CIPHER_description(cipher, NULL, 0), line);

@@ -51,6 +51,23 @@ static void reading(void)
     EVP_PKEY_free(key);
 }
 
+static void lending(void)
+{
+    EVP_PKEY *key = load_parameters("modp_2048");
+    X509 *certificate = load_certificate("server.pem");
+    DH *group = (DH *)EVP_PKEY_get0_DH(key);
+
+    REQUIRE(group != NULL);
+    CHECK(EVP_PKEY_get0_DH(key) == group);
+    CHECK_EQ(DH_up_ref(group), 1);
+    EVP_PKEY_free(key);
+    CHECK_EQ(DH_size(group), 256);
+    DH_free(group);
+    CHECK(EVP_PKEY_get0_DH(X509_get0_pubkey(certificate)) == NULL);
+    CHECK_REASON(EVP_R_EXPECTING_A_DH_KEY);
+    X509_free(certificate);
+}
+
 static void decoding(void)
 {
     static const struct {
@@ -250,6 +267,7 @@ static void groups_from_numbers_are_checked(void)
 int main(void)
 {
     RUN(reading);
+    RUN(lending);
     RUN(decoding);
     RUN(small_groups_are_refused);
     if (has_dhe()) {

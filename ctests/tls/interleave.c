@@ -10,7 +10,7 @@
 #include <ucontext.h>
 #include <unistd.h>
 
-#include "support/tls.h"
+#include "support/callbacks.h"
 
 /* Stacks this far apart are not taken for one by valgrind. */
 enum { STACK_BYTES = 4 << 20, MAX_FLIGHTS = 8, TASKS = 3 };
@@ -30,107 +30,22 @@ typedef struct {
 static ucontext_t scheduler;
 static Task tasks[TASKS], *running;
 static int is_server;
+static unsigned visited;
 static char folder[] = "/tmp/interleave-XXXXXX";
 
 /* Every callback must come back to its own connection. */
-static void yield(const SSL *ssl)
+static void visit(const SSL *ssl, Place place)
 {
     Task *task = running;
 
     if (task == NULL)
         return;
-    CHECK(task->ssl == ssl);
+    CHECK(task->ssl == ssl || place == AT_REMOVAL);
+    visited |= 1u << place;
     task->yields++;
+    task->verifications += place == AT_VERIFY;
     swapcontext(&task->self, &scheduler);
     CHECK(running == task);
-}
-
-static int on_certificate(int ok, X509_STORE_CTX *store)
-{
-    running->verifications++;
-    yield((SSL *)X509_STORE_CTX_get_ex_data(store, SSL_get_ex_data_X509_STORE_CTX_idx()));
-    return ok;
-}
-
-static int on_chain(X509_STORE_CTX *store, void *argument)
-{
-    int result = X509_verify_cert(store);
-
-    (void)argument;
-    yield(running->ssl);
-    return result;
-}
-
-static void on_info(const SSL *ssl, int place, int value)
-{
-    (void)place, (void)value;
-    yield(ssl);
-}
-
-static void on_message(int is_written, int version, int kind, const void *bytes, size_t size, SSL *ssl, void *argument)
-{
-    (void)is_written, (void)version, (void)kind, (void)bytes, (void)size, (void)argument;
-    yield(ssl);
-}
-
-static void on_secret(const SSL *ssl, const char *line)
-{
-    (void)line;
-    yield(ssl);
-}
-
-static int on_hello(SSL *ssl, int *alert, void *result)
-{
-    (void)alert;
-    yield(ssl);
-    return result != NULL;
-}
-
-static int on_plain(SSL *ssl, void *result)
-{
-    yield(ssl);
-    return result != NULL;
-}
-
-static int on_session(SSL *ssl, SSL_SESSION *session)
-{
-    (void)session;
-    yield(ssl);
-    return 0;
-}
-
-static int on_ticket(SSL *ssl, unsigned char *name, unsigned char *iv, EVP_CIPHER_CTX *cipher, HMAC_CTX *mac, int encrypts)
-{
-    static const unsigned char key[32] = { 1 };
-
-    yield(ssl);
-    memset(name, 0, 16);
-    memset(iv, 0, 16);
-    return encrypts && EVP_EncryptInit_ex(cipher, EVP_aes_256_cbc(), NULL, key, iv)
-        && HMAC_Init_ex(mac, key, sizeof(key), EVP_sha256(), NULL);
-}
-
-static SSL_CTX *yielding_context(void)
-{
-    static int yes;
-    SSL_CTX *context = new_context(TLS_method(), is_server ? "server" : "client");
-
-    SSL_CTX_set_verify(context, SSL_VERIFY_PEER | SSL_VERIFY_FAIL_IF_NO_PEER_CERT, on_certificate);
-    SSL_CTX_set_cert_verify_callback(context, on_chain, NULL);
-    SSL_CTX_set_info_callback(context, on_info);
-    SSL_CTX_set_msg_callback(context, on_message);
-    SSL_CTX_set_keylog_callback(context, on_secret);
-    SSL_CTX_set_client_hello_cb(context, on_hello, &yes);
-    SSL_CTX_set_tlsext_servername_callback(context, on_hello);
-    SSL_CTX_set_cert_cb(context, on_plain, &yes);
-    SSL_CTX_set_tlsext_status_cb(context, on_plain);
-    SSL_CTX_set_tlsext_status_arg(context, is_server ? NULL : &yes);
-    SSL_CTX_set_tlsext_status_type(context, TLSEXT_STATUSTYPE_ocsp);
-    SSL_CTX_set_tlsext_ticket_key_cb(context, on_ticket);
-    SSL_CTX_set_session_id_context(context, (const unsigned char *)"test", 4);
-    SSL_CTX_set_session_cache_mode(context, SSL_SESS_CACHE_BOTH);
-    SSL_CTX_sess_set_new_cb(context, on_session);
-    return context;
 }
 
 /* Only OpenSSL will sign with a key that is not the certificate's, so its command plays the impostor. */
@@ -222,18 +137,15 @@ static void schedule(int changes_threads)
     running = NULL;
 }
 
-static void prepare(Task *task, SSL_CTX *context, Peer peer)
+static void prepare(Task *task, SSL_CTX *context, SSL_CTX *theirs, Peer peer)
 {
     memset(task, 0, sizeof(*task));
     task->peer = peer;
     task->ssl = SSL_new(context);
     (is_server ? SSL_set_accept_state : SSL_set_connect_state)(task->ssl);
     if (peer != IMPOSTOR) {
-        SSL_CTX *theirs = new_context(TLS_method(), peer == GOOD ? "tls-name-only" : "stranger");
         Pair pair = { { task->ssl, 0, 0 }, { task->other = SSL_new(theirs), 0, 0 } };
 
-        SSL_CTX_free(theirs);
-        SSL_set_verify(task->other, is_server ? SSL_VERIFY_NONE : SSL_VERIFY_PEER, NULL);
         (is_server ? SSL_set_connect_state : SSL_set_accept_state)(task->other);
         join(&pair, 0);
     }
@@ -245,25 +157,31 @@ static void prepare(Task *task, SSL_CTX *context, Peer peer)
     makecontext(&task->self, run_task, 0);
 }
 
-static void among_good_ones(Peer bad, int changes_threads)
+static void among_good_ones(Peer bad, Start start, int changes_threads)
 {
-    SSL_CTX *context = yielding_context();
+    SSL_CTX *context = context_with_callbacks(is_server), *good = context_that_asks_for_everything("tls-name-only", !is_server);
+    SSL_CTX *untrusted = context_that_asks_for_everything("stranger", !is_server);
+    SSL_SESSION *session = earlier_session(is_server ? good : context, is_server ? context : good, start);
     pid_t impostor = 0;
     int fd = -1;
 
     for (int i = 0; i < TASKS; i++)
-        prepare(&tasks[i], context, i == 1 ? bad : GOOD);
+        prepare(&tasks[i], context, i == 1 ? untrusted : good, i == 1 ? bad : GOOD);
+    CHECK(SSL_set_session(is_server ? tasks[0].other : tasks[0].ssl, session));
     if (bad == IMPOSTOR) {
         impostor = start_impostor(&fd);
         SSL_set_fd(tasks[1].ssl, fd);
     }
     schedule(changes_threads);
     for (Task *task = tasks; task < tasks + TASKS; task++) {
+        int is_resumed = task == tasks && start != AFRESH;
+
         CHECK_EQ(task->result == 1, task->peer == GOOD);
+        CHECK_EQ(SSL_session_reused(task->ssl), is_resumed);
         CHECK_EQ(SSL_is_init_finished(task->ssl), task->peer == GOOD);
         /* The impostor got as far as its signature. */
         CHECK_EQ(SSL_get_verify_result(task->ssl), task->peer == UNTRUSTED ? X509_V_ERR_DEPTH_ZERO_SELF_SIGNED_CERT : X509_V_OK);
-        CHECK_EQ(task->verifications >= 3, task->peer != UNTRUSTED);
+        CHECK_EQ(task->verifications >= 3, task->peer != UNTRUSTED && !is_resumed);
         CHECK(task->yields > 15);
         SSL_free(task->ssl);
         SSL_free(task->other);
@@ -271,20 +189,27 @@ static void among_good_ones(Peer bad, int changes_threads)
     }
     if (impostor != 0)
         CHECK(close(fd) == 0 && kill(impostor, SIGTERM) == 0 && waitpid(impostor, NULL, 0) == impostor);
+    forget_session(session);
     SSL_CTX_free(context);
+    SSL_CTX_free(good);
+    SSL_CTX_free(untrusted);
 }
 
 static void in_every_way(void)
 {
-    for (int way = 0; way < 8; way++) {
-        char name[80];
-        Peer bad = way & 2 ? IMPOSTOR : UNTRUSTED;
+    for (int way = 0; way < 5; way++) {
+        has_rare_callbacks = way == 4;
+        is_server = way & 1 || has_rare_callbacks;
+        visited = 0;
+        for (int start = AFRESH; start < STARTS; start++) {
+            char name[80];
 
-        is_server = way & 1;
-        snprintf(name, sizeof(name), "%s, %s, %s", is_server ? "server" : "client", bad == IMPOSTOR ? "impostor" : "untrusted",
-                 way & 4 ? "two threads" : "one thread");
-        row(name);
-        among_good_ones(bad, way & 4);
+            snprintf(name, sizeof(name), "%s, start %d, %s", is_server ? "server" : "client", start,
+                     way & 2 ? "two threads" : has_rare_callbacks ? "rare callbacks" : "one thread");
+            row(name);
+            among_good_ones(start == AFRESH && !has_rare_callbacks ? IMPOSTOR : UNTRUSTED, (Start)start, way & 2);
+        }
+        CHECK_EQ(visited, all_places(is_server));
     }
 }
 
@@ -297,5 +222,6 @@ int main(void)
     REQUIRE(pthread_create(&thread, NULL, second_thread, NULL) == 0);
     EACH_VERSION(in_every_way);
     CHECK(sem_post(&turn_begun) == 0 && pthread_join(thread, NULL) == 0 && rmdir(folder) == 0);
+    DH_free(dh_group);
     return finish();
 }

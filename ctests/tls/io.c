@@ -178,6 +178,8 @@ static void a_peer_that_vanishes(void)
         CHECK_EQ(SSL_read(pair.server.ssl, &byte, 1), 0);
         CHECK_EQ(note(&pair.server, 0), ignore ? SSL_ERROR_ZERO_RETURN : SSL_ERROR_SSL);
         CHECK_EQ(pair.server.reason, ignore ? 0 : SSL_R_UNEXPECTED_EOF_WHILE_READING);
+        CHECK_EQ(SSL_read(pair.server.ssl, &byte, 1), ignore ? 0 : -1);
+        ERR_clear_error();
         CHECK_EQ(SSL_write(pair.client.ssl, "x", 1), -1);
         CHECK_EQ(errno, EPIPE);
         CHECK_EQ(note(&pair.client, -1), SSL_ERROR_SYSCALL);

@@ -85,6 +85,13 @@ static void on_a_connection(SSL *ssl)
     QUIET(SSL_set_bio(ssl, SSL_get_rbio(ssl), SSL_get_wbio(ssl)));
     QUIET(SSL_get_max_early_data(ssl));
     QUIET(SSL_get_early_data_status(ssl));
+    QUIET(SSL_set_cert_cb(ssl, NULL, NULL));
+    QUIET(SSL_set_tmp_dh_callback(ssl, NULL));
+    QUIET(SSL_group_to_name(ssl, NID_undef));
+
+    EVP_PKEY *key = NULL;
+    QUIET(SSL_get_peer_tmp_key(ssl, &key));
+    EVP_PKEY_free(key);
 }
 
 static void on_a_context(SSL_CTX *context)
@@ -112,6 +119,12 @@ static void on_a_context(SSL_CTX *context)
     QUIET(SSL_CTX_set_quiet_shutdown(context, 0));
     QUIET(SSL_CTX_get_quiet_shutdown(context));
     QUIET(SSL_CTX_flush_sessions(context, 0));
+    QUIET(SSL_CTX_set_cert_cb(context, NULL, NULL));
+    QUIET(SSL_CTX_set_client_cert_cb(context, NULL));
+    QUIET(SSL_CTX_set_cert_verify_callback(context, NULL, NULL));
+    QUIET(SSL_CTX_set_tmp_dh_callback(context, NULL));
+    QUIET(SSL_CTX_set_tlsext_ticket_key_evp_cb(context, NULL));
+    QUIET(SSL_CTX_sess_set_new_cb(context, NULL));
     QUIET(SSL_CTX_sess_set_get_cb(context, NULL));
     QUIET(SSL_CTX_sess_set_remove_cb(context, NULL));
     QUIET(SSL_CTX_get_timeout(context));

@@ -1,9 +1,9 @@
 /* What servers rely on: forked workers, virtual hosts, odd hellos and the choice of keys. */
 #include <sys/socket.h>
 #include <sys/wait.h>
-#include <time.h>
 #include <unistd.h>
 
+#include "support/clock.h"
 #include "support/tls.h"
 
 static SSL_CTX *other;
@@ -33,32 +33,6 @@ static int resumes_with_a_worker(SSL_CTX *client, SSL_CTX *server, SSL_SESSION *
     SSL_free(ssl);
     close(fds[0]);
     return is_resumed;
-}
-
-static time_t clock_shift;
-
-/* The libraries' clocks come here. */
-#ifdef __cplusplus
-#define AS_IN_LIBC noexcept
-#else
-#define AS_IN_LIBC
-#endif
-int clock_gettime(clockid_t clock, struct timespec *now) AS_IN_LIBC
-{
-    int (*real)(clockid_t, struct timespec *), result;
-
-    *(void **)&real = dlsym(RTLD_NEXT, "clock_gettime");
-    result = real(clock, now);
-    now->tv_sec += clock == CLOCK_REALTIME ? clock_shift : 0;
-    return result;
-}
-
-time_t time(time_t *out) AS_IN_LIBC
-{
-    struct timespec now;
-
-    clock_gettime(CLOCK_REALTIME, &now);
-    return out ? *out = now.tv_sec : now.tv_sec;
 }
 
 static void workers_share_tickets_at_any_age(void)
@@ -174,6 +148,57 @@ static void the_default_group(void)
 }
 
 /* As PostgreSQL and librabbitmq set them. */
+/* Gives its bits, or 0 if there is none. */
+static int peer_key_bits(SSL *ssl, int type)
+{
+    EVP_PKEY *key = NULL;
+    int bits = SSL_get_peer_tmp_key(ssl, &key) && CHECK_EQ(EVP_PKEY_get_id(key), type) ? EVP_PKEY_get_bits(key) : 0;
+
+    EVP_PKEY_free(key);
+    return bits;
+}
+
+static void the_key_that_the_peer_exchanged(void)
+{
+    static const struct {
+        const char *groups;
+        int type, bits;
+    } cases[] = { { "X25519", EVP_PKEY_X25519, 253 }, { "P-256", EVP_PKEY_EC, 256 }, { "P-384", EVP_PKEY_EC, 384 },
+                  { "P-521", EVP_PKEY_EC, 521 }, { NULL, EVP_PKEY_DH, 2048 } };
+    int is_tls13 = tls_version == TLS1_3_VERSION;
+
+    for (size_t i = 0; i < COUNT(cases) - (is_tls13 || !has_dhe()); i++) {
+        Pair pair = pair_with(NULL, "server-rsa");
+
+        if (cases[i].groups != NULL)
+            CHECK(SSL_set1_groups_list(pair.server.ssl, cases[i].groups));
+        else
+            CHECK(SSL_set_dh_auto(pair.server.ssl, 1) && SSL_set_cipher_list(pair.client.ssl, "DHE+aRSA+AESGCM"));
+        CHECK(peer_key_bits(pair.client.ssl, 0) == 0 && connects(&pair));
+        CHECK_EQ(peer_key_bits(pair.client.ssl, cases[i].type), cases[i].bits);
+        CHECK_EQ(peer_key_bits(pair.server.ssl, cases[i].type), is_tls13 ? cases[i].bits : 0);
+        pair_free(&pair);
+    }
+}
+
+/* A deliberate difference. The reason is one that nginx logs as the client's fault, and not as critical. */
+static void a_name_that_is_no_dns_name(void)
+{
+    Pair pair = pair_with(NULL, "server");
+    char hello[4096], *name;
+    int size;
+
+    CHECK(SSL_set_tlsext_host_name(pair.client.ssl, "example.com"));
+    step(&pair.client);
+    size = BIO_read(SSL_get_rbio(pair.server.ssl), hello, sizeof(hello));
+    REQUIRE((name = (char *)memmem(hello, size, "example.com", 11)) != NULL);
+    memcpy(name, "example:443", 11);
+    CHECK_EQ(BIO_write(SSL_get_wbio(pair.client.ssl), hello, size), size);
+    step(&pair.server);
+    CHECK_EQ(pair.server.reason, standalone() ? SSL_R_CLIENTHELLO_TLSEXT : 0);
+    pair_free(&pair);
+}
+
 static void keys_of_the_older_types(void)
 {
     SSL_CTX *server = server_context(NULL);
@@ -230,6 +255,8 @@ int main(void)
     RUN(hellos_of_every_size_and_a_renegotiation);
     EACH_VERSION(p521_on_both_sides);
     EACH_VERSION(the_default_group);
+    EACH_VERSION(the_key_that_the_peer_exchanged);
+    EACH_VERSION(a_name_that_is_no_dns_name);
     EACH_VERSION(a_client_with_two_certificates);
     EACH_VERSION(keys_of_the_older_types);
     RUN(an_option_that_cannot_be_honoured_is_not_shown);

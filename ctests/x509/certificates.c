@@ -225,6 +225,37 @@ static void times_and_serials(X509 *everything)
     X509_free(dated);
 }
 
+/* The signature does not cover the headers after the signed part, so anyone can pad them. */
+static void padding_makes_no_new_fingerprint(void)
+{
+    enum { TRAILER = 7 + 2 + 65 };
+    static const struct { const char *bytes; size_t length; } STARTS[] = {
+        { BYTES("\x30\x81\x05\x06\x03\x2b\x65\x70\x03\x41") },
+        { BYTES("\x30\x06\x06\x81\x03\x2b\x65\x70\x03\x41") },
+        { BYTES("\x30\x07\x06\x82\0\x03\x2b\x65\x70\x03\x41") },
+        { BYTES("\x30\x06\x1f\x06\x03\x2b\x65\x70\x03\x41") },
+        { BYTES("\x30\x05\x06\x03\x2b\x65\x70\x03\x81\x41") },
+    };
+    Der plain = der_described("CN:a");
+    X509 *original = der_parse(plain);
+    unsigned char wanted[32], found[32];
+
+    REQUIRE(plain.bytes[1] == 0x81 && X509_digest(original, EVP_sha256(), wanted, NULL));
+    for (size_t i = 0; i < COUNT(STARTS); i++) {
+        Der padded = der_empty();
+
+        der_raw(&padded, plain.bytes + 3, plain.length - 3 - TRAILER);
+        der_raw(&padded, STARTS[i].bytes, STARTS[i].length);
+        der_raw(&padded, plain.bytes + plain.length - 65, 65);
+        der_wrap(&padded, TAG_SEQUENCE);
+        X509 *copy = der_parse(padded);
+        CHECK(X509_digest(copy, EVP_sha256(), found, NULL) && memcmp(found, wanted, sizeof(found)) == 0);
+        CHECK_EQ(X509_cmp(copy, original), 0);
+        X509_free(copy);
+    }
+    X509_free(original);
+}
+
 int main(void)
 {
     X509 *server = load_certificate("server.pem"), *root = load_certificate("root.pem"), *everything = load_certificate("everything.pem");
@@ -241,5 +272,6 @@ int main(void)
     X509_free(server);
     X509_free(root);
     X509_free(everything);
+    padding_makes_no_new_fingerprint();
     return finish();
 }

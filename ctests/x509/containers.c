@@ -25,6 +25,10 @@ static void pkcs12(void)
 
     PKCS12_PBE_add();
     CHECK(PKCS12_verify_mac(archive, "secret!", 6) && !PKCS12_verify_mac(archive, "secret!", -1) && !PKCS12_mac_present(bare));
+    /* OpenSSL takes any password of such a length for the empty one. */
+    CHECK_EQ(PKCS12_verify_mac(open, "wrong", -2), !standalone());
+    if (standalone())
+        CHECK_REASON(ERR_R_PASSED_INVALID_ARGUMENT);
     CHECK(!PKCS12_parse(archive, "wrong", &key, &certificate, &others) && key == NULL && certificate == NULL && others == NULL);
     CHECK_REASON(PKCS12_R_MAC_VERIFY_FAILURE);
     CHECK(!PKCS12_parse(archive, NULL, &key, &certificate, &others));

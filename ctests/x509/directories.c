@@ -24,7 +24,8 @@ static const char *path_of(const char *place)
     return path;
 }
 
-/* Overwrites a file with fixtures that have + between them. "-" deletes it, and "@" makes it a link to nowhere. */
+/* Overwrites a file with fixtures that have + between them. "-" deletes it, and "@" makes it a link to nowhere.
+ * Among the fixtures, PAD stands for 254 bytes with no newline, and NUL for a line with that byte. */
 static void put(const char *place, char *names)
 {
     char bytes[4096], name[80];
@@ -38,7 +39,12 @@ static void put(const char *place, char *names)
     REQUIRE(file != NULL);
     for (const char *part; *names != '\0' && (part = strsep(&names, "+")) != NULL;) {
         snprintf(name, sizeof(name), "%s.pem", part);
-        fwrite(bytes, 1, read_fixture(name, bytes, sizeof(bytes)), file);
+        if (strcmp(part, "PAD") == 0)
+            fprintf(file, "%254s", "text");
+        else if (strcmp(part, "NUL") == 0)
+            fwrite("\0\n", 1, 2, file);
+        else
+            fwrite(bytes, 1, read_fixture(name, bytes, sizeof(bytes)), file);
         if (names == NULL)
             break;
     }
@@ -57,8 +63,8 @@ static void empty_directories(void)
 #define REVOKING "dated-revoked-crl"
 #define NEW "newer-clean-crl"
 
-/* OpenSSL 3.0.22 reads on past a damaged file, and then accepts. */
-enum { UNLESS_IT_READS_ON = 0x1000 };
+/* OpenSSL 3.0.22 reads on past a damaged file, and then accepts; or it refuses as we do. */
+enum { UNLESS_IT_READS_ON = 0x1000, UNTIL_IT_READS_ON = 0x2000 };
 #define LAST_SEEN_TO_STOP 0x30000130UL
 
 /* Each step is PLACE=CONTENTS, or ? to verify. The errors are those of a verification after the last step. */
@@ -95,6 +101,13 @@ static const struct { const char *name, *steps; int checks_crls, openssl, ours; 
     { "distrust in the first directory", "a/0=intermediate-rejected b/0=intermediate", 0, REJECTED, REJECTED },
     { "distrust in a shadowed directory", "a/0=intermediate b/0=intermediate-rejected", 0, 0, 0 },
     { "distrust behind a damaged file", "a/0=bad-certificate a/1=intermediate b/0=intermediate-rejected", 0, REJECTED | UNLESS_IT_READS_ON, REJECTED },
+    { "distrust after a piece of a line", "a/0=PAD+intermediate-rejected", 0, REJECTED, REJECTED },
+    { "a NUL ends a file", "a/0=stranger+NUL+intermediate b/0=intermediate-rejected", 0, REJECTED, REJECTED },
+    { "damage hides a distrust", "a/0=cut-block a/1=intermediate-rejected", 0, UNTIL_IT_READS_ON, REJECTED },
+    { "damage hides a constrained copy", "a/0= a/1=barred", 0, UNTIL_IT_READS_ON, REJECTED },
+    { "damage hides a plain copy", "a/0=cut-block a/1=intermediate", 0, 0, 0 },
+    { "damage hides a distrust, and another directory answers", "a/0= a/1=intermediate-rejected b/0=intermediate ?", 0, UNTIL_IT_READS_ON, REJECTED },
+    { "damage hides a revocation", "a/r0=" OLD " a/r1=cut-block a/r2=" REVOKING, 1, UNTIL_IT_READS_ON, REVOKED },
     { "distrust replaces a stray file", "a/0=stranger ? a/0=intermediate-rejected", 0, REJECTED, REJECTED },
 };
 
@@ -116,9 +129,10 @@ static void histories(void)
         }
         int error = verify_error(store, "server intermediate", NULL);
         int expected = standalone() ? HISTORIES[i].ours : HISTORIES[i].openssl;
-        int has_read_on = (expected & UNLESS_IT_READS_ON) && OpenSSL_version_num() > LAST_SEEN_TO_STOP && error == 0;
+        int has_read_on = OpenSSL_version_num() > LAST_SEEN_TO_STOP && (expected & (error == 0 ? UNLESS_IT_READS_ON : UNTIL_IT_READS_ON));
 
-        CHECK_EQ(error, has_read_on ? 0 : expected & ~UNLESS_IT_READS_ON);
+        if (!has_read_on)
+            CHECK_EQ(error, expected & ~(UNLESS_IT_READS_ON | UNTIL_IT_READS_ON));
         X509_STORE_free(store);
         empty_directories();
     }

@@ -168,13 +168,80 @@ static void a_malformed_or_repeated_san_counts_as_absent(void)
 
 static void a_san_in_ber_still_hides_the_subject(void)
 {
-    Der subject = der_empty(), extensions = der_empty(), value = der_empty();
+    static const struct { const char *name, *bytes; size_t length; } VALUES[] = {
+        { "in pieces", BYTES("\x30\x80\xa2\x80\x04\x04san.\x04\x04test\0\0\0\0") },
+        { "pieces in a primitive list", BYTES("\x10\x0c\xa2\x0a\x04\x08san.test") },
+        { "a padded tag in a primitive list", BYTES("\x10\x0b\x9f\x02\x08san.test") },
+        { "BER in a primitive name", BYTES("\x30\x12\xa4\x06\x10\x04\x31\x80\0\0\x82\x08san.test") },
+        { "BER in a primitive RDN", BYTES("\x30\x19\xa4\x0d\x30\x0b\x11\x09\x30\x80\x06\x01\x2b\x0c\0\0\0\x82\x08san.test") },
+    };
+    Der subject = der_empty();
 
     der_attribute(&subject, OID_CN, TAG_UTF8, BYTES("cn.test"));
-    der_raw(&value, BYTES("\x30\x80\xa2\x80\x04\x04san.\x04\x04test\0\0\0\0"));
+    for (size_t i = 0; i < COUNT(VALUES); i++) {
+        Der extensions = der_empty(), value = der_empty();
+
+        check_row = VALUES[i].name;
+        der_raw(&value, VALUES[i].bytes, VALUES[i].length);
+        der_extension(&extensions, OID_SAN, &value);
+        CHECK_EQ(check_once(der_certificate(&subject, &extensions), "san.test"), 1);
+        CHECK_EQ(check_once(der_certificate(&subject, &extensions), "cn.test"), 0);
+    }
+    check_row = "a primitive value of indefinite length is malformed, even where nothing reads it";
+    Der extensions = der_empty(), value = der_empty();
+    der_raw(&value, BYTES("\x30\x12\xa3\x80\x05\x80\0\0\0\0\x82\x08san.test"));
     der_extension(&extensions, OID_SAN, &value);
-    CHECK_EQ(check_once(der_certificate(&subject, &extensions), "san.test"), 1);
-    CHECK_EQ(check_once(der_certificate(&subject, &extensions), "cn.test"), 0);
+    CHECK_EQ(check_once(der_certificate(&subject, &extensions), "san.test"), 0);
+    check_row = "";
+}
+
+/* OpenSSL reads each of these values, so a CA that may sign only for "san" must not get "cn" by one. */
+static void any_other_name_still_hides_the_subject(void)
+{
+    static const struct { const char *name, *bytes; size_t length; } VALUES[] = {
+        { "two zeros", BYTES("\0\0") },
+        { "tag 0, constructed", BYTES("\x20\0") },
+        { "tag 0, indefinite", BYTES("\x20\x80\0\0") },
+        { "tag 0, padded", BYTES("\x1f\0\0") },
+        { "a padded length is no end", BYTES("\x30\x80\0\x81\0\0\0") },
+        { "a padded tag is no end", BYTES("\x24\x80\x1f\0\0\0\0") },
+    };
+    static const int TAGS[] = { 0xa0, 0xa0, TAG_SEQUENCE };
+    Der subject = der_empty();
+
+    der_attribute(&subject, OID_CN, TAG_UTF8, BYTES("cn"));
+    for (size_t i = 0; i < COUNT(VALUES); i++) {
+        check_row = VALUES[i].name;
+        for (unsigned indefinite = 0; indefinite < 1u << COUNT(TAGS); indefinite++) {
+            Der value = der_empty(), extensions = der_empty();
+
+            der_raw(&value, VALUES[i].bytes, VALUES[i].length);
+            for (size_t level = 0; level < COUNT(TAGS); level++) {
+                Der contents = der_empty();
+
+                if (level == 1)
+                    der_add(&contents, TAG_OID, BYTES("\x2b"));
+                der_raw(&contents, value.bytes, value.length);
+                if (level == 2)
+                    der_add(&contents, TAG_DNS, BYTES("san"));
+                value = contents;
+                der_wrap(&value, TAGS[level]);
+                if (indefinite >> level & 1) {
+                    value.bytes[1] = 0x80;
+                    der_raw(&value, BYTES("\0\0"));
+                }
+            }
+            der_extension(&extensions, OID_SAN, &value);
+            X509 *certificate = der_parse(der_certificate(&subject, &extensions));
+            GENERAL_NAMES *names = (GENERAL_NAMES *)X509_get_ext_d2i(certificate, NID_subject_alt_name, NULL, NULL);
+            CHECK_EQ(X509_check_host(certificate, "cn", 0, 0, NULL), 0);
+            CHECK_EQ(X509_check_host(certificate, "san", 0, 0, NULL), 1);
+            CHECK_EQ(sk_GENERAL_NAME_num(names), 2);
+            GENERAL_NAMES_free(names);
+            X509_free(certificate);
+        }
+    }
+    check_row = "";
 }
 
 int main(void)
@@ -187,5 +254,6 @@ int main(void)
     a_common_name_may_be_any_string_type();
     a_malformed_or_repeated_san_counts_as_absent();
     a_san_in_ber_still_hides_the_subject();
+    any_other_name_still_hides_the_subject();
     return finish();
 }

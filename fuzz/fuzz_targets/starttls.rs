@@ -3,6 +3,6 @@
 #[path = "../readers.rs"]
 mod readers;
 
-use readers::describe;
+use readers::{describe, output};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| readers::starttls(data));

@@ -6,7 +6,6 @@ pub mod address;
 pub mod base64;
 pub mod buffer;
 pub mod connect;
-pub mod dump;
 pub mod exchange;
 pub mod memory;
 mod outbox;

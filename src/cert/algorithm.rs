@@ -15,7 +15,7 @@ impl<'a> AlgorithmId<'a> {
     pub fn read(reader: &mut Reader<'a>) -> Result<Self> {
         let mut fields = reader.sequence()?;
         let oid = fields.oid()?;
-        let parameters = if fields.is_empty() { None } else { Some(fields.any()?) };
+        let parameters = if fields.is_empty() { None } else { Some(fields.any_field()?) };
         fields.finish()?;
         Ok(Self { oid, parameters })
     }

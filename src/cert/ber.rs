@@ -1,10 +1,15 @@
 //! Rewrites the BER forms that OpenSSL accepts (indefinite lengths, padded tags and
 //! strings in pieces) so that [`Reader`](super::der::Reader) can read them.
 
+use std::borrow::Cow;
+
 use super::der::{self, CONSTRUCTED, Error, Header, LONG_TAG, Result};
 
 /// OpenSSL's own limit on nesting.
 const MAX_DEPTH: usize = 30;
+
+/// Ends an indefinite length. With a padded tag or length, it is an ordinary element.
+const END: [u8; 2] = [0, 0];
 
 /// Tells whether a context tag at a depth stands for a string, which only a schema knows.
 pub type ImplicitStrings = fn(usize, u8) -> bool;
@@ -16,8 +21,9 @@ pub fn element_size(input: &[u8]) -> Result<usize> {
         let header = Header::read(&input[at..])?;
         at += header.size;
         match header.length {
+            None if header.tag & CONSTRUCTED == 0 => return Err(Error::InvalidValue),
             None => open += 1,
-            Some(0) if header.tag == 0 && open > 0 => open -= 1,
+            Some(0) if open > 0 && input[at - header.size..at] == END => open -= 1,
             Some(length) if length <= input.len() - at => at += length,
             Some(_) => return Err(Error::Truncated),
         }
@@ -30,8 +36,31 @@ pub fn element_size(input: &[u8]) -> Result<usize> {
 /// The first element of `input`, with definite lengths and whole strings.
 pub fn flatten(input: &[u8], strings: ImplicitStrings) -> Result<Vec<u8>> {
     let mut out = Vec::new();
-    rewrite(input, 0, strings, &mut out)?;
+    let mut input = Cow::Borrowed(input);
+    // Whatever is malformed stops the rewriting too.
+    _ = keep_empty_other_names(&mut input);
+    rewrite(&input, 0, strings, &mut out)?;
     Ok(out)
+}
+
+/// In an otherName, OpenSSL reads a value before it looks for the end of the `[0]` around it, so there [`END`] is
+/// a value. This sets its constructed bit, which means the same. Otherwise we would fail to read a list of
+/// alternative names that OpenSSL reads, and go by the subject. Nothing else that we read has this shape.
+fn keep_empty_other_names(list: &mut Cow<[u8]>) -> Result<()> {
+    let mut at = Header::read(list)?.size;
+    while at < list.len() && !list[at..].starts_with(&END) {
+        let name = Header::read(&list[at..])?;
+        let kind = at + name.size;
+        if name.tag == der::constructed(0) && Header::read(&list[kind..])?.tag == der::OID {
+            let wrapper = kind + element_size(&list[kind..])?;
+            let Header { tag, size, length, .. } = Header::read(&list[wrapper..])?;
+            if tag == der::constructed(0) && length.is_none() && list[wrapper + size..].starts_with(&END) {
+                list.to_mut()[wrapper + size] = CONSTRUCTED;
+            }
+        }
+        at += element_size(&list[at..])?;
+    }
+    Ok(())
 }
 
 /// Runs `read` on `input` and, if that fails, on its flattened form.
@@ -48,7 +77,6 @@ pub fn no_implicit_strings(_depth: usize, _tag: u8) -> bool {
 /// Splits the first element into its header, its contents and what follows.
 fn split(input: &[u8]) -> Result<(Header, &[u8], &[u8])> {
     let header = Header::read(input)?;
-    der::ensure(header.length.is_some() || header.tag & CONSTRUCTED != 0)?;
     let size = element_size(input)?;
     let end_marker = if header.length.is_none() { 2 } else { 0 };
     let contents = &input[header.size..size - end_marker];
@@ -62,8 +90,10 @@ fn rewrite<'a>(input: &'a [u8], depth: usize, strings: ImplicitStrings, out: &mu
     let (header, contents, rest) = split(input)?;
     let mut tag = header.tag;
     let mut body = Vec::new();
-    let never_in_pieces = matches!(tag, 0x21 | 0x22 | 0x25 | 0x26 | 0x2a | der::SEQUENCE | der::SET);
-    let body = if tag & CONSTRUCTED == 0 {
+    // OpenSSL does not ask for the constructed bit on a SEQUENCE OF or a SET OF.
+    let is_list = matches!(tag | CONSTRUCTED, der::SEQUENCE | der::SET);
+    let never_in_pieces = is_list || matches!(tag, 0x21 | 0x22 | 0x25 | 0x26 | 0x2a);
+    let body = if tag & CONSTRUCTED == 0 && !is_list {
         contents
     } else if (tag < 0x40 && !never_in_pieces) || strings(depth, tag) {
         tag &= !CONSTRUCTED;
@@ -92,7 +122,7 @@ fn join_pieces(mut pieces: &[u8], depth: usize, out: &mut Vec<u8>) -> Result<()>
         return Err(Error::TooDeep);
     }
     while !pieces.is_empty() {
-        der::ensure(!pieces.starts_with(&[0, 0]))?;
+        der::ensure(!pieces.starts_with(&END))?;
         let (header, contents, rest) = split(pieces)?;
         if header.tag & CONSTRUCTED == 0 {
             out.extend_from_slice(contents);

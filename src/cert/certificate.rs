@@ -59,6 +59,8 @@ pub struct Certificate {
     pub foreign: Foreign,
     /// The verifier's form of the public key.
     pub(crate) prepared_key: Attachment,
+    /// The verifier's finding on that key.
+    pub(crate) is_off_curve: OnceLock<bool>,
 }
 
 impl Certificate {

@@ -160,6 +160,17 @@ impl Crl {
         &self.fields.profile
     }
 
+    /// Whether both have the same issuer, key and scope, so that one can follow the other.
+    pub fn is_of_series(&self, other: &Self) -> bool {
+        let is_same = |oid| {
+            let [ours, theirs] = [self, other].map(|crl| crl.extensions().unique(oid).map(|it| it.map(|it| it.value)));
+            ours.is_ok() && ours == theirs
+        };
+        self.canonical_issuer() == other.canonical_issuer()
+            && is_same(oid::AUTHORITY_KEY_ID)
+            && is_same(oid::ISSUING_DISTRIBUTION_POINT)
+    }
+
     /// The entries, in the order of the list.
     pub fn entries(&self) -> impl Iterator<Item = Entry<'_>> {
         Reader::new(self.fields.entries.of(&self.bytes)).checked_items(Entry::read)

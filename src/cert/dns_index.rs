@@ -1,15 +1,28 @@
 //! A one-byte summary of each dNSName, so that a lookup is one vector search.
 
+use wide::u8x16;
+
 use super::der::{self, Reader};
 use super::general_name::GeneralName;
+
+/// How many keys one comparison covers.
+const LANES: usize = 16;
+/// Only sizes the first allocation.
+const USUAL_NAME_BYTES: usize = 16;
 
 /// Finds the dNSNames that can equal a given name, without visiting the others.
 ///
 /// It exists only for a well-formed SAN in which every `*` is a whole first label.
 #[derive(Debug)]
-pub struct DnsIndex {
-    /// A key for each name, then for each its offset in the SAN as two bytes.
-    table: Box<[u8]>,
+pub struct DnsIndex(Vec<Block>);
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Block {
+    /// 0 where there is no name.
+    keys: [u8; LANES],
+    /// Where each name's text lies in the SAN.
+    starts: [u16; LANES],
+    lengths: [u16; LANES],
 }
 
 impl DnsIndex {
@@ -17,35 +30,30 @@ impl DnsIndex {
         u16::try_from(alt_names.len()).ok()?;
         let mut list = Reader::new(alt_names).list(der::SEQUENCE).ok()?;
         let names = list.rest();
-        let list_end = names.as_ptr().addr() + names.len() - alt_names.as_ptr().addr();
-        // A name takes at least two bytes. Keys fill the first third, offsets the rest.
-        let capacity = names.len() / 2;
-        let mut table = vec![0; capacity * 3];
-        let (keys, offsets) = table.split_at_mut(capacity);
-        let offsets = offsets.as_chunks_mut().0;
+        let mut blocks = Vec::with_capacity(names.len().div_ceil(LANES * USUAL_NAME_BYTES));
         let (mut count, mut harmless_stars) = (0, 0);
         while !list.is_empty() {
-            let offset = list_end - list.rest().len();
             if let GeneralName::Dns(name) = GeneralName::read(&mut list).ok()? {
                 // A length of 42 is written as the same byte as a star.
                 harmless_stars += usize::from(name.starts_with(b"*.")) + usize::from(name.len() == usize::from(b'*'));
-                keys[count] = Self::key(name);
-                offsets[count] = (offset as u16).to_ne_bytes();
+                let lane = count % LANES;
+                if lane == 0 {
+                    blocks.push(Block::default());
+                }
+                let block = blocks.last_mut()?;
+                block.keys[lane] = Self::key(name);
+                block.starts[lane] = (name.as_ptr().addr() - alt_names.as_ptr().addr()) as u16;
+                block.lengths[lane] = name.len() as u16;
                 count += 1;
             }
         }
-        if memchr::memchr_iter(b'*', names).count() != harmless_stars {
-            return None;
-        }
-        table.copy_within(capacity..capacity + 2 * count, count);
-        table.truncate(3 * count);
-        Some(Self { table: table.into() })
+        (memchr::memchr_iter(b'*', names).count() == harmless_stars).then_some(Self(blocks))
     }
 
     #[inline(always)]
     fn summarize(length: usize, first: Option<&u8>, third: Option<&u8>) -> u8 {
         let fold = |byte: Option<&u8>| byte.map_or(0, |byte| usize::from(byte | 0x20));
-        (length * 37 + fold(first) * 5 + fold(third)) as u8
+        ((length * 37 + fold(first) * 5 + fold(third)) as u8).max(1)
     }
 
     /// The key of `name`, whatever its case.
@@ -62,16 +70,30 @@ impl DnsIndex {
 
     #[inline]
     pub fn is_empty(&self) -> bool {
-        self.table.is_empty()
+        self.0.is_empty()
     }
 
-    /// The names in `alt_names` that have either key, in certificate order.
-    #[inline]
-    pub fn lookup<'a>(&self, alt_names: &'a [u8], one: u8, other: u8) -> impl Iterator<Item = &'a [u8]> {
-        let (keys, offsets) = self.table.split_at(self.table.len() / 3);
-        memchr::memchr2_iter(one, other, keys).filter_map(move |at| {
-            let offset = u16::from_ne_bytes(*offsets.as_chunks().0.get(at)?);
-            Some(Reader::new(alt_names.get(usize::from(offset)..)?).element().ok()?.value)
-        })
+    /// The first name in `alt_names` that has either key, and that `accepts`.
+    #[inline(always)]
+    pub fn find<'a>(
+        &self,
+        alt_names: &'a [u8],
+        keys: [u8; 2],
+        mut accepts: impl FnMut(&[u8]) -> bool,
+    ) -> Option<&'a [u8]> {
+        let [one, other] = keys.map(u8x16::splat);
+        for block in &self.0 {
+            let keys = u8x16::from_array(block.keys);
+            let mut lanes = (keys.simd_eq(one) | keys.simd_eq(other)).to_bitmask();
+            while lanes != 0 {
+                let lane = lanes.trailing_zeros() as usize % LANES;
+                let name = alt_names.get(block.starts[lane].into()..)?.get(..block.lengths[lane].into())?;
+                if accepts(name) {
+                    return Some(name);
+                }
+                lanes &= lanes - 1;
+            }
+        }
+        None
     }
 }

@@ -33,6 +33,28 @@ impl<'a> GeneralName<'a> {
         if element.tag == DNS_TAG { Ok(Self::Dns(element.value)) } else { Self::from_element(element) }
     }
 
+    /// Reads at least one name, and goes on through short dNSNames until one is `wanted`. It gives the last name read,
+    /// if that is a dNSName. A host's certificate has no index, so a check of it spends most of its time here.
+    #[inline(always)]
+    pub fn read_dns_until(list: &mut Reader<'a>, wanted: impl Fn(&[u8]) -> bool) -> Result<Option<&'a [u8]>> {
+        let (mut rest, mut last) = (list.rest(), None);
+        while let [DNS_TAG, length @ 0..0x80, tail @ ..] = rest
+            && let Some((name, tail)) = tail.split_at_checked(usize::from(*length))
+        {
+            (rest, last) = (tail, Some(name));
+            if wanted(name) {
+                break;
+            }
+        }
+        *list = Reader::new(rest);
+        if last.is_none()
+            && let Self::Dns(name) = Self::read(list)?
+        {
+            last = Some(name);
+        }
+        Ok(last)
+    }
+
     fn from_element(element: Element<'a>) -> Result<Self> {
         let value = element.value;
         match element.tag {

@@ -2,6 +2,7 @@
 
 use super::der::{self, Integer, Reader};
 use super::key::{KeyInfo, PublicKey};
+use super::magnitude::Number;
 use super::oid;
 
 /// A SubjectPublicKeyInfo whose key we can decode.
@@ -109,6 +110,22 @@ impl<'a> KeyFacts<'a> {
             _ => return None,
         };
         Some(number.0)
+    }
+
+    /// The one SubjectPublicKeyInfo that stands for all the ways to write this key's numbers, as pins need.
+    pub fn to_der(&self) -> Vec<u8> {
+        let unsigned = |number: Integer| der::encode(der::INTEGER, &[&Number::new(false, number.0).twos_complement()]);
+        let key = match self.key {
+            PublicKey::Rsa { n, e, .. } => der::encode(der::SEQUENCE, &[&unsigned(n), &unsigned(e)]),
+            PublicKey::Dsa { y, .. } => der::encode(der::INTEGER, &[y.0]),
+            _ => self.info.key.bytes.to_vec(),
+        };
+        let parameters = match self.info.algorithm.parameters {
+            _ if self.info.algorithm.oid == oid::RSA => der::encode(der::NULL, &[]),
+            found => found.map(|found| der::encode(found.tag, &[found.value])).unwrap_or_default(),
+        };
+        let algorithm = der::encode(der::SEQUENCE, &[&der::encode(der::OID, &[self.info.algorithm.oid]), &parameters]);
+        der::encode(der::SEQUENCE, &[&algorithm, &der::encode(der::BIT_STRING, &[&[0], &key])])
     }
 
     /// Whether both are of one kind and, where the kind has groups, in one group.

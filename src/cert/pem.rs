@@ -10,8 +10,10 @@ pub const CERTIFICATE: &str = "CERTIFICATE";
 pub const TRUSTED_CERTIFICATE: &str = "TRUSTED CERTIFICATE";
 pub const CRL: &str = "X509 CRL";
 
-/// Longer lines are read in pieces, so that memory does not depend on them.
-const PIECE_BYTES: u64 = 1024;
+/// OpenSSL reads a longer line in pieces, and each of them may be a marker.
+pub const PIECE_BYTES: usize = 254;
+/// Behind a blank line, every line but the last must have this length.
+const STRICT_LINE_BYTES: usize = 64;
 const MAX_HEADER_BYTES: usize = 4096;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,18 +67,35 @@ impl Block {
     }
 }
 
-/// Appends the next line, or piece of one, to `out`; false at the end of the input.
-fn read_line(input: &mut impl BufRead, out: &mut Vec<u8>) -> Result<bool, Error> {
-    let failed = |error: io::Error| Error::Read(error.kind());
+/// What OpenSSL would read the text from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Medium {
+    /// A NUL hides the rest of its line, and at the start of a line it ends the text.
+    File,
+    Other,
+}
+
+/// Appends the next line, or piece of one, to `out`. Tells whether that has a NUL; `None` at the end of the text.
+fn read_line(input: &mut impl BufRead, medium: Medium, out: &mut Vec<u8>) -> Result<Option<bool>, Error> {
     // A base64 line is 64 characters, so its end is nearly always in sight.
     if let Ok(buffer) = input.fill_buf()
-        && let Some(end) = memchr::memchr(b'\n', &buffer[..buffer.len().min(128)])
+        && let Some(end) = memchr::memchr2(b'\n', 0, &buffer[..buffer.len().min(128)])
+        && buffer[end] != 0
     {
         out.extend_from_slice(&buffer[..=end]);
         input.consume(end + 1);
-        return Ok(true);
+        return Ok(Some(false));
     }
-    Ok(input.take(PIECE_BYTES).read_until(b'\n', out).map_err(failed)? > 0)
+    let start = out.len();
+    input.take(PIECE_BYTES as u64).read_until(b'\n', out).map_err(|error| Error::Read(error.kind()))?;
+    if medium == Medium::File {
+        out.truncate(start + before_nul(&out[start..]).len());
+    }
+    Ok((out.len() > start).then(|| out[start..].contains(&0)))
+}
+
+fn before_nul(text: &[u8]) -> &[u8] {
+    &text[..memchr::memchr(0, text).unwrap_or(text.len())]
 }
 
 fn trim_end(line: &[u8]) -> &[u8] {
@@ -89,45 +108,58 @@ fn marker<'a>(line: &'a [u8], start: &[u8]) -> Option<&'a [u8]> {
 
 /// Reads up to the end of the next block and no further; `None` if no block starts.
 pub fn read_block(input: &mut impl BufRead) -> Result<Option<Block>, Error> {
+    read_block_from(Medium::Other, input)
+}
+
+pub fn read_block_from(medium: Medium, input: &mut impl BufRead) -> Result<Option<Block>, Error> {
     let mut data = Vec::with_capacity(2048);
     let mut first_line = true;
     let label = loop {
         data.clear();
-        if !read_line(input, &mut data)? {
+        if read_line(input, medium, &mut data)?.is_none() {
             return Ok(None);
         }
         let line = data.strip_prefix("\u{feff}".as_bytes()).filter(|_| first_line).unwrap_or(&data);
         if let Some(label) = marker(line, b"-----BEGIN ") {
-            break label.to_vec();
+            break before_nul(label).to_vec();
         }
         first_line = false;
     };
     let limit = if label == CRL.as_bytes() { MAX_CRL_BYTES } else { MAX_CERTIFICATE_BYTES };
     data.clear();
-    let headers = read_body(input, &label, limit / 2 * 3, &mut data)?;
+    let headers = read_body(input, medium, &label, limit / 2 * 3, &mut data)?;
     let label = String::from_utf8_lossy(&label).into_owned();
     Ok(Some(Block { label, headers, data: decode_base64(data)? }))
 }
 
 /// Collects the base64 text in `data`, and returns the headers.
-fn read_body(input: &mut impl BufRead, label: &[u8], limit: usize, data: &mut Vec<u8>) -> Result<Vec<u8>, Error> {
+fn read_body(
+    input: &mut impl BufRead,
+    medium: Medium,
+    label: &[u8],
+    limit: usize,
+    data: &mut Vec<u8>,
+) -> Result<Vec<u8>, Error> {
     let mut headers = None;
-    let mut at_line_start = true;
+    let (mut at_line_start, mut has_colon, mut had_short_line) = (true, false, false);
     loop {
         let start = data.len();
-        if !read_line(input, data)? {
-            return Err(Error::BadEndLine);
-        }
+        let has_nul = read_line(input, medium, data)?.ok_or(Error::BadEndLine)?;
         let line = &data[start..];
         let (whole_line, length) = (at_line_start, trim_end(line).len());
-        at_line_start = line.ends_with(b"\n");
+        at_line_start = line.len() < PIECE_BYTES || line.ends_with(b"\n");
         if line.starts_with(b"-----END ") {
-            let matches = marker(line, b"-----END ") == Some(label);
+            if marker(line, b"-----END ") != Some(label) {
+                return Err(Error::BadEndLine);
+            }
             data.truncate(start);
-            return if matches { Ok(headers.unwrap_or_default()) } else { Err(Error::BadEndLine) };
+            // With a colon and no blank line, it is all headers.
+            let lacks_data = headers.is_none() && (has_colon || memchr::memchr(b':', data).is_some());
+            return if lacks_data { Err(Error::BadBase64) } else { Ok(headers.unwrap_or_default()) };
         }
         let is_header = headers.is_none() && line[..length.min(16)].contains(&b':');
-        data.truncate(start + length);
+        has_colon |= has_nul && line.contains(&b':');
+        data.truncate(start + if has_nul { before_nul(&line[..length]).len() } else { length });
         if is_header {
             data.push(b'\n');
         } else if length == 0 && whole_line {
@@ -139,6 +171,11 @@ fn read_body(input: &mut impl BufRead, label: &[u8], limit: usize, data: &mut Ve
                 return Err(Error::BadHeader);
             }
             headers = Some(std::mem::take(data));
+        } else if length > 0 && headers.is_some() {
+            if had_short_line || length > STRICT_LINE_BYTES {
+                return Err(Error::BadEndLine);
+            }
+            had_short_line = length < STRICT_LINE_BYTES;
         }
         if data.len() > limit {
             return Err(Error::TooLarge);

@@ -61,7 +61,7 @@ fn read_qualifier(list: &mut Reader) -> Result<()> {
     der::read_all(list.value(der::SEQUENCE)?, |fields| match fields.oid()? {
         oid::QUALIFIER_CPS => fields.value(der::IA5_STRING).map(drop),
         oid::QUALIFIER_USER_NOTICE => der::read_all(fields.value(der::SEQUENCE)?, read_user_notice),
-        _ => fields.any().map(drop),
+        _ => fields.any_field().map(drop),
     })
 }
 

@@ -69,12 +69,13 @@ fn open_der<F>(whole: &[u8], read_fields: ReadFields<F>) -> Result<(Envelope, F)
     let message = parts.tagged(der::SEQUENCE)?;
     let trailer = parts.rest();
     let algorithm = parts.rest();
+    let algorithm_oid = { parts }.sequence()?.rest();
     AlgorithmId::read(&mut parts)?;
     let signature = parts.rest();
     parts.bits()?;
     parts.finish()?;
     // The signature does not cover these headers, so padding them must not make a new identity.
-    if [whole, algorithm, signature].into_iter().any(has_padded_length) {
+    if [whole, algorithm, algorithm_oid, signature].into_iter().any(has_padded_length) {
         return Err(Error::NotDefinite);
     }
     let span = |part| Span::locate(whole, part);

@@ -53,7 +53,7 @@ pub fn with<T: Default>(action: impl FnOnce(&mut Queue) -> T) -> T {
 impl Queue {
     pub fn push(&mut self, entry: Entry) {
         if self.waiting.len() == CAPACITY {
-            self.waiting.pop_front();
+            self.take();
         }
         self.waiting.push_back(Marked { entry, marks: 0 });
     }
@@ -69,13 +69,26 @@ impl Queue {
     /// Removes the oldest. Its text stays where it is until a queue's worth more have been taken.
     pub fn take(&mut self) -> Option<&mut Entry> {
         let oldest = self.waiting.pop_front()?;
-        self.taken.truncate(CAPACITY);
-        self.taken.push_front(oldest.entry);
+        self.retire(oldest.entry);
         self.taken.front_mut()
     }
 
+    fn retire(&mut self, entry: Entry) {
+        self.taken.truncate(CAPACITY);
+        self.taken.push_front(entry);
+    }
+
+    /// The application may have peeked at the text of those that go, and OpenSSL does not free it either.
+    fn truncate(&mut self, kept: usize) {
+        while self.waiting.len() > kept
+            && let Some(newest) = self.waiting.pop_back()
+        {
+            self.retire(newest.entry);
+        }
+    }
+
     pub fn clear(&mut self) {
-        self.waiting.clear();
+        self.truncate(0);
     }
 
     /// Marks the newest. False if there is none.
@@ -86,7 +99,7 @@ impl Queue {
     /// Removes the last mark, and what came after it. False if there is no mark, and then all goes.
     pub fn pop_to_mark(&mut self) -> bool {
         let kept = self.waiting.iter().rposition(|marked| marked.marks > 0).map_or(0, |last| last + 1);
-        self.waiting.truncate(kept);
+        self.truncate(kept);
         self.clear_last_mark()
     }
 

@@ -15,6 +15,13 @@ use crate::verify::{VerifyError, signature};
 /// How many namesakes are tried as the signer of a certificate that only looks self-signed.
 const MAX_SIGNERS: usize = 8;
 
+pub(super) fn hidden_copy(file: &std::path::Path) -> Account {
+    Account::new(
+        format!("{} cannot be read, and hides a copy of it that may distrust or constrain it", words::path(file)),
+        "repair or remove that file, run `openssl rehash` on its folder, and load the folder again",
+    )
+}
+
 pub(super) fn distrusted(certificate: &Certificate, wanted: Option<Trust>) -> Account {
     let uses = |oids: &Vec<Vec<u8>>| words::list(oids.iter().map(|oid| words::short_oid(oid)));
     let settings = certificate.read_trust(|settings| {

@@ -9,7 +9,7 @@ use crate::cert::Certificate;
 use crate::identity::settings::Settings;
 use crate::verify::issuer::could_have_issued;
 use crate::verify::purpose::{Fit, ca_fit};
-use crate::verify::{Chain, Params, Refusal, Refused, Request, VerifyError, VerifyFlags, signature};
+use crate::verify::{Chain, Params, Refusal, Refused, Request, VerifyError, VerifyFlags, rehearse, signature};
 
 /// Explaining one can take a verification, and a bundle may hold any number.
 const MAX_CANDIDATES: usize = 16;
@@ -83,7 +83,7 @@ fn fault_of(request: Request, issuer: &Arc<Certificate>, subject: &Arc<Certifica
         let params = Params { flags, time, trust, ..Params::standard() };
         let own = Request { leaf: issuer, params: &params, settings: &Settings::default(), client: None, ..request };
         // Only the leaf must have a CRL. The issuer's own dates say more than what lies above it.
-        let refusals = examine::refusals(own)
+        let refusals = examine::refusals(own, rehearse)
             .1
             .into_iter()
             .filter(|found| found.refusal.error() != VerifyError::UNABLE_TO_GET_CRL);

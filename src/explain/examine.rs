@@ -31,7 +31,8 @@ impl Observer for Collector {
     }
 }
 
-pub(super) fn refusals(request: Request) -> (Outcome, Vec<Refused>) {
+/// `verify` is [`verify`] or [`rehearse`](crate::verify::rehearse).
+pub(super) fn refusals(request: Request, verify: fn(Request, &mut dyn Observer) -> Outcome) -> (Outcome, Vec<Refused>) {
     let mut collector = Collector::default();
     let outcome = verify(Request { settings: &request.settings.quiet(), ..request }, &mut collector);
     collector.0.extend(outcome.aborted.clone().map(|refusal| Refused::at(&outcome.chain, 0, refusal)));
@@ -52,6 +53,6 @@ pub(super) fn in_words(request: Request, sources: &Sources, refusals: &[Refused]
 
 /// The chain and its failures, in the verifier's order: the first is the one that a program would get.
 pub fn failures(request: Request, sources: &Sources) -> (Chain, Vec<Failure>) {
-    let (outcome, refusals) = refusals(request);
+    let (outcome, refusals) = refusals(request, verify);
     (outcome.chain, in_words(request, sources, &refusals))
 }

@@ -8,7 +8,7 @@ use super::examine::{failures, in_words, refusals};
 use super::failure::Failure;
 use super::words;
 use crate::verify::store::Origin;
-use crate::verify::{Chain, Params, Refused, Request, VerifyError, VerifyFlags};
+use crate::verify::{self, Chain, Params, Refused, Request, VerifyError, VerifyFlags};
 
 #[derive(Clone, Debug)]
 pub struct Explanation {
@@ -33,7 +33,7 @@ impl Explanation {
 
 /// Verifies with no callback and no log, and keeps every error.
 pub fn examine(request: Request, sources: &Sources) -> Explanation {
-    let (outcome, refusals) = refusals(request);
+    let (outcome, refusals) = refusals(request, verify::verify);
     let backtracked = outcome.backtracked.then(|| {
         let params = &Params { flags: request.params.flags | VerifyFlags::NO_ALT_CHAINS, ..request.params.clone() };
         failures(Request { params, ..request }, sources).1.into_iter().next()
@@ -52,7 +52,7 @@ pub fn of_refusal(request: Request, refused: &Refused, sources: &Sources) -> Exp
 pub fn of_verdict(request: Request, error: VerifyError, depth: usize, sources: &Sources) -> Explanation {
     // OpenSSL does not backtrack, so its error is on the first path.
     let params = &Params { flags: request.params.flags | VerifyFlags::NO_ALT_CHAINS, ..request.params.clone() };
-    let (outcome, mut refusals) = refusals(Request { params, ..request });
+    let (outcome, mut refusals) = refusals(Request { params, ..request }, verify::rehearse);
     refusals
         .sort_by_key(|found| (found.refusal.error() != error, found.refusal.error() == error && found.depth != depth));
     let mut failures = in_words(request, sources, &refusals);

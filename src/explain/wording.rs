@@ -16,6 +16,7 @@ impl Case<'_> {
         let certificate = self.certificate();
         match &self.refused.refusal {
             Refusal::Distrusted(trust) => anchors::distrusted(certificate, *trust),
+            Refusal::HiddenCopy(file) => anchors::hidden_copy(file),
             Refusal::TooLong(length) => anchors::too_long(self, *length),
             Refusal::SelfSignedLeaf
             | Refusal::UnknownRoot

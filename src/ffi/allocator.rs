@@ -2,14 +2,14 @@
 //!
 //! Such buffers are multiples of 4 KiB, or nearly, and `malloc` puts them side by side. On AMD's
 //! Zen 4, glibc 2.36's `memcpy` is over ten times slower when its target is 1 to 31 bytes past its
-//! source, modulo 4 KiB. rustls makes that very copy for each record that it receives.
+//! source, modulo 4 KiB. Each record is copied between such buffers, to and from a BIO.
 
 #![expect(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::ops::RangeInclusive;
 
-/// From a full record to the buffer that rustls grows to receive one.
+/// From a full record to a queue that has doubled to hold one.
 const RECORD_SIZES: RangeInclusive<usize> = 16 << 10..=32 << 10;
 const GAP_BYTES: usize = 256;
 

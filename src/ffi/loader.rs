@@ -6,14 +6,12 @@ use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use std::ops::Range;
 use std::ptr::NonNull;
 
+use super::dynamic_section::DynamicSection;
+
 /// libcrypto has defined this since long before 1.0, and we never will.
 pub const CRYPTO_MARKER: &CStr = c"X509V3_EXT_get_nid";
 /// The same for libssl.
 pub const SSL_MARKER: &CStr = c"SSL_CTX_use_RSAPrivateKey_ASN1";
-
-const DT_NEEDED: i64 = 1;
-const DT_STRTAB: i64 = 5;
-const DT_VERDEF: i64 = 0x6fff_fffc;
 
 /// A loaded executable or library.
 #[derive(Debug)]
@@ -93,17 +91,53 @@ fn forgetting_errors(result: *mut c_void) -> Option<NonNull<c_void>> {
     NonNull::new(result)
 }
 
+/// Shows `visitor` the loaded objects in load order, until it answers false.
+fn visit<F: FnMut(&libc::dl_phdr_info) -> bool>(mut visitor: F) {
+    unsafe extern "C" fn relay<F: FnMut(&libc::dl_phdr_info) -> bool>(
+        info: *mut libc::dl_phdr_info,
+        _size: usize,
+        visitor: *mut c_void,
+    ) -> c_int {
+        // SAFETY: the loader describes a mapped object, and `visitor` is the one below.
+        unsafe { !(*visitor.cast::<F>())(&*info) }.into()
+    }
+    // SAFETY: `relay` takes this visitor.
+    unsafe { libc::dl_iterate_phdr(Some(relay::<F>), (&raw mut visitor).cast()) };
+}
+
+/// What `read` makes of each loaded object and its dynamic section, in load order.
+pub fn read_objects<T>(read: impl Fn(Object, &DynamicSection) -> T) -> Vec<T> {
+    let mut found = Vec::new();
+    visit(|info| {
+        // SAFETY: this is the loader's callback, and the name is NULL or a C string.
+        let (section, path) =
+            unsafe { (DynamicSection::of(info), info.dlpi_name.as_ref().map(|_| CStr::from_ptr(info.dlpi_name))) };
+        let object = Object {
+            path: path.unwrap_or_default().to_owned(),
+            addresses: section.addresses.clone(),
+            needed: section.needed().map(CStr::to_owned).collect(),
+            has_versions: section.has_versions(),
+        };
+        found.push(read(object, &section));
+        true
+    });
+    found
+}
+
 /// Every loaded object, in load order.
 pub fn objects() -> Vec<Object> {
-    unsafe extern "C" fn visit(info: *mut libc::dl_phdr_info, _size: usize, found: *mut c_void) -> c_int {
-        // SAFETY: the loader describes a mapped object, and `found` is the vector below.
-        unsafe { (*found.cast::<Vec<Object>>()).push(describe(&*info)) };
-        0
-    }
-    let mut found = Vec::<Object>::new();
-    // SAFETY: `visit` takes this vector.
-    unsafe { libc::dl_iterate_phdr(Some(visit), (&raw mut found).cast()) };
-    found
+    read_objects(|object, _| object)
+}
+
+/// How many objects this process has ever loaded.
+#[cfg(feature = "tls")]
+pub fn loads() -> u64 {
+    let mut count = 0;
+    visit(|info| {
+        count = info.dlpi_adds;
+        false
+    });
+    count
 }
 
 pub fn containing(objects: &[Object], address: usize) -> Option<&Object> {
@@ -114,40 +148,4 @@ pub fn containing(objects: &[Object], address: usize) -> Option<&Object> {
 pub fn libssl_on(libcrypto: &Range<usize>) -> Option<Scope> {
     let is_on_it = |scope: &Scope| scope.symbol(CRYPTO_MARKER).is_some_and(|at| libcrypto.contains(&at.addr().get()));
     objects().iter().filter(|object| object.defines(SSL_MARKER).is_some()).filter_map(Object::scope).find(is_on_it)
-}
-
-/// # Safety
-/// `info` comes from `dl_iterate_phdr`, whose callback is still running.
-unsafe fn describe(info: &libc::dl_phdr_info) -> Object {
-    let base = info.dlpi_addr as usize;
-    // SAFETY: the loader's program headers, name and dynamic section are mapped and well-formed.
-    unsafe {
-        let headers = std::slice::from_raw_parts(info.dlpi_phdr, info.dlpi_phnum.into());
-        let start = |header: &libc::Elf64_Phdr| base.wrapping_add(header.p_vaddr as usize);
-        let loads = || headers.iter().filter(|header| header.p_type == libc::PT_LOAD);
-        let end = loads().map(|header| start(header) + header.p_memsz as usize).max();
-        let addresses = loads().map(start).min().unwrap_or(0)..end.unwrap_or(0);
-
-        let dynamic = headers.iter().find(|header| header.p_type == libc::PT_DYNAMIC).map_or(&[][..], |header| {
-            std::slice::from_raw_parts(start(header) as *const [i64; 2], header.p_memsz as usize / 16)
-        });
-        let values = |wanted| {
-            dynamic
-                .iter()
-                .take_while(|[tag, _]| *tag != 0)
-                .filter(move |[tag, _]| *tag == wanted)
-                .map(|[_, value]| *value as usize)
-        };
-        // glibc makes this address absolute, except where the section is read-only.
-        let strings =
-            values(DT_STRTAB).next().map(|at| if addresses.contains(&at) { at } else { base.wrapping_add(at) });
-        let needed = values(DT_NEEDED)
-            .filter_map(|offset| Some(CStr::from_ptr((strings? + offset) as *const c_char).to_owned()));
-        Object {
-            path: if info.dlpi_name.is_null() { CString::default() } else { CStr::from_ptr(info.dlpi_name).to_owned() },
-            needed: needed.collect(),
-            has_versions: values(DT_VERDEF).next().is_some(),
-            addresses,
-        }
-    }
 }

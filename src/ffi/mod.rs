@@ -8,7 +8,10 @@
 mod allocator;
 mod api;
 mod arch;
+#[cfg(feature = "tls")]
+mod borrowers;
 mod dispatch;
+mod dynamic_section;
 mod environment;
 mod hosted;
 mod loader;

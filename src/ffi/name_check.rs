@@ -30,6 +30,7 @@ pub fn decide<'c>(
     if settings.is_plain() {
         check(certificate, reference, rules)
     } else {
+        std::hint::cold_path();
         settings.decide(mode, certificate, &[reference], rules)
     }
 }

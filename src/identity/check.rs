@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::dns::DnsReference;
+use super::dns::{DnsReference, position};
 use super::{CheckFlags, MailForm, Mismatch, Rules, mail, uri};
 use crate::cert::der::{self, Reader};
 use crate::cert::dns_index::DnsIndex;
@@ -103,7 +103,7 @@ impl<'a> Reference<'a> {
 /// [`explain`](super::explain::explain) looks at all of them.
 #[inline(always)]
 pub fn check<'c>(certificate: &'c impl Presented, reference: Reference, rules: Rules) -> Verdict<'c> {
-    if !matches!(reference, Reference::Ip(_)) && memchr::memchr(0, reference.bytes()).is_some() {
+    if !matches!(reference, Reference::Ip(_)) && position(0, reference.bytes()).is_some() {
         return Err(Mismatch::MalformedReference);
     }
     if matches!(reference, Reference::Mail(_)) && rules.mail == MailForm::InTurn {
@@ -162,22 +162,32 @@ fn check_alt_names<'c>(
         if let Some(parent) = dns.fixed_parent() {
             if let Some(index) = index {
                 let mut reason = if index.is_empty() { Mismatch::NoNames } else { Mismatch::Different };
-                for candidate in index.lookup(alt_names, DnsIndex::key(name), DnsIndex::wildcard_key(parent)) {
-                    match dns.compare(candidate) {
-                        Ok(()) => return Ok(candidate.into()),
-                        Err(found) => reason = reason.max(found),
-                    }
-                }
-                return Err(reason);
+                let keys = [DnsIndex::key(name), DnsIndex::wildcard_key(parent)];
+                let accepts = |name: &[u8]| dns.compare(name).map_err(|found| reason = reason.max(found)).is_ok();
+                return index.find(alt_names, keys, accepts).map(Cow::Borrowed).ok_or(reason);
             }
-            let compare =
-                |name: &[u8]| if dns.is_plausible(name) { dns.compare(name) } else { Err(Mismatch::Different) };
-            if let Ok(verdict) = scan(alt_names, AltNameWalk::new(reference, rules), compare) {
+            if let Ok(verdict) = scan_for_host(alt_names, dns, parent) {
                 return verdict.map(Cow::Borrowed);
             }
         }
     }
     scan_any_encoding(alt_names, reference, rules)
+}
+
+/// [`scan`] for a DNS name with a fixed parent, which is compared only with the names that come close.
+#[inline(never)]
+fn scan_for_host<'c>(alt_names: &'c [u8], dns: DnsReference, parent: &[u8]) -> der::Result<Result<&'c [u8], Mismatch>> {
+    let (mut list, sieve) = (Reader::new(alt_names).list(der::SEQUENCE)?, dns.sieve(parent));
+    let mut reason = Mismatch::NoNames;
+    while !list.is_empty() {
+        if let Some(name) = GeneralName::read_dns_until(&mut list, sieve)? {
+            match dns.compare(name) {
+                Ok(()) => return read_to_end(list).map(|()| Ok(name)),
+                Err(found) => reason = reason.max(found),
+            }
+        }
+    }
+    Ok(Err(reason))
 }
 
 #[inline(never)]
@@ -211,12 +221,17 @@ fn scan<'c>(
             }
             Some(verdict) => verdict,
         };
-        while !list.is_empty() {
-            GeneralName::read(&mut list)?;
-        }
-        return Ok(verdict);
+        return read_to_end(list).map(|()| verdict);
     }
     Ok(Err(reason))
+}
+
+#[inline(never)]
+fn read_to_end(mut list: Reader) -> der::Result<()> {
+    while !list.is_empty() {
+        GeneralName::read_dns_until(&mut list, |_| false)?;
+    }
+    Ok(())
 }
 
 /// Compares alternative names in order, with two quirks of OpenSSL 3's. It gives up at a

@@ -1,20 +1,22 @@
 //! One presented DNS name against one reference name (RFC 9525, 6.3, with OpenSSL's additions).
 
+use std::num::NonZero;
+
+use wide::u8x16;
+
 use super::{CheckFlags, Mismatch, Policy, Rules, ip};
 
 /// A reference name, prepared for comparison with many presented names.
 #[derive(Clone, Copy)]
 pub struct DnsReference<'a> {
     name: &'a [u8],
-    /// The name from its first dot on.
-    parent: &'a [u8],
     rules: Rules,
 }
 
 impl<'a> DnsReference<'a> {
     #[inline]
     pub fn new(name: &'a [u8], rules: Rules) -> Self {
-        Self { name, parent: &name[first_dot(name)..], rules }
+        Self { name, rules }
     }
 
     /// `.example.com` asks for any name under that domain.
@@ -23,40 +25,58 @@ impl<'a> DnsReference<'a> {
         matches!(self.name, [b'.', _, ..])
     }
 
-    /// The parent, if every name that can match has as many labels as the reference.
-    #[inline]
+    /// The name from its first dot on, if every name that can match has as many labels as the reference.
+    #[inline(always)]
     pub fn fixed_parent(&self) -> Option<&'a [u8]> {
-        (!self.is_domain() && !self.rules.has(CheckFlags::MULTI_LABEL_WILDCARDS)).then_some(self.parent)
+        (!self.is_domain() && !self.rules.has(CheckFlags::MULTI_LABEL_WILDCARDS))
+            .then(|| &self.name[first_dot(self.name)..])
     }
 
-    /// A quick test that passes every name that matches, given [`Self::fixed_parent`].
+    /// A quick test that passes every name that matches, given its [`Self::fixed_parent`].
     ///
-    /// Such a name ends in the parent, and its first label either is as long as the
-    /// reference's, or starts or ends with a star.
+    /// Such a name ends in the parent, and the byte before that is the reference's or a star. Its first label either
+    /// is as long as the reference's, or starts or ends with a star. `*.` before the whole reference passes too.
     #[inline(always)]
-    pub fn is_plausible(&self, presented: &[u8]) -> bool {
-        let Some(label_len) = presented.len().checked_sub(self.parent.len()) else { return false };
-        let (label, parent) = presented.split_at(label_len);
-        if let (Some(theirs), Some(ours)) = (parent.first_chunk(), self.parent.first_chunk())
-            && (u32::from_ne_bytes(*theirs) ^ u32::from_ne_bytes(*ours)) & !0x2020_2020 != 0
-        {
-            return false;
+    pub fn sieve(&self, parent: &[u8]) -> impl Fn(&[u8]) -> bool + Copy + use<> {
+        let (length, from_end) = (self.name.len(), parent.len() + 1);
+        let seam = move |name: &[u8]| {
+            let bytes = name.get(name.len().wrapping_sub(from_end)..)?.first_chunk()?;
+            Some(u32::from_le_bytes(*bytes) | 0x2020_2020)
+        };
+        let (literal, starred) = (seam(self.name), seam(self.name).map(|seam| seam & !0xff | u32::from(b'*')));
+        move |presented| {
+            let Some((literal, starred)) = literal.zip(starred) else { return true };
+            seam(presented).is_some_and(|seam| {
+                seam == starred
+                    || (seam == literal
+                        && (presented.len() == length || (presented.len() <= length + 2 && presented[0] == b'*')))
+            })
         }
-        presented.len() == self.name.len() || matches!(label, [b'*', ..] | [.., b'*'])
     }
 
     /// Whether `presented` covers the reference.
-    #[inline]
+    #[inline(always)]
     pub fn compare(&self, presented: &[u8]) -> Result<(), Mismatch> {
+        // Most checks end here.
+        if !self.rules.is_strict() && !presented.is_empty() && equal_ignoring_case(presented, self.name) {
+            return Ok(());
+        }
+        Self::compare_fully(self.name, self.rules, presented)
+    }
+
+    /// It takes the fields, so that the caller can keep them in registers.
+    #[inline(never)]
+    fn compare_fully(name: &[u8], rules: Rules, presented: &[u8]) -> Result<(), Mismatch> {
+        let reference = DnsReference { name, rules };
         if presented.is_empty() {
             return Err(Mismatch::Different);
         }
-        if self.is_domain() {
-            self.compare_subdomain(presented)?;
-        } else if !equal_ignoring_case(presented, self.name) {
-            self.compare_wildcard(presented)?;
+        if reference.is_domain() {
+            reference.compare_subdomain(presented)?;
+        } else if !equal_ignoring_case(presented, name) {
+            reference.compare_wildcard(presented)?;
         }
-        if self.rules.is_strict() && ip::looks_like_address(self.name) {
+        if rules.is_strict() && ip::looks_like_address(name) {
             return Err(Mismatch::PolicyIpLiteral);
         }
         Ok(())
@@ -173,9 +193,30 @@ fn classes(text: &[u8]) -> u8 {
     text.iter().fold(0, |found, byte| found | CLASSES[usize::from(*byte)])
 }
 
-#[inline]
+#[inline(always)]
 fn first_dot(name: &[u8]) -> usize {
-    name.iter().position(|byte| *byte == b'.').unwrap_or(name.len())
+    position(b'.', name).unwrap_or(name.len())
+}
+
+/// Where `byte` first stands, eight bytes at a time. A name is too short to pay for a call of `memchr`.
+#[inline(always)]
+pub fn position(byte: u8, name: &[u8]) -> Option<usize> {
+    let Some(last_word) = name.len().checked_sub(size_of::<u64>()) else {
+        return name.iter().position(|found| *found == byte);
+    };
+    let from = |start: usize| {
+        let word = u64::from_le_bytes(*name.get(start..)?.first_chunk()?);
+        let lanes = u8x16::from_array(u128::from(word).to_le_bytes()).simd_eq(u8x16::splat(byte));
+        NonZero::new(lanes.to_bitmask() as u8).map(|lanes| start + lanes.trailing_zeros() as usize)
+    };
+    let mut start = 0;
+    while start < last_word {
+        if let Some(at) = from(start) {
+            return Some(at);
+        }
+        start += size_of::<u64>();
+    }
+    from(last_word)
 }
 
 fn is_a_label(name: &[u8]) -> bool {
@@ -199,20 +240,25 @@ pub fn is_host_name(name: &[u8]) -> bool {
 }
 
 /// ASCII case-insensitive equality, eight bytes at a time.
-#[inline]
+#[inline(always)]
 pub fn equal_ignoring_case(left: &[u8], right: &[u8]) -> bool {
     if left.len() != right.len() {
         return false;
     }
     let (Some(left_end), Some(right_end)) = (left.last_chunk(), right.last_chunk()) else {
-        return left.iter().zip(right).all(|(left, right)| left.eq_ignore_ascii_case(right));
+        return equal_bytewise(left, right);
     };
     let equal = |left: &[u8; 8], right: &[u8; 8]| {
         let difference = u64::from_ne_bytes(*left) ^ u64::from_ne_bytes(*right);
-        difference == 0 || (difference & !0x2020_2020_2020_2020 == 0 && left.eq_ignore_ascii_case(right))
+        difference == 0 || (difference & !0x2020_2020_2020_2020 == 0 && equal_bytewise(left, right))
     };
     left.as_chunks().0.iter().zip(right.as_chunks().0).all(|(left, right)| equal(left, right))
         && equal(left_end, right_end)
+}
+
+#[inline(never)]
+fn equal_bytewise(left: &[u8], right: &[u8]) -> bool {
+    left.eq_ignore_ascii_case(right)
 }
 
 /// What is left of `name` without `suffix`, ignoring case.

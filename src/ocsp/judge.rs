@@ -6,11 +6,11 @@ use super::id::IssuerId;
 use super::response::{CertStatus, Moment, SUCCESSFUL, SingleResponse};
 use super::validity::{self, Clock};
 use super::{BasicResponse, Error, Response, message, signer};
-use crate::cert::Certificate;
 use crate::cert::time::SECONDS_PER_DAY;
+use crate::cert::{Certificate, Crl};
 use crate::identity::settings::Settings;
 use crate::verify::purpose::Purpose;
-use crate::verify::{self, Params, Status, StopAtFirstError, TrustSource, VerifyError, VerifyFlags, signature};
+use crate::verify::{self, Chain, Params, Status, StopAtFirstError, TrustSource, VerifyError, VerifyFlags, signature};
 
 /// Five minutes, as the `openssl ocsp` command allows.
 const LEEWAY: i64 = 300;
@@ -26,6 +26,8 @@ pub struct Question<'a> {
     /// More certificates for the signer's path, such as the rest of the verified chain.
     pub untrusted: &'a [Arc<Certificate>],
     pub trust: &'a dyn TrustSource,
+    /// With the trust source's, they can revoke a delegated signer. None has to cover it.
+    pub crls: &'a [Arc<Crl>],
     /// Whether a trusted certificate that is not self-signed can end the signer's path.
     pub partial_chain: bool,
     /// In seconds since 1970.
@@ -103,7 +105,18 @@ fn authorized_signer(response: &BasicResponse, question: &Question) -> Result<Ar
         Err(Error::MissingSigningUsage | Error::UnauthorizedSigner) if signer::has_local_authority(chain) => {}
         verdict => verdict?,
     }
+    require(!is_revoked_delegate(&outcome.chain, question), Error::UntrustedSigner(VerifyError::CERT_REVOKED))?;
     Ok(leaf.clone())
+}
+
+/// RFC 6960, 4.2.2.2.1.
+fn is_revoked_delegate(chain: &Chain, question: &Question) -> bool {
+    let delegate = &chain.certificates[0];
+    if delegate == question.issuer || signer::is_exempt_from_revocation(delegate) {
+        return false;
+    }
+    let crls = [question.crls, &question.trust.every_crl(delegate.canonical_issuer())].concat();
+    verify::revoked_by(chain, &crls, Some(question.time)).is_some_and(|refused| refused.depth == 0)
 }
 
 fn check_entry(single: &SingleResponse, now: i64) -> Result<(), Error> {

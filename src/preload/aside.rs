@@ -14,6 +14,7 @@ pub enum Aside {
     PolicyTree,
     IdentityList,
     ReplacedFunction,
+    AlteredObjects,
 }
 
 impl Aside {
@@ -29,6 +30,9 @@ impl Aside {
             Self::PolicyTree => ("policy_tree", "the program asked to be shown OpenSSL's policy tree"),
             Self::IdentityList => ("identity_list", "OpenSSL does not show all the addresses or mailboxes asked for"),
             Self::ReplacedFunction => ("replaced_function", "the program replaced one of the store's functions"),
+            Self::AlteredObjects => {
+                ("altered_objects", "the program marks proxy certificates, or changes how CRLs are read")
+            }
         }
     }
 

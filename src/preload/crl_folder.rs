@@ -1,53 +1,37 @@
 //! `X509CHECK_CRLS`: a folder of CRLs that apply to every chain.
 
 use std::collections::BTreeMap;
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File};
 use std::io::{self, Read};
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::{Duration, Instant, SystemTime};
+use std::time::{Duration, Instant};
 
 use arc_swap::ArcSwapOption;
 
+use crate::cert::algorithm::Hash;
 use crate::cert::crl::{MAX_CRL_BYTES, REMOVE_FROM_CRL};
 use crate::cert::{Certificate, Crl, der, pem, time};
 use crate::identity::log::{Event, Mode, Outcome};
 use crate::identity::settings::Settings;
+use crate::verify::store::{Revocation, Stamp};
 use crate::verify::{Chain, VerifyError, revoked_by, signature};
 
 /// So many files are looked at for every chain. With more, one rewritten in place may wait for [`PATIENCE`].
 const FEW_FILES: usize = 64;
 const PATIENCE: Duration = Duration::from_secs(1);
-/// File times move in steps of the kernel's tick, so a change this soon after another may not show.
-const TICK: Duration = Duration::from_millis(20);
 /// A check time this recent is the clock's.
 const PRESENT_SECONDS: i64 = 60;
 /// The largest CRL, as PEM.
 const MAX_FILE_BYTES: u64 = MAX_CRL_BYTES as u64 / 2 * 3;
 
-/// Changes whenever a file does.
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct Stamp {
-    inode: u64,
-    length: u64,
-    changed: Duration,
-}
-
-impl Stamp {
-    /// `None` while the file is too fresh to tell.
-    fn of(metadata: &Metadata) -> Option<Self> {
-        let changed = Duration::new(metadata.ctime().try_into().ok()?, metadata.ctime_nsec().try_into().ok()?);
-        let stamp = Self { inode: metadata.ino(), length: metadata.len(), changed };
-        (SystemTime::UNIX_EPOCH.elapsed().ok()?.abs_diff(changed) > TICK).then_some(stamp)
-    }
-}
-
 #[derive(Clone, Default)]
 struct CrlFile {
     stamp: Option<Stamp>,
     crls: Vec<Arc<Crl>>,
+    /// Of each of the CRLs, one after another.
+    digests: Vec<u8>,
     is_damaged: bool,
 }
 
@@ -59,7 +43,7 @@ struct Listing {
     crls: Vec<Arc<Crl>>,
 }
 
-/// The first certificate of `path` that the folder revokes: its depth, the error and the CRL.
+/// The first certificate of `path` that the folder revokes.
 /// A folder that cannot be listed refuses every chain. Under audit it only logs, unless `silent`.
 pub fn revoked(
     settings: &Settings,
@@ -67,15 +51,9 @@ pub fn revoked(
     path: &[Arc<Certificate>],
     time: Option<i64>,
     silent: bool,
-) -> Option<(usize, VerifyError, Option<Arc<Crl>>)> {
+) -> Option<Revocation> {
     let folder = settings.crls.as_deref()?;
-    let report_damage = |file: &Path| {
-        let sentence = "a file in X509CHECK_CRLS cannot be read whole; what it revoked before stays revoked";
-        let event = Event::new(Outcome::Unverified, "chain", "unreadable_crl");
-        settings
-            .report(mode, Event { reference: Some(file.as_os_str().as_bytes()), sentence: Some(sentence), ..event });
-    };
-    let (depth, error, crl, rule) = match current(folder, report_damage) {
+    let (depth, error, crl, rule) = match current(folder, settings, mode) {
         Ok(listing) => {
             let chain = Chain { certificates: path.to_vec(), untrusted: 0 };
             // A CRL that is ahead of our clock counts, unless the application asks about the past.
@@ -121,8 +99,23 @@ fn unprovable_revocation(
     })
 }
 
+/// Names the CRLs that are in the folder now, alike in every process; `None` unless they are enforced.
+/// A verdict holds for a resumed session only while this stays the same.
+pub fn edition(settings: &Settings, mode: Mode) -> Option<Vec<u8>> {
+    let folder = settings.crls.as_deref().filter(|_| settings.refusal() == Outcome::Refuse)?;
+    let Ok(listing) = current(folder, settings, mode) else { return Some(b"unlisted".to_vec()) };
+    let digests: Vec<u8> = listing.files.values().flat_map(|file| &file.digests).copied().collect();
+    Some(Hash::Sha256.digest(&digests).as_ref().to_vec())
+}
+
+fn report_damage(file: &Path, settings: &Settings, mode: Mode) {
+    let sentence = "a file in X509CHECK_CRLS cannot be read whole; what it revoked before stays revoked";
+    let event = Event::new(Outcome::Unverified, "chain", "unreadable_crl");
+    settings.report(mode, Event { reference: Some(file.as_os_str().as_bytes()), sentence: Some(sentence), ..event });
+}
+
 /// No lock is taken, so a fork finds none held. Two threads may both read a new file.
-fn current(folder: &Path, report_damage: impl Fn(&Path)) -> io::Result<Arc<Listing>> {
+fn current(folder: &Path, settings: &Settings, mode: Mode) -> io::Result<Arc<Listing>> {
     static LAST: ArcSwapOption<Listing> = ArcSwapOption::const_empty();
     let (last, stamp) = (LAST.load_full(), Stamp::of(&fs::metadata(folder)?));
     if let Some(last) = last.as_ref().filter(|last| last.files.len() > FEW_FILES && last.made.elapsed() < PATIENCE)
@@ -141,7 +134,7 @@ fn current(folder: &Path, report_damage: impl Fn(&Path)) -> io::Result<Arc<Listi
             Err(_) => CrlFile { stamp: None, is_damaged: true, ..earlier },
         };
         if file.is_damaged && !was_damaged {
-            report_damage(&path);
+            report_damage(&path, settings, mode);
         }
         files.insert(path, file);
     }
@@ -167,7 +160,8 @@ fn refreshed(path: &Path, stamp: Option<Stamp>, earlier: CrlFile) -> CrlFile {
             earlier.crls.into_iter().filter(|old| crls.iter().all(|new| new.der() != old.der())).collect();
         crls.extend(lost);
     }
-    CrlFile { stamp, crls, is_damaged }
+    let digests = crls.iter().flat_map(|crl| Hash::Sha256.digest(crl.der()).as_ref().to_vec()).collect();
+    CrlFile { stamp, crls, digests, is_damaged }
 }
 
 /// The CRLs of a DER or PEM file, and whether that is all of them. Certificates and text are passed over.

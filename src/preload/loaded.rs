@@ -5,7 +5,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use crate::explain::Sources;
-use crate::verify::store::Origin;
+use crate::verify::store::{Format, Origin};
 
 #[derive(Clone, Debug, Default)]
 pub struct Loaded {
@@ -13,6 +13,9 @@ pub struct Loaded {
     failed_files: Vec<PathBuf>,
     /// As the program wrote them, which is how the host searches them.
     pub directories: Vec<PathBuf>,
+    /// Those of them whose files are DER.
+    der_directories: Vec<PathBuf>,
+    has_uris: bool,
     has_own_certificates: bool,
 }
 
@@ -29,14 +32,29 @@ impl Loaded {
     }
 
     pub fn note_uri(&mut self, uri: &Path) {
+        self.has_uris = true;
         add_once(&mut self.files, uri.to_owned());
     }
 
     /// `list` is separated by colons.
-    pub fn note_directories(&mut self, list: &[u8]) {
+    pub fn note_directories(&mut self, list: &[u8], format: Format) {
         for directory in list.split(|byte| *byte == b':').filter(|directory| !directory.is_empty()) {
-            add_once(&mut self.directories, OsStr::from_bytes(directory).into());
+            let path = PathBuf::from(OsStr::from_bytes(directory));
+            if format == Format::Der && !self.directories.contains(&path) {
+                self.der_directories.push(path.clone());
+            }
+            add_once(&mut self.directories, path);
         }
+    }
+
+    pub fn hashed_directories(&self) -> Vec<(PathBuf, Format)> {
+        let format = |path| if self.der_directories.contains(path) { Format::Der } else { Format::Pem };
+        self.directories.iter().map(|path| (path.clone(), format(path))).collect()
+    }
+
+    /// Whether there are directories, and no URI that might answer ahead of them.
+    pub fn has_only_directories_to_search(&self) -> bool {
+        !self.directories.is_empty() && !self.has_uris
     }
 
     pub fn note_certificate(&mut self) {

@@ -27,6 +27,8 @@ pub struct HostParams {
     pub is_redefined: bool,
     /// The program has added addresses to some list, of which the getter shows only the first.
     pub may_list_addresses: bool,
+    /// The program has set some mailbox with a NUL in it, at which the getter stops.
+    pub may_hide_mailbox: bool,
 }
 
 impl HostParams {
@@ -42,6 +44,7 @@ impl HostParams {
             (flags.contains(VerifyFlags::NOTIFY_POLICY), Aside::PolicyTree),
             (is_unknown || self.is_redefined, Aside::UnknownPurpose),
             (hides_identities && release.has_identity_lists(), Aside::IdentityList),
+            (wanted.mailbox.is_some() && self.may_hide_mailbox, Aside::IdentityList),
         ];
         let identities = Identities {
             hosts: wanted.hosts.iter().map(|host| Terminated::new(host.bytes())).collect(),

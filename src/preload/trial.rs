@@ -4,7 +4,7 @@ use super::pending::{Refusal, is_name_error};
 use crate::explain::{self, Failure, Sources};
 use crate::identity::log::{self, Mode, Outcome};
 use crate::identity::settings::{Settings, Verifier};
-use crate::verify::{Event, Observer, Refused, Request, verify};
+use crate::verify::{Event, Observer, Refused, Request, rehearse};
 
 /// Keeps the first refusal that is not about the leaf's names, which have their own log line.
 #[derive(Default)]
@@ -26,7 +26,7 @@ pub fn compare(request: Request, hosts: Option<Refusal>) {
     let settings = request.settings;
     let request = Request { settings: &Settings { audit: false, ..settings.quiet() }, client: None, ..request };
     let mut first = FirstChainError::default();
-    let outcome = verify(request, &mut first);
+    let outcome = rehearse(request, &mut first);
     let ours = first.0.or_else(|| Some(Refused::at(&outcome.chain, 0, outcome.aborted?)));
     let (verdict, failure, sentence, errors) = match (ours, hosts) {
         (Some(ours), None) => {

@@ -15,10 +15,6 @@ crate::oids! {
     MD5_OID = "1.2.840.113549.2.5";
     SHA512_224_OID = "2.16.840.1.101.3.4.2.5";
     SHA512_256_OID = "2.16.840.1.101.3.4.2.6";
-    SHA3_224_OID = "2.16.840.1.101.3.4.2.7";
-    SHA3_256_OID = "2.16.840.1.101.3.4.2.8";
-    SHA3_384_OID = "2.16.840.1.101.3.4.2.9";
-    SHA3_512_OID = "2.16.840.1.101.3.4.2.10";
 }
 
 trait State: Send + Sync {
@@ -142,10 +138,10 @@ pub static SHA512_224: Algorithm =
     Algorithm::of::<sha2::Sha512_224>(c"SHA512-224", SHA512_224_OID, &["SHA-512/224", "SHA2-512/224"]);
 pub static SHA512_256: Algorithm =
     Algorithm::of::<sha2::Sha512_256>(c"SHA512-256", SHA512_256_OID, &["SHA-512/256", "SHA2-512/256"]);
-pub static SHA3_224: Algorithm = Algorithm::of::<sha3::Sha3_224>(c"SHA3-224", SHA3_224_OID, &["RSA-SHA3-224"]);
-pub static SHA3_256: Algorithm = Algorithm::of::<sha3::Sha3_256>(c"SHA3-256", SHA3_256_OID, &["RSA-SHA3-256"]);
-pub static SHA3_384: Algorithm = Algorithm::of::<sha3::Sha3_384>(c"SHA3-384", SHA3_384_OID, &["RSA-SHA3-384"]);
-pub static SHA3_512: Algorithm = Algorithm::of::<sha3::Sha3_512>(c"SHA3-512", SHA3_512_OID, &["RSA-SHA3-512"]);
+pub static SHA3_224: Algorithm = Algorithm::of::<sha3::Sha3_224>(c"SHA3-224", oid::SHA3_224, &["RSA-SHA3-224"]);
+pub static SHA3_256: Algorithm = Algorithm::of::<sha3::Sha3_256>(c"SHA3-256", oid::SHA3_256, &["RSA-SHA3-256"]);
+pub static SHA3_384: Algorithm = Algorithm::of::<sha3::Sha3_384>(c"SHA3-384", oid::SHA3_384, &["RSA-SHA3-384"]);
+pub static SHA3_512: Algorithm = Algorithm::of::<sha3::Sha3_512>(c"SHA3-512", oid::SHA3_512, &["RSA-SHA3-512"]);
 
 static ALL: [&Algorithm; 12] = [
     &MD5,

@@ -4,12 +4,12 @@ use super::extension::{self, Undecoded};
 use super::number::{hex_with_colons, in_both_bases, object};
 use super::string::one_line;
 use super::{key, name, signature, time};
+use crate::cert::Certificate;
 use crate::cert::der::{self, Reader};
 use crate::cert::key_facts::KeyFacts;
 use crate::cert::magnitude::Number;
 use crate::cert::name::Name;
 use crate::cert::trust::TrustSettings;
-use crate::cert::{Certificate, oid};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Section {
@@ -118,9 +118,8 @@ impl Style {
             ),
             Section::UniqueIds => unique_ids(certificate)?,
             Section::Extensions => {
-                let is_key_id = |oid| matches!(oid, oid::SUBJECT_KEY_ID | oid::AUTHORITY_KEY_ID);
                 let shown: Vec<_> =
-                    certificate.extensions().iter().filter(|e| !self.only_key_ids || is_key_id(e.oid)).collect();
+                    certificate.extensions().iter().filter(|e| !self.only_key_ids || extension::is_key_id(e)).collect();
                 extension::list(Some("X509v3 extensions"), &shown, self.undecoded, 8)
             }
             Section::Signature => {

@@ -3,13 +3,15 @@
 use super::general_name::{self, address, listed};
 use super::number::{decimal_or_hex, hex_with_colons, object};
 use super::string::{ascii, one_line};
+use super::{dump, extension_raw, time};
 use crate::cert::decoded::{self, BitList, Decoded, DistributionPoint, IssuingPoint, Notice, PointName, Policy};
-use crate::cert::decoded::{Qualifier, Subtree};
+use crate::cert::decoded::{Error, Qualifier, Subtree};
 use crate::cert::extension::Extension;
 use crate::cert::general_name::{GeneralName, GeneralNames};
 use crate::cert::magnitude::Number;
 use crate::cert::name::Name;
 use crate::cert::text::to_utf8;
+use crate::cert::{der, oid};
 
 const KEY_USAGES: &str = "Digital Signature,Non Repudiation,Key Encipherment,Data Encipherment,Key Agreement,\
     Certificate Sign,CRL Sign,Encipher Only,Decipher Only";
@@ -19,6 +21,8 @@ const REASON_BITS: &str = "Unused,Key Compromise,CA Compromise,Affiliation Chang
 /// By their numbers, of which 7 is not used.
 const REASON_CODES: &str = "Unspecified,Key Compromise,CA Compromise,Affiliation Changed,Superseded,\
     Cessation Of Operation,Certificate Hold,7,Remove From CRL,Privilege Withdrawn,AA Compromise";
+const STATUS_REQUEST: i64 = 5;
+const STATUS_REQUEST_V2: i64 = 17;
 const EMPTY: &str = "<EMPTY>\n";
 
 /// What to do with an extension that cannot be decoded.
@@ -93,7 +97,7 @@ fn issuing_point(point: &IssuingPoint, indent: usize) -> String {
 
 fn notice(notice: &Notice, indent: usize) -> String {
     let shown = |(tag, bytes): &(u8, Vec<u8>)| match *tag {
-        crate::cert::der::BMP_STRING => one_line(&to_utf8(*tag, bytes).unwrap_or(bytes.into())),
+        der::BMP_STRING => one_line(&to_utf8(*tag, bytes).unwrap_or(bytes.into())),
         _ => one_line(bytes),
     };
     let reference = notice.reference.iter().flat_map(|(organization, numbers)| {
@@ -126,6 +130,14 @@ fn subtrees(title: &str, trees: &[Subtree], indent: usize) -> String {
     };
     let body = lines(indent + 2, trees.iter().flat_map(|tree| tree.base.iter()).map(base));
     if trees.is_empty() { body } else { heading(indent, title, body) }
+}
+
+fn tls_feature(number: &Number) -> String {
+    match number.to_i64() {
+        Some(STATUS_REQUEST) => "status_request".into(),
+        Some(STATUS_REQUEST_V2) => "status_request_v2".into(),
+        _ => decimal_or_hex(number),
+    }
 }
 
 /// `None` if there is nothing that can be shown.
@@ -186,29 +198,30 @@ pub fn value(decoded: &Decoded, indent: usize) -> Option<String> {
             Some(pad(indent, name.map_or_else(|| decimal_or_hex(code), str::to_owned)))
         }
         Decoded::Comment(text) => (!text.is_empty()).then(|| pad(indent, one_line(text))),
+        Decoded::TlsFeatures(features) => one_row(features.iter().map(tls_feature).collect()),
+        Decoded::Date(text) => Some(pad(indent, time::generalized(text)?)),
     }
-}
-
-/// Offsets, bytes and their characters, in rows that narrow as the margin grows.
-fn dump(bytes: &[u8], indent: usize) -> String {
-    let indent = indent.min(64);
-    let width = 16 - indent.saturating_sub(6).div_ceil(4);
-    let row = |(number, bytes): (usize, &[u8])| {
-        let cell = |(at, byte): (usize, &u8)| format!("{byte:02x}{}", if at == 7 { '-' } else { ' ' });
-        let cells: String = bytes.iter().enumerate().map(cell).collect();
-        pad(indent, format!("{:04x} - {cells:size$}  {}\n", number * width, ascii(bytes), size = 3 * width))
-    };
-    bytes.chunks(width).enumerate().map(row).collect()
 }
 
 pub fn print(extension: Extension, undecoded: Undecoded, indent: usize) -> Option<String> {
-    match (decoded::decode(extension.oid, extension.value), undecoded) {
-        (Ok(decoded), _) => value(&decoded, indent),
-        (Err(_), Undecoded::Fail) => None,
-        (Err(_), Undecoded::DumpBytes) => Some(dump(extension.value, indent)),
-        (Err(decoded::Error::Unsupported), Undecoded::SayWhy) => Some(pad(indent, "<Not Supported>")),
-        (Err(decoded::Error::Malformed(_)), Undecoded::SayWhy) => Some(pad(indent, "<Parse Error>")),
+    let error = match decoded::decode(extension.oid, extension.value) {
+        Ok(decoded) => return value(&decoded, indent),
+        Err(Error::Unsupported) => match extension_raw::print(extension, indent) {
+            Ok(text) => return Some(text),
+            Err(error) => error,
+        },
+        Err(error) => error,
+    };
+    match (undecoded, error) {
+        (Undecoded::Fail, _) => None,
+        (Undecoded::DumpBytes, _) => Some(dump::lines(extension.value, indent).collect()),
+        (Undecoded::SayWhy, Error::Unsupported) => Some(pad(indent, "<Not Supported>")),
+        (Undecoded::SayWhy, Error::Malformed(_)) => Some(pad(indent, "<Parse Error>")),
     }
+}
+
+pub fn is_key_id(extension: &Extension) -> bool {
+    matches!(extension.oid, oid::SUBJECT_KEY_ID | oid::AUTHORITY_KEY_ID)
 }
 
 /// Each extension under its name, and all under `title` if there is one.

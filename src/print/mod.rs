@@ -1,7 +1,9 @@
 //! Certificates and their parts as text, laid out as OpenSSL lays them out, since programs parse it.
 
 pub mod certificate;
+pub mod dump;
 pub mod extension;
+mod extension_raw;
 pub mod general_name;
 pub mod key;
 pub mod name;

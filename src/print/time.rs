@@ -1,5 +1,6 @@
 //! Times as text.
 
+use crate::cert::der;
 use crate::cert::time::{Date, Time};
 
 pub const BAD_TIME: &str = "Bad time value";
@@ -26,4 +27,9 @@ pub fn print(time: Time, style: Style) -> Option<String> {
         Style::Traditional => format!("{} {day:2} {clock} {year}{}", MONTHS[month as usize - 1], zone(" GMT")),
         Style::Iso8601 => format!("{year:4}-{month:02}-{day:02} {clock}{}", zone("Z")),
     })
+}
+
+/// The text of a GeneralizedTime, in the traditional style.
+pub fn generalized(text: &[u8]) -> Option<String> {
+    print(Time { tag: der::GENERALIZED_TIME, text }, Style::Traditional)
 }

@@ -91,6 +91,14 @@ pub trait Application: Transport {
     /// Judges a chain that is not empty. With verification off, a chain that failed is accepted too.
     fn verify(&self, chain: &Chain) -> Result<Peer, Stop>;
 
+    /// Whether the store accepts a chain now, names aside. It is asked of a peer that would resume.
+    fn trusts(&self, chain: &Chain) -> bool;
+
+    /// Whether a peer's verdict outlasts what has become of the store, of its CRLs and of the time.
+    fn still_trusts(&self, peer: &Peer) -> bool {
+        !peer.rests_on_store || self.trusts(&peer.chain)
+    }
+
     fn notify(&self, event: &Event);
 
     /// A call is ending for this reason.

@@ -61,7 +61,7 @@ impl Parameters {
         let element = Reader::new(input).tagged(der::SEQUENCE)?;
         let mut fields = Reader::new(element.value);
         let (p, g) = (fields.integer()?, fields.integer()?);
-        fields.collect(Reader::any)?;
+        fields.collect(Reader::any_field)?;
         der::ensure(!p.is_negative() && !g.is_negative())?;
         Ok((Self::new(p.unsigned(), g.unsigned())?, element.raw.len()))
     }

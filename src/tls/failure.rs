@@ -71,7 +71,7 @@ pub enum Failure {
 
     // The application's decisions.
     Unverified(VerifyError),
-    /// The names or the mode changed after a session was offered.
+    /// The names, the mode or the store changed after a session was offered.
     SessionNotCovered,
     StapleRefused,
     StapleCheckFailed,
@@ -94,6 +94,7 @@ pub enum Failure {
     UnexpectedMessage,
     MalformedMessage,
     MalformedCertificate,
+    MalformedServerName,
     UnsupportedVersion,
     InappropriateFallback,
     UnsafeRenegotiation,
@@ -142,6 +143,7 @@ impl Failure {
             Self::UnsupportedVersion | Self::NoVersions => Alert::PROTOCOL_VERSION,
             Self::InappropriateFallback => Alert::INAPPROPRIATE_FALLBACK,
             Self::InvalidServerName
+            | Self::MalformedServerName
             | Self::NoPsk
             | Self::PeerAlert(_)
             | Self::HttpRequest
@@ -170,6 +172,7 @@ impl From<Error> for Failure {
                 | PeerIncompatible::ServerTlsVersionIsDisabledByOurConfig,
             ) => Self::UnsupportedVersion,
             Error::PeerMisbehaved(PeerMisbehaved::IllegalMiddleboxChangeCipherSpec) => Self::UnexpectedMessage,
+            Error::PeerMisbehaved(PeerMisbehaved::ServerNameMustContainOneHostName) => Self::MalformedServerName,
             Error::General(text) => Self::Internal(text),
             other => Self::Protocol(other.to_string()),
         }

@@ -75,6 +75,7 @@ pub struct ServerHello<'a> {
     pub suite: u16,
     pub has_extended_master_secret: bool,
     pub renegotiation_info: Option<&'a [u8]>,
+    pub key_share: Option<&'a [u8]>,
 }
 
 impl<'a> ServerHello<'a> {
@@ -93,6 +94,7 @@ impl<'a> ServerHello<'a> {
             suite,
             has_extended_master_secret: find(extension::EXTENDED_MASTER_SECRET).is_some(),
             renegotiation_info: find(extension::RENEGOTIATION_INFO),
+            key_share: find(extension::KEY_SHARE),
         })
     }
 

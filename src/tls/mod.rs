@@ -19,6 +19,7 @@ mod hooks;
 pub mod key;
 mod key_encryption;
 pub mod message;
+pub mod peer_key;
 mod provider;
 pub mod record;
 pub mod scheme;

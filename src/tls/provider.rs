@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, LazyLock};
 
+use aws_lc_rs::aead;
 use rustls::crypto::aws_lc_rs::{cipher_suite::*, default_provider};
 use rustls::crypto::{CipherSuiteCommon, CryptoProvider, KeyExchangeAlgorithm, SupportedKxGroup};
 use rustls::{SupportedCipherSuite, SupportedProtocolVersion, Tls12CipherSuite, Tls13CipherSuite};
@@ -9,8 +10,8 @@ use rustls::{SupportedCipherSuite, SupportedProtocolVersion, Tls12CipherSuite, T
 use super::hooks::ciphers::Hooked;
 use super::suite::{Cipher, Exchange, Suite, Version};
 
-/// rustls's suite with the same cipher and signatures. For DHE that is the ECDHE one.
-fn model(suite: &Suite) -> Option<SupportedCipherSuite> {
+/// rustls's suite with the same cipher and signatures. For DHE that is the ECDHE one. Beside it is its cipher.
+fn model(suite: &Suite) -> Option<(SupportedCipherSuite, &'static aead::Algorithm)> {
     let [aes128, aes256, chacha] = match suite.exchange {
         Exchange::Any => [TLS13_AES_128_GCM_SHA256, TLS13_AES_256_GCM_SHA384, TLS13_CHACHA20_POLY1305_SHA256],
         Exchange::EcdheEcdsa => [
@@ -26,9 +27,9 @@ fn model(suite: &Suite) -> Option<SupportedCipherSuite> {
         Exchange::Signal => return None,
     };
     match suite.cipher {
-        Cipher::Aes128Gcm => Some(aes128),
-        Cipher::Aes256Gcm => Some(aes256),
-        Cipher::ChaCha20Poly1305 => Some(chacha),
+        Cipher::Aes128Gcm => Some((aes128, &aead::AES_128_GCM)),
+        Cipher::Aes256Gcm => Some((aes256, &aead::AES_256_GCM)),
+        Cipher::ChaCha20Poly1305 => Some((chacha, &aead::CHACHA20_POLY1305)),
         Cipher::None => None,
     }
 }
@@ -38,16 +39,17 @@ fn hooked(suite: &Suite) -> Option<SupportedCipherSuite> {
         Box::leak(Box::new(value))
     }
     let common = |model: &CipherSuiteCommon| CipherSuiteCommon { suite: suite.id.into(), ..*model };
-    Some(match model(suite)? {
+    let (model, cipher) = model(suite)?;
+    Some(match model {
         SupportedCipherSuite::Tls13(model) => SupportedCipherSuite::Tls13(forever(Tls13CipherSuite {
             common: common(&model.common),
-            aead_alg: forever(Hooked(model.aead_alg)),
+            aead_alg: forever(Hooked(model.aead_alg, cipher)),
             quic: None,
             ..*model
         })),
         SupportedCipherSuite::Tls12(model) => SupportedCipherSuite::Tls12(forever(Tls12CipherSuite {
             common: common(&model.common),
-            aead_alg: forever(Hooked(model.aead_alg)),
+            aead_alg: forever(Hooked(model.aead_alg, cipher)),
             kx: if suite.is_dhe() { KeyExchangeAlgorithm::DHE } else { model.kx },
             ..*model
         })),

@@ -184,6 +184,11 @@ impl Outbox {
         &self.bytes[self.sent..]
     }
 
+    /// Whether there is nothing to write or to flush.
+    pub fn is_idle(&self) -> bool {
+        self.unsent().is_empty() && !self.needs_flush
+    }
+
     /// The tail of a longer flight may look the same, so this holds only while nothing is sent.
     pub fn is_lone_change_cipher_spec(&self) -> bool {
         self.sent == 0 && self.bytes.len() == HEADER_BYTES + 1 && self.bytes.starts_with(&header(CHANGE_CIPHER_SPEC, 1))

@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use super::budget::MAX_PATH_LEN;
-use super::issuer::{could_have_issued, is_current};
+use super::context::Run;
+use super::issuer::best_issuer;
 use super::report::{Checked, Event, Report};
-use super::run::Run;
 use super::trust::{self, Standing};
 use super::{Chain, Refusal, VerifyFlags};
 use crate::cert::Certificate;
@@ -18,6 +17,14 @@ pub(super) struct Built {
     pub too_long: bool,
     /// Certificates met on the way that trust settings reject, with their depths.
     pub rejected: Vec<(usize, Arc<Certificate>)>,
+}
+
+/// How the chosen path fared in the search.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Found {
+    Valid,
+    ValidByBacktracking,
+    Invalid,
 }
 
 impl Built {
@@ -47,37 +54,6 @@ impl Built {
         };
         report.fail(top, refusal)
     }
-}
-
-impl Run<'_> {
-    /// The most certificates in a path: the depth counts neither the leaf nor the anchor.
-    pub(super) fn max_path_len(&self) -> usize {
-        usize::try_from(self.params.depth.saturating_add(2)).unwrap_or(0).min(MAX_PATH_LEN)
-    }
-
-    /// The trust source's own copy of `certificate`.
-    pub(super) fn trusted_copy(&self, certificate: &Certificate) -> Option<Arc<Certificate>> {
-        self.stored_certificates(certificate.canonical_subject()).into_iter().find(|copy| **copy == *certificate)
-    }
-}
-
-/// The first candidate that is valid now, or else the one that expires last.
-pub fn best_issuer<'c>(
-    subject: &Certificate,
-    candidates: impl Iterator<Item = &'c Arc<Certificate>>,
-    time: Option<i64>,
-) -> Option<&'c Arc<Certificate>> {
-    let mut best: Option<&Arc<Certificate>> = None;
-    for candidate in candidates.filter(|candidate| could_have_issued(candidate, subject).is_ok()) {
-        if is_current(candidate, time) {
-            return Some(candidate);
-        }
-        let end = |certificate: &Certificate| certificate.not_after().seconds();
-        if best.is_none_or(|best| end(candidate).zip(end(best)).is_some_and(|(ours, theirs)| ours > theirs)) {
-            best = Some(candidate);
-        }
-    }
-    best
 }
 
 struct Builder<'r> {
@@ -152,8 +128,7 @@ impl Builder<'_> {
         if self.is_full() {
             return false;
         }
-        let chain = &mut self.built.chain;
-        let subject = &chain.certificates[keep - 1];
+        let subject = &self.built.chain.certificates[keep - 1];
         let candidates = self.run.stored_certificates(subject.canonical_issuer());
         let Some(issuer) = best_issuer(subject, candidates.iter(), self.run.time) else { return false };
         // A self-signed certificate is replaced by the store's, and only by an exact copy.
@@ -162,6 +137,7 @@ impl Builder<'_> {
             true => keep - 1,
             false => keep,
         };
+        let chain = &mut self.built.chain;
         chain.certificates.truncate(keep);
         chain.certificates.push(issuer.clone());
         chain.untrusted = chain.untrusted.min(keep);
@@ -177,9 +153,9 @@ impl Builder<'_> {
         }
         let named =
             self.run.request.untrusted.iter().filter(|found| found.canonical_subject() == subject.canonical_issuer());
-        let Some(issuer) = best_issuer(subject, named.filter(|found| !path.contains(found)), self.run.time) else {
-            return false;
-        };
+        let best = best_issuer(subject, named.filter(|found| !path.contains(found)), self.run.time);
+        // Only the best has its key examined, since that can be costly and the peer chooses how many there are.
+        let Some(issuer) = best.filter(|issuer| !self.run.has_bad_point(issuer)) else { return false };
         self.built.chain.certificates.push(issuer.clone());
         self.built.chain.untrusted += 1;
         true

@@ -3,12 +3,12 @@
 use std::cell::OnceCell;
 use std::sync::Arc;
 
+use super::context::Run;
 use super::refusal::{OutOfScope, Refusal, Unfit};
-use super::run::Run;
 use super::{Chain, VerifyError, VerifyFlags};
 use crate::cert::der::Integer;
 use crate::cert::distribution::ALL_REASONS;
-use crate::cert::{Certificate, Crl, oid};
+use crate::cert::{Certificate, Crl};
 
 /// A refusal lists no more of the CRLs that were passed over.
 const MAX_PASSED_OVER: usize = 4;
@@ -108,7 +108,9 @@ impl Query<'_> {
                 && self.reasons_in_scope(delta, choice.merit.same_issuer).is_ok()
                 && (self.is_current(delta) || self.run.params.has(VerifyFlags::USE_DELTAS))
         };
-        let mut deltas: Vec<_> = self.at_hand().filter(follows).cloned().collect();
+        // OpenSSL does not ask the store when the given CRLs suffice.
+        let unread = self.stored.get().is_none().then(|| self.run.request.trust.peek_crls(base.canonical_issuer()));
+        let mut deltas: Vec<_> = self.at_hand().chain(unread.iter().flatten()).filter(follows).cloned().collect();
         deltas.sort_by(|one, other| number(other).cmp(&number(one)));
         deltas
     }
@@ -213,18 +215,10 @@ pub(super) fn number(crl: &Crl) -> Option<Integer<'_>> {
 
 /// RFC 5280, 5.2.4: whether `delta` is a later update to `base`.
 fn updates(delta: &Crl, base: &Crl) -> bool {
-    let same_extension = |oid| {
-        let [ours, theirs] =
-            [delta, base].map(|crl| crl.extensions().unique(oid).map(|found| found.map(|found| found.value)));
-        ours.is_ok() && ours == theirs
-    };
     let (Some(since), Some(own), Some(number)) =
         (&delta.profile().base_number, &delta.profile().number, &base.profile().number)
     else {
         return false;
     };
-    delta.canonical_issuer() == base.canonical_issuer()
-        && same_extension(oid::AUTHORITY_KEY_ID)
-        && same_extension(oid::ISSUING_DISTRIBUTION_POINT)
-        && (Integer(since)..Integer(own)).contains(&Integer(number))
+    delta.is_of_series(base) && (Integer(since)..Integer(own)).contains(&Integer(number))
 }

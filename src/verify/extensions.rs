@@ -1,10 +1,10 @@
 //! What each certificate's extensions allow it to be at its place in the path (RFC 5280, 6.1.4).
 
 use super::VerifyFlags;
+use super::context::Run;
 use super::purpose::{Fit, Purpose, Unmet, ca_fit};
 use super::refusal::{Refusal, StrictRule as Rule};
 use super::report::{Checked, Report};
-use super::run::Run;
 use super::trust::{self, Standing};
 use crate::cert::key::PublicKey;
 use crate::cert::profile::KeyUsage;

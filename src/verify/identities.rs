@@ -1,11 +1,17 @@
 //! The leaf's names against the host names, mailboxes and addresses in the parameters.
 
+use super::context::Run;
 use super::refusal::{NameKind, Refusal};
-use super::report::{Checked, Report};
-use super::run::Run;
+use super::report::{Chain, Checked, Report, StopAtFirstError};
 use crate::identity::log::Outcome;
 use crate::identity::settings::Settings;
 use crate::identity::{MailForm, Mismatch, Reference, Rules};
+
+/// Whether the leaf has the names asked for, whatever the settings. Nothing is logged.
+pub(super) fn pass_in_openssl(run: &Run) -> bool {
+    let chain = &Chain { certificates: vec![run.request.leaf.clone()], untrusted: 1 };
+    check(run, &mut Report { chain, observer: &mut StopAtFirstError::default(), nested: true, silent: true }).is_ok()
+}
 
 pub(super) fn check(run: &Run, report: &mut Report) -> Checked {
     let leaf = &*report.chain.certificates[0];

@@ -1,5 +1,7 @@
 //! Whether one certificate can be the issuer of another, short of the signature.
 
+use std::sync::Arc;
+
 use super::VerifyError;
 use crate::cert::Certificate;
 use crate::cert::algorithm::SignatureAlgorithm;
@@ -61,4 +63,23 @@ pub fn validity_errors(certificate: &Certificate, time: Option<i64>) -> impl Ite
 
 pub fn is_current(certificate: &Certificate, time: Option<i64>) -> bool {
     validity_errors(certificate, time).next().is_none()
+}
+
+/// The first candidate that is valid now, or else the one that expires last.
+pub fn best_issuer<'c>(
+    subject: &Certificate,
+    candidates: impl Iterator<Item = &'c Arc<Certificate>>,
+    time: Option<i64>,
+) -> Option<&'c Arc<Certificate>> {
+    let mut best: Option<&Arc<Certificate>> = None;
+    for candidate in candidates.filter(|candidate| could_have_issued(candidate, subject).is_ok()) {
+        if is_current(candidate, time) {
+            return Some(candidate);
+        }
+        let end = |certificate: &Certificate| certificate.not_after().seconds();
+        if best.is_none_or(|best| end(candidate).zip(end(best)).is_some_and(|(ours, theirs)| ours > theirs)) {
+            best = Some(candidate);
+        }
+    }
+    best
 }

@@ -40,9 +40,18 @@ fn place(certificate: &[u8]) -> (usize, [usize; 2]) {
 
 impl SignatureMemory {
     pub(super) fn contains(&self, certificate: &[u8], key: &[u8]) -> bool {
+        self.has_entry(certificate, |entry| *entry.key == *key)
+    }
+
+    /// Whether it is there under any key.
+    pub(super) fn knows(&self, certificate: &[u8]) -> bool {
+        self.has_entry(certificate, |_| true)
+    }
+
+    fn has_entry(&self, certificate: &[u8], suits: impl Fn(&Entry) -> bool) -> bool {
         let (page, slots) = place(certificate);
         let Some(page) = self.pages[page].get() else { return false };
-        let is_it = |entry: &Entry| *entry.certificate == *certificate && *entry.key == *key;
+        let is_it = |entry: &Entry| *entry.certificate == *certificate && suits(entry);
         slots.into_iter().any(|slot| page[slot].load().as_deref().is_some_and(is_it))
     }
 

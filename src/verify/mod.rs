@@ -4,9 +4,11 @@
 
 pub mod budget;
 mod builder;
+mod context;
 mod crl_choice;
 mod error;
 mod extensions;
+mod hidden;
 mod identities;
 pub mod issuer;
 mod memory;
@@ -29,11 +31,13 @@ mod strength;
 mod striped;
 pub mod trust;
 pub mod webpki;
+mod webpki_rule;
 
+pub use context::Request;
 pub use error::VerifyError;
 pub use params::{Params, VerifyFlags};
 pub use refusal::Refusal;
-pub use report::{Event, Observer, Refused, Stage, StopAtFirstError};
+pub use report::{Chain, Event, Observer, Refused, Stage, StopAtFirstError};
 pub use revoked::revoked_by;
-pub use run::{Chain, Outcome, Request, Status, verify};
+pub use run::{Outcome, Status, rehearse, verify};
 pub use store::{Store, TrustSource};

@@ -2,10 +2,10 @@
 
 use super::VerifyError as Error;
 use super::budget::Limit;
+use super::context::Run;
 use super::name_terms::Term;
 use super::refusal::{Place, Refusal, Violation};
 use super::report::{Checked, Report};
-use super::run::Run;
 use crate::cert::name::CanonicalName;
 use crate::cert::profile::{NameConstraints, Subtree};
 use crate::cert::{Certificate, der, oid};

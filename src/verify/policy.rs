@@ -6,8 +6,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::budget::Limit;
+use super::context::Run;
 use super::report::{Checked, Event, Report, Stage};
-use super::run::Run;
 use super::{Refusal, VerifyFlags};
 use crate::cert::oid::ANY_POLICY;
 use crate::cert::policies::Policies;
@@ -58,18 +58,28 @@ impl<'a> Level<'a> {
 }
 
 pub(super) fn check(run: &Run, report: &mut Report) -> Checked {
+    check_first(run, report, report.chain.certificates.len() - 1)
+}
+
+/// For a path whose top is no anchor, so that its policies and constraints count too.
+pub(super) fn check_unanchored(run: &Run, report: &mut Report) -> Checked {
+    check_first(run, report, report.chain.certificates.len())
+}
+
+/// Checks the `count` certificates below the anchor.
+fn check_first(run: &Run, report: &mut Report, count: usize) -> Checked {
     if report.nested || !run.params.has(VerifyFlags::POLICY_CHECK) {
         return Ok(());
     }
     let path = &report.chain.certificates;
-    let below_anchor = &path[..path.len() - 1];
+    let below_anchor = &path[..count];
     let size: usize = below_anchor.iter().map(|certificate| certificate.extensions().contents().len()).sum();
     run.budget.spend(Limit::Comparisons, size / 4)?;
     let decoded: Vec<_> = below_anchor.iter().map(|certificate| Policies::of(certificate).ok()).collect();
 
     let accepted = run.params.policies.iter().flatten().map(Vec::as_slice).collect();
     let mut level = Level { expected: BTreeMap::new(), has_any: true, accepted };
-    let countdown = |flag| if run.params.has(flag) { 0 } else { path.len() as i64 };
+    let countdown = |flag| if run.params.has(flag) { 0 } else { count as i64 + 1 };
     let mut explicit = countdown(VerifyFlags::EXPLICIT_POLICY);
     let mut mapping = countdown(VerifyFlags::INHIBIT_MAP);
     let mut any = countdown(VerifyFlags::INHIBIT_ANY);

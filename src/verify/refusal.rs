@@ -7,7 +7,7 @@ use super::VerifyError;
 use super::budget::Limit;
 use super::purpose::{Fit, Purpose, Unmet};
 use super::trust::Trust;
-use super::webpki::Rule;
+use super::webpki_rule::Rule;
 use crate::cert::Crl;
 use crate::cert::profile::{KeyUsage, Subtree};
 use crate::identity::Rules;
@@ -19,6 +19,8 @@ use crate::identity::settings::ClientHints;
 pub enum Refusal {
     /// Its trust settings exclude this use.
     Distrusted(Option<Trust>),
+    /// This damaged file in a hashed directory hides another copy of it, which may refuse the chain.
+    HiddenCopy(PathBuf),
     /// The path reached this many certificates with no anchor.
     TooLong(usize),
     SelfSignedLeaf,
@@ -211,7 +213,7 @@ impl Refusal {
     pub fn error(&self) -> VerifyError {
         use VerifyError as Error;
         match self {
-            Self::Distrusted(_) => Error::CERT_REJECTED,
+            Self::Distrusted(_) | Self::HiddenCopy(_) => Error::CERT_REJECTED,
             Self::TooLong(_) => Error::CERT_CHAIN_TOO_LONG,
             Self::SelfSignedLeaf => Error::DEPTH_ZERO_SELF_SIGNED_CERT,
             Self::UnknownRoot => Error::SELF_SIGNED_CERT_IN_CHAIN,

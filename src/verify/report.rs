@@ -3,8 +3,16 @@
 use std::sync::Arc;
 
 use super::budget::Limit;
-use super::{Chain, Refusal, VerifyError};
+use super::{Refusal, VerifyError};
 use crate::cert::{Certificate, Crl};
+
+/// A path, leaf first.
+#[derive(Clone, Debug, Default)]
+pub struct Chain {
+    pub certificates: Vec<Arc<Certificate>>,
+    /// How many of them, from the leaf up, did not come from the trust source.
+    pub untrusted: usize,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stage {

@@ -3,34 +3,21 @@
 use std::sync::Arc;
 
 use super::budget::Limit;
+use super::builder::Found;
+use super::context::Run;
 use super::crl_choice::{Choice, Proximity, Query, number, time_errors};
 use super::report::{Checked, Event, Observer, Report, Stop};
 use super::revoked::{self, CERTIFICATE_HOLD, checked_count, entry_for, is_signed_with, reason_of};
-use super::run::{Found, Run};
 use super::signing::{is_own_key, working_key};
-use super::{Refusal, StopAtFirstError, VerifyError, VerifyFlags, webpki};
+use super::{Refusal, StopAtFirstError, VerifyFlags, webpki};
 use crate::cert::crl::REMOVE_FROM_CRL;
 use crate::cert::distribution::ALL_REASONS;
 use crate::cert::profile::KeyUsage;
 use crate::cert::{Certificate, Crl};
-use crate::identity::log::Outcome;
 
 pub(super) fn check(run: &Run, report: &mut Report) -> Checked {
-    check_operators_crls(run, report)?;
+    revoked::check_operators_crls(run, report)?;
     (0..checked_count(run, report.chain, report.nested)).try_for_each(|depth| check_certificate(run, report, depth))
-}
-
-/// `X509CHECK_CRLS`, which holds for programs that never ask.
-fn check_operators_crls(run: &Run, report: &mut Report) -> Checked {
-    let (path, settings) = (&report.chain.certificates, run.request.settings);
-    let silent = report.silent || !settings.logs(Outcome::Audit);
-    let Some((depth, error, crl)) = run.request.trust.revoked(path, run.time, silent) else { return Ok(()) };
-    let refusal = match crl.as_ref().and_then(|crl| entry_for(crl, &path[depth])) {
-        Some(entry) => entry.into(),
-        None if error == VerifyError::CERT_REVOKED => Refusal::Revoked { date: None, reason: None },
-        None => Refusal::UnreadableCrls(settings.crls.clone().unwrap_or_default()),
-    };
-    report.send(Event { crl: crl.as_ref(), ..report.failure(depth, &refusal) })
 }
 
 /// What the reading of a certificate's CRLs has come to.

@@ -1,16 +1,18 @@
 //! Revocations that count whichever CRL a path would choose.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::budget::{Budget, Limit};
+use super::context::Run;
 use super::issuer::is_current;
 use super::refusal::Refusal;
-use super::report::Refused;
-use super::run::Run;
-use super::{Chain, TrustSource, VerifyFlags, signature};
+use super::report::{Checked, Event, Refused, Report};
+use super::{Chain, TrustSource, VerifyError, VerifyFlags, signature};
 use crate::cert::crl::{Entry, REMOVE_FROM_CRL};
 use crate::cert::key::PublicKey;
 use crate::cert::{Certificate, Crl, oid};
+use crate::identity::log::Outcome;
 
 // Values of CRLReason (RFC 5280, 5.3.1).
 const KEY_COMPROMISE: i64 = 1;
@@ -164,6 +166,19 @@ pub(super) fn among(
     Ok(records.find(certificate, counts)?.map(|(crl, entry)| (crl.clone(), entry.into())))
 }
 
+/// `X509CHECK_CRLS`, which holds for programs that never ask.
+pub(super) fn check_operators_crls(run: &Run, report: &mut Report) -> Checked {
+    let (path, settings) = (&report.chain.certificates, run.request.settings);
+    let silent = report.silent || !settings.logs(Outcome::Audit);
+    let Some((depth, error, crl)) = run.request.trust.revoked(path, run.time, silent) else { return Ok(()) };
+    let refusal = match crl.as_ref().and_then(|crl| entry_for(crl, &path[depth])) {
+        Some(entry) => entry.into(),
+        None if error == VerifyError::CERT_REVOKED => Refusal::Revoked { date: None, reason: None },
+        None => Refusal::UnreadableCrls(settings.crls.clone().unwrap_or_default()),
+    };
+    report.send(Event { crl: crl.as_ref(), ..report.failure(depth, &refusal) })
+}
+
 /// How many certificates of a path, from the leaf up, have their revocation checked.
 pub(super) fn checked_count(run: &Run, path: &Chain, nested: bool) -> usize {
     match run.params.has(VerifyFlags::CRL_CHECK_ALL) {
@@ -207,8 +222,11 @@ fn is_revoked(
 ) -> Result<bool, Limit> {
     let request = run.request;
     let issuer = certificate.canonical_issuer();
-    let crls = [request.crls, &request.trust.peek_crls(issuer), &request.trust.crl_doubts(issuer).unseen].concat();
-    let stored = request.trust.peek_certificates(issuer);
+    let crls = [request.crls, &request.trust.every_crl(issuer)].concat();
+    // The signer of an indirect CRL may be the anchor of another path.
+    let listing = crls.iter().filter(|crl| entry_for(crl, certificate).is_some());
+    let names: BTreeSet<_> = listing.map(|crl| crl.canonical_issuer()).collect();
+    let stored: Vec<_> = names.into_iter().flat_map(|name| request.trust.peek_certificates(name)).collect();
     let signers = [&path.certificates, &stored, request.untrusted].concat();
     run.budget.spend(Limit::Candidates, crls.len() + signers.len())?;
     Ok(among(run, certificate, &crls, &signers, counts)?.is_some())

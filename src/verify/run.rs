@@ -1,39 +1,14 @@
 //! One verification from start to end: the order of the checks.
 
-use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
-use super::budget::{Budget, Limit};
-use super::builder::{self, Built};
+use super::budget::Limit;
+use super::builder::{self, Built, Found};
+use super::context::{Request, Run};
 use super::report::{Checked, Report, Stop};
-use super::signing::KnownSignatures;
-use super::{Observer, Params, Refusal, StopAtFirstError, TrustSource, VerifyFlags};
-use super::{extensions, identities, name_constraints, policy, revocation, search, signing, strength, webpki};
-use crate::cert::name::CanonicalName;
-use crate::cert::{Certificate, Crl};
-use crate::identity::settings::{ClientHints, Settings};
-
-/// Everything that a verification reads.
-#[derive(Clone, Copy)]
-pub struct Request<'a> {
-    pub leaf: &'a Arc<Certificate>,
-    pub untrusted: &'a [Arc<Certificate>],
-    /// Tried before the trust source's CRLs.
-    pub crls: &'a [Arc<Crl>],
-    pub trust: &'a dyn TrustSource,
-    pub params: &'a Params,
-    pub settings: &'a Settings,
-    /// Set when a TLS client is verifying its server.
-    pub client: Option<&'a ClientHints>,
-}
-
-/// A path, leaf first.
-#[derive(Clone, Debug, Default)]
-pub struct Chain {
-    pub certificates: Vec<Arc<Certificate>>,
-    /// How many of them, from the leaf up, did not come from the trust source.
-    pub untrusted: usize,
-}
+use super::{Chain, Observer, Refusal, StopAtFirstError, VerifyFlags};
+use super::{extensions, hidden, identities, name_constraints, policy, revocation, search, signing, strength, webpki};
+use crate::cert::Certificate;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
@@ -59,42 +34,22 @@ pub struct Outcome {
     pub broken_rule: Option<(webpki::Rule, usize)>,
 }
 
-/// A request, with what its checks share.
-pub(super) struct Run<'a> {
-    pub request: Request<'a>,
-    pub params: &'a Params,
-    pub time: Option<i64>,
-    pub budget: Budget,
-    pub signatures: RefCell<KnownSignatures>,
-    pub leaf_key_is_sound: Cell<bool>,
-    /// The checks are now where OpenSSL might not go, so the store must remember nothing of them.
-    pub peeks: Cell<bool>,
-    pub broken_rule: Cell<Option<(webpki::Rule, usize)>>,
-}
-
-/// How the chosen path fared in the search.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Found {
-    Valid,
-    ValidByBacktracking,
-    Invalid,
-}
-
 /// Verifies `request.leaf`. Only the observer learns which errors there were.
 pub fn verify(request: Request, observer: &mut dyn Observer) -> Outcome {
-    let run = Run {
-        request,
-        params: request.params,
-        time: request.params.check_time(),
-        budget: Budget::default(),
-        signatures: RefCell::default(),
-        leaf_key_is_sound: Cell::default(),
-        peeks: Cell::default(),
-        broken_rule: Cell::default(),
-    };
+    conduct(request, observer, false)
+}
+
+/// The same for a verification that the application did not ask for, of which the store must remember nothing.
+pub fn rehearse(request: Request, observer: &mut dyn Observer) -> Outcome {
+    conduct(request, observer, true)
+}
+
+fn conduct(request: Request, observer: &mut dyn Observer, peeks: bool) -> Outcome {
+    let run = Run::new(request);
+    run.peeks.set(peeks);
     let (built, found) = run.choose_path(request.leaf, false);
     run.budget.renew();
-    run.peeks.set(found == Found::ValidByBacktracking);
+    run.peeks.set(peeks || found == Found::ValidByBacktracking);
     let mut report = Report { chain: &built.chain, observer, nested: false, silent: false };
     // The search has checked all but the names, unless there are successes or audit findings to tell of.
     let is_checked = found != Found::Invalid && !run.names_precede_crls();
@@ -119,26 +74,9 @@ pub fn verify(request: Request, observer: &mut dyn Observer) -> Outcome {
 }
 
 impl Run<'_> {
-    pub fn stored_certificates(&self, subject: &CanonicalName) -> Vec<Arc<Certificate>> {
-        let trust = self.request.trust;
-        if self.peeks.get() { trust.peek_certificates(subject) } else { trust.certificates(subject) }
-    }
-
-    pub fn stored_crls(&self, issuer: &CanonicalName) -> Vec<Arc<Crl>> {
-        if self.peeks.get() { self.request.trust.peek_crls(issuer) } else { self.request.trust.crls(issuer) }
-    }
-
-    /// The search leaves the names out, so it cannot tell whether OpenSSL would get as far as the CRLs.
+    /// Whether OpenSSL would refuse the names, which the search leaves out, before it asks for a CRL.
     fn names_precede_crls(&self) -> bool {
-        self.params.has(VerifyFlags::CRL_CHECK) && !self.params.identities.is_empty()
-    }
-
-    /// Runs `check` with `peeks` switched on if asked, and then puts it back as it was.
-    fn peeking<T>(&self, peeks: bool, check: impl FnOnce() -> T) -> T {
-        let before = self.peeks.replace(self.peeks.get() || peeks);
-        let result = check();
-        self.peeks.set(before);
-        result
+        self.params.has(VerifyFlags::CRL_CHECK) && !identities::pass_in_openssl(self)
     }
 
     /// A valid path if there is one, else the path that OpenSSL would build; and which it is.
@@ -177,6 +115,7 @@ impl Run<'_> {
         let claims_resources = built.chain.certificates[0].profile().has_resources;
         report.fail_if(claims_resources, 0, || Refusal::Resources)?;
         policy::check(self, report)?;
+        hidden::check(self, report)?;
         webpki::check(self, report)
     }
 }

@@ -8,11 +8,11 @@ use std::sync::Arc;
 
 use super::budget::Limit;
 use super::builder::Built;
+use super::context::Run;
 use super::issuer::{could_have_issued, is_current};
 use super::report::{Checked, Report, Stop};
-use super::run::Run;
 use super::trust::{self, Standing};
-use super::{Chain, StopAtFirstError, VerifyFlags, extensions, name_constraints, revoked, signing};
+use super::{Chain, StopAtFirstError, VerifyFlags, extensions, name_constraints, policy, revoked, signing};
 use crate::cert::Certificate;
 
 /// Comparing with a path of this many bytes costs one more unit of the budget.
@@ -166,11 +166,13 @@ impl Search<'_> {
         }
     }
 
-    /// Whether the constraints or purposes on `path` refuse it, which holds even if it has no anchor.
+    /// Whether constraints, purposes or the operator's CRLs refuse `path`, which holds even if it has no anchor.
     fn is_restricted(&self, path: &Chain) -> Result<bool, Stop> {
         let observer = &mut StopAtFirstError::default();
         let report = &mut Report { chain: path, observer, nested: self.nested, silent: true };
-        is_refused(extensions::check(self.run, report).and_then(|()| name_constraints::check(self.run, report)))
+        let checks =
+            [extensions::check, name_constraints::check, policy::check_unanchored, revoked::check_operators_crls];
+        is_refused(checks.into_iter().try_for_each(|check| check(self.run, report)))
     }
 
     fn try_path(&self, path: &Chain) -> Result<Word, Stop> {

@@ -3,17 +3,13 @@
 use std::sync::Arc;
 
 use super::budget::Limit;
+use super::context::Run;
 use super::issuer::{could_have_issued, may_sign, validity_errors};
 use super::report::{Checked, Event, Report, Stage, Stop};
-use super::run::Run;
 use super::{Refusal, VerifyError, VerifyFlags, signature};
 use crate::cert::Certificate;
 use crate::cert::key::PublicKey;
 use crate::cert::profile::KeyUsage;
-
-/// The signatures that this run has checked, as (subject, issuer, good).
-#[derive(Default)]
-pub(super) struct KnownSignatures(Vec<(Arc<Certificate>, Arc<Certificate>, bool)>);
 
 pub(super) fn check(run: &Run, report: &mut Report) -> Checked {
     let path = &report.chain.certificates;
@@ -65,24 +61,9 @@ fn missing_usage(error: VerifyError) -> Refusal {
 }
 
 /// OpenSSL gives up on a leaf whose key it cannot decode, which includes a point off its curve.
-/// Only certificates with sound keys enter the signature memory.
 pub(super) fn check_leaf_key(run: &Run, path: &[Arc<Certificate>]) -> Checked {
-    if path[0].foreign.key_bits.is_some() {
-        return Ok(());
-    }
-    working_key(path).ok_or(Stop::UnusableKey)?;
-    let is_known = || {
-        run.request
-            .trust
-            .signature_memory()
-            .zip(path.get(1))
-            .is_some_and(|(memory, issuer)| memory.contains(path[0].der(), issuer.key_der()))
-    };
-    if !is_known() && signature::is_off_curve(&path[0]) {
-        return Err(Stop::UnusableKey);
-    }
-    run.leaf_key_is_sound.update(|sound| sound || Arc::ptr_eq(&path[0], run.request.leaf));
-    Ok(())
+    let is_usable = path[0].foreign.key_bits.is_some() || (working_key(path).is_some() && !run.is_off_curve(&path[0]));
+    if is_usable { Ok(()) } else { Err(Stop::UnusableKey) }
 }
 
 /// The key of `path[0]`, with a DSA group inherited from above if it has none (6.1.4 e).
@@ -118,12 +99,12 @@ fn verdict(
     key: Option<PublicKey>,
 ) -> Result<Option<bool>, Limit> {
     let is_this = |known: &&(_, _, bool)| Arc::ptr_eq(&known.0, subject) && Arc::ptr_eq(&known.1, issuer);
-    if let Some((.., good)) = run.signatures.borrow().0.iter().find(is_this) {
+    if let Some((.., good)) = run.signatures.borrow().iter().find(is_this) {
         return Ok(Some(*good));
     }
     if let Some(good) = run.request.trust.judge_certificate(subject, issuer) {
         run.budget.spend(Limit::Signatures, 1)?;
-        run.signatures.borrow_mut().0.push((subject.clone(), issuer.clone(), good));
+        run.signatures.borrow_mut().push((subject.clone(), issuer.clone(), good));
         return Ok(Some(good));
     }
     key.map(|key| is_signed_by(run, subject, issuer, key)).transpose()
@@ -145,9 +126,8 @@ fn is_signed_by(
     }
     run.budget.spend(Limit::Signatures, 1)?;
     let good = signature::is_signed_by(subject, issuer);
-    run.signatures.borrow_mut().0.push((subject.clone(), issuer.clone(), good));
-    let is_checked_leaf = run.leaf_key_is_sound.get() && Arc::ptr_eq(subject, run.request.leaf);
-    if let Some(memory) = memory.filter(|_| good && (is_checked_leaf || !signature::is_off_curve(subject))) {
+    run.signatures.borrow_mut().push((subject.clone(), issuer.clone(), good));
+    if let Some(memory) = memory.filter(|_| good && !run.is_off_curve(subject)) {
         memory.insert(subject.der(), issuer.key_der());
     }
     Ok(good)

@@ -26,6 +26,11 @@ pub trait TrustSource {
         Vec::new()
     }
 
+    /// What the lookups so far have met behind damage in a directory. It can only refuse a chain.
+    fn hidden_certificates(&self) -> Vec<Hidden> {
+        Vec::new()
+    }
+
     /// As [`Self::peek_certificates`], for CRLs.
     fn peek_crls(&self, issuer: &CanonicalName) -> Vec<Arc<Crl>> {
         self.crls(issuer)
@@ -34,6 +39,11 @@ pub trait TrustSource {
     /// Reasons not to take [`Self::crls`] for the issuer's last word.
     fn crl_doubts(&self, _issuer: &CanonicalName) -> CrlDoubts {
         CrlDoubts::default()
+    }
+
+    /// All that could revoke a certificate of `issuer`, whether or not a lookup would give them.
+    fn every_crl(&self, issuer: &CanonicalName) -> Vec<Arc<Crl>> {
+        [self.peek_crls(issuer), self.crl_doubts(issuer).unseen].concat()
     }
 
     /// The files and directories that the application named, in order.
@@ -60,16 +70,22 @@ pub trait TrustSource {
         None
     }
 
-    /// What the operator's own CRLs hold against `path`, whatever the flags: a depth, an error and the CRL.
-    /// Nothing may be logged when `silent`.
-    fn revoked(
-        &self,
-        _path: &[Arc<Certificate>],
-        _time: Option<i64>,
-        _silent: bool,
-    ) -> Option<(usize, VerifyError, Option<Arc<Crl>>)> {
+    /// What the operator's own CRLs hold against `path`, whatever the flags. Nothing may be logged when `silent`.
+    fn revoked(&self, _path: &[Arc<Certificate>], _time: Option<i64>, _silent: bool) -> Option<Revocation> {
         None
     }
+}
+
+/// A depth in a path, the error there, and the CRL that causes it.
+pub type Revocation = (usize, VerifyError, Option<Arc<Crl>>);
+
+/// A certificate that a damaged file keeps out of the store. OpenSSL 3.0.22 reads on, and may find it.
+#[derive(Clone, Debug)]
+pub struct Hidden {
+    pub subject: CanonicalName,
+    /// `None` for a block that only we cannot read.
+    pub certificate: Option<Arc<Certificate>>,
+    pub damaged_file: PathBuf,
 }
 
 /// What the directories hold for an issuer and OpenSSL would miss. It can only refuse a certificate.

@@ -28,6 +28,10 @@
 
 #define BIO_FLAGS_BASE64_NO_NL 256
 
+#define BIO_FLAGS_MEM_RDONLY 512
+
+#define BIO_FLAGS_NONCLEAR_RST 1024
+
 #define BIO_TYPE_START 128
 
 #define BIO_TYPE_BIO 1043
@@ -356,6 +360,10 @@
 
 #define NID_ED25519 1087
 
+#define NID_invalidity_date 142
+
+#define NID_tlsfeature 1020
+
 #define ERR_TXT_MALLOCED 1
 
 #define ERR_TXT_STRING 2
@@ -457,6 +465,8 @@
 #define ASN1_R_NESTED_TOO_DEEP 201
 
 #define ASN1_R_TOO_LARGE 223
+
+#define ASN1_R_WRONG_INTEGER_TYPE 225
 
 #define BIO_R_CONNECT_ERROR 103
 

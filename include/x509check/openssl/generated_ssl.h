@@ -376,6 +376,8 @@
 
 #define SSL_CTRL_GET_PEER_SIGNATURE_NID 108
 
+#define SSL_CTRL_GET_PEER_TMP_KEY 109
+
 #define SSL_CTRL_GET_RAW_CIPHERLIST 110
 
 #define SSL_CTRL_GET_CHAIN_CERTS 115
@@ -493,6 +495,16 @@
 #define SSL_CERT_SET_NEXT 2
 
 #define SSL_CERT_SET_SERVER 3
+
+#define SSL_BUILD_CHAIN_FLAG_UNTRUSTED 1
+
+#define SSL_BUILD_CHAIN_FLAG_NO_ROOT 2
+
+#define SSL_BUILD_CHAIN_FLAG_CHECK 4
+
+#define SSL_BUILD_CHAIN_FLAG_IGNORE_ERROR 8
+
+#define SSL_BUILD_CHAIN_FLAG_CLEAR_ERROR 16
 
 #define SSL_OP_ALL 2147485776
 
@@ -617,6 +629,8 @@
 #define SSL_R_NO_APPLICATION_PROTOCOL 235
 
 #define SSL_R_NO_CERTIFICATE_ASSIGNED 177
+
+#define SSL_R_NO_CERTIFICATE_SET 179
 
 #define SSL_R_NO_CIPHER_MATCH 185
 
@@ -1078,6 +1092,8 @@ DH *PEM_read_bio_DHparams(BIO *bio, DH **reuse, pem_password_cb *callback, void 
 DH *PEM_read_DHparams(FILE *file, DH **reuse, pem_password_cb *callback, void *argument);
 
 DH *d2i_DHparams(DH **reuse, const unsigned char **input, long length);
+
+const DH *EVP_PKEY_get0_DH(const EVP_PKEY *key);
 
 DH *DH_new(void);
 

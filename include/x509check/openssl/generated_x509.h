@@ -902,6 +902,8 @@ void POLICY_CONSTRAINTS_free(POLICY_CONSTRAINTS *value);
 
 void POLICY_MAPPING_free(POLICY_MAPPING *value);
 
+void TLS_FEATURE_free(TLS_FEATURE *value);
+
 void *X509V3_EXT_d2i(X509_EXTENSION *extension);
 
 void *X509V3_get_d2i(const struct stack_st_X509_EXTENSION *list, int nid, int *critical, int *position);

@@ -102,6 +102,11 @@ impl Files {
             }
             contents.absorb(opened);
         }
+        if role == Role::Authorities && saved::has_quoted_block(bytes, &contents) {
+            return Err(about(
+                "a certificate here has PEM in a field, which could pass for a CA; remove the text dump".into(),
+            ));
+        }
         self.remark_on_form(path, bytes, &contents, role);
         Ok(contents)
     }

@@ -8,10 +8,10 @@ use clap::Args;
 use x509check::cert::Certificate;
 use x509check::explain::words::title;
 
-use crate::input::{self, Files, Role};
+use crate::input::{self, Files, MAX_FILE_BYTES, Role};
 use crate::output::Result;
 use crate::remarks::Concern;
-use crate::saved::Contents;
+use crate::saved::{self, Contents};
 
 #[derive(Args)]
 pub struct CertificateFile {
@@ -23,10 +23,18 @@ pub struct CertificateFile {
     pub index: Option<u32>,
 }
 
+pub struct Choice {
+    pub leaf: Arc<Certificate>,
+    pub others: Vec<Arc<Certificate>>,
+    /// What OpenSSL might check instead, unless the user chose.
+    pub passed_over: Vec<Arc<Certificate>>,
+}
+
 impl CertificateFile {
-    /// The certificate to check, and the others in its file.
-    pub fn read(&self, files: &mut Files) -> Result<(Arc<Certificate>, Vec<Arc<Certificate>>)> {
-        let contents = files.certificates(&self.path, Role::Single)?;
+    pub fn read(&self, files: &mut Files) -> Result<Choice> {
+        let bytes = input::secret(&self.path, MAX_FILE_BYTES)?;
+        let contents = files.certificates_in(&self.path, &bytes, Role::Single)?;
+        let mut passed_over = saved::first_certificates(&bytes, &contents);
         let (label, count) = (input::label(&self.path), contents.certificates.len());
         let index = match self.index {
             Some(number) if number as usize <= count => number as usize - 1,
@@ -52,8 +60,14 @@ impl CertificateFile {
             );
             files.remarks.warn(Concern::FileForm, sentence);
         }
-        Ok((leaf, certificates))
+        passed_over.retain(|first| self.index.is_none() && *first != leaf);
+        Ok(Choice { leaf, others: certificates, passed_over })
     }
+}
+
+/// Cross-signed certificates differ, and stand for one CA.
+pub fn is_same_ca(one: &Certificate, other: &Certificate) -> bool {
+    one.canonical_subject() == other.canonical_subject() && one.key_der() == other.key_der()
 }
 
 /// Where the file's leaf is, if it has just one.

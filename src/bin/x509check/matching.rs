@@ -34,7 +34,7 @@ pub fn report(arguments: &Arguments) -> Result<Report> {
     let policy = environment::settings(&arguments.rules)?.policy;
     let names = arguments.names.iter().map(|text| Name::parse(text, arguments.kind)).collect::<Result<Vec<_>>>()?;
     let mut files = Files::new(&arguments.password)?;
-    let (certificate, _) = arguments.certificate.read(&mut files)?;
+    let certificate = arguments.certificate.read(&mut files)?.leaf;
     let answers: Vec<_> = names.iter().map(|name| Answer::new(&certificate, name, policy)).collect();
     let yes = answers.iter().all(Answer::matches);
     Ok(Report {

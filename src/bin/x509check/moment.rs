@@ -1,7 +1,16 @@
-//! A time on the command line.
+//! Times and time-outs on the command line.
 
+use std::time::Duration;
+
+use clap::builder::TypedValueParser;
 use x509check::cert::der::GENERALIZED_TIME;
 use x509check::cert::time::{SECONDS_PER_DAY, Time, days_before_year};
+
+const MAX_TIMEOUT_SECONDS: u64 = 3600;
+
+pub fn timeout() -> impl TypedValueParser<Value = Duration> {
+    clap::value_parser!(u64).range(1..=MAX_TIMEOUT_SECONDS).map(Duration::from_secs)
+}
 
 /// Seconds since 1970. A time of day needs its zone, and a bare number could be a date, so neither is guessed.
 pub fn parse(text: &str) -> Result<i64, &'static str> {

@@ -81,6 +81,7 @@ impl Passwords {
             return Err(match &given[..] {
                 [] => format!("{cause}; the password given is empty"),
                 [b' ' | b'\t', ..] | [.., b' ' | b'\t'] => format!("{cause}; the password given has space around it"),
+                text if str::from_utf8(text).is_err() => format!("{cause}; the password given is not UTF-8"),
                 _ => cause,
             });
         }

@@ -24,14 +24,17 @@ pub fn program(name: &OsStr) -> Result<PathBuf> {
     })
 }
 
+/// What follows a leading `$ORIGIN`.
+pub fn after_origin(folder: &[u8]) -> Option<&[u8]> {
+    folder.strip_prefix(b"$ORIGIN").or(folder.strip_prefix(b"${ORIGIN}"))
+}
+
 /// The folders of a search path, as seen from the object in the folder `origin`.
 pub fn folders(list: &OsStr, origin: &Path) -> Vec<PathBuf> {
     let expand = |folder: PathBuf| {
-        let folder = folder.as_os_str().as_bytes();
-        match folder.strip_prefix(b"$ORIGIN").or(folder.strip_prefix(b"${ORIGIN}")) {
-            Some(rest) => PathBuf::from(OsStr::from_bytes(&[origin.as_os_str().as_bytes(), rest].concat())),
-            None => OsStr::from_bytes(folder).into(),
-        }
+        let anchored =
+            after_origin(folder.as_os_str().as_bytes()).map(|rest| [origin.as_os_str().as_bytes(), rest].concat());
+        anchored.map_or(folder, |path| OsStr::from_bytes(&path).into())
     };
     if list.is_empty() { Vec::new() } else { env::split_paths(list).map(expand).collect() }
 }

@@ -1,11 +1,7 @@
 //! CRL distribution points (RFC 5280, 4.2.1.13 and 5.2.5).
 
-use der::{Decode, Encode};
-use x509_cert::ext::pkix::crl::dp::{self, ReasonFlags};
-use x509_cert::ext::pkix::name::DistributionPointName;
-
-use super::{BitList, Result, each, names_of};
-use crate::cert::der::{Reader, SEQUENCE, encode};
+use super::BitList;
+use crate::cert::der::{self, Reader, Result, constructed, implicit};
 use crate::cert::general_name::GeneralNames;
 use crate::cert::name::Name;
 
@@ -33,39 +29,30 @@ pub struct IssuingPoint {
     pub only_attributes: bool,
 }
 
-fn point_name(name: DistributionPointName) -> Result<PointName> {
-    match name {
-        DistributionPointName::FullName(names) => names_of(&names).map(PointName::Full),
-        DistributionPointName::NameRelativeToCRLIssuer(rdn) => {
-            let name = encode(SEQUENCE, &[&rdn.to_der()?]);
-            Name::read(&mut Reader::new(&name))?;
-            Ok(PointName::Relative(name))
-        }
+fn point_name(choice: &mut Reader) -> Result<PointName> {
+    if let Some(names) = GeneralNames::read_optional(choice, 0)? {
+        return Ok(PointName::Full(names));
     }
+    let name = der::encode(der::SEQUENCE, &[&der::encode(der::SET, &[choice.list(constructed(1))?.rest()])]);
+    Name::read(&mut Reader::new(&name))?;
+    Ok(PointName::Relative(name))
 }
 
-fn reasons(flags: ReasonFlags) -> Result<BitList> {
-    BitList::decode(&flags.to_der()?)
-}
-
-pub(super) fn list(value: &[u8]) -> Result<Vec<DistributionPoint>> {
-    each(Vec::from_der(value)?, |point: dp::DistributionPoint| {
-        Ok(DistributionPoint {
-            name: point.distribution_point.map(point_name).transpose()?,
-            reasons: point.reasons.map(reasons).transpose()?,
-            issuer: point.crl_issuer.as_ref().map(names_of).transpose()?,
-        })
+pub(super) fn point(fields: &mut Reader) -> Result<DistributionPoint> {
+    Ok(DistributionPoint {
+        name: fields.explicit(0, point_name)?,
+        reasons: fields.optional_bits(implicit(1))?.map(BitList::from),
+        issuer: GeneralNames::read_optional(fields, 2)?,
     })
 }
 
-pub(super) fn issuing(value: &[u8]) -> Result<IssuingPoint> {
-    let point = dp::IssuingDistributionPoint::from_der(value)?;
+pub(super) fn issuing(fields: &mut Reader) -> Result<IssuingPoint> {
     Ok(IssuingPoint {
-        name: point.distribution_point.map(point_name).transpose()?,
-        only_users: point.only_contains_user_certs,
-        only_cas: point.only_contains_ca_certs,
-        only_reasons: point.only_some_reasons.map(reasons).transpose()?,
-        indirect: point.indirect_crl,
-        only_attributes: point.only_contains_attribute_certs,
+        name: fields.explicit(0, point_name)?,
+        only_users: fields.flag(implicit(1))?,
+        only_cas: fields.flag(implicit(2))?,
+        only_reasons: fields.optional_bits(implicit(3))?.map(BitList::from),
+        indirect: fields.flag(implicit(4))?,
+        only_attributes: fields.flag(implicit(5))?,
     })
 }

@@ -1,10 +1,7 @@
 //! Certificate policies and their qualifiers (RFC 5280, 4.2.1.4 and 4.2.1.5).
 
-use der::asn1::{AnyRef, IntRef};
-use der::{Decode, Encode, Sequence, Tag, Tagged};
-
-use super::{Oid, Result, each, number_of, oid_of};
-use crate::cert::der::{BMP_STRING, IA5_STRING, Reader, UTF8_STRING, VISIBLE_STRING, ensure};
+use super::{Oid, fields, read_number, read_oid};
+use crate::cert::der::{self, BMP_STRING, IA5_STRING, Reader, Result, SEQUENCE, UTF8_STRING, VISIBLE_STRING};
 use crate::cert::magnitude::Number;
 use crate::cert::oid;
 
@@ -32,65 +29,32 @@ pub struct Notice {
     pub text: Option<DisplayText>,
 }
 
-#[derive(Sequence)]
-struct PolicyInformation<'a> {
-    id: AnyRef<'a>,
-    qualifiers: Option<Vec<Pair<'a>>>,
-}
-
-#[derive(Sequence)]
-struct Pair<'a> {
-    id: AnyRef<'a>,
-    value: AnyRef<'a>,
-}
-
-#[derive(Sequence)]
-struct UserNotice<'a> {
-    reference: Option<NoticeReference<'a>>,
-    text: Option<AnyRef<'a>>,
-}
-
-#[derive(Sequence)]
-struct NoticeReference<'a> {
-    organization: AnyRef<'a>,
-    numbers: Vec<IntRef<'a>>,
-}
-
-fn display_text(any: AnyRef) -> Result<DisplayText> {
-    let encoded = any.to_der()?;
-    let text = Reader::new(&encoded).any()?;
-    ensure(matches!(text.tag, IA5_STRING | VISIBLE_STRING | BMP_STRING | UTF8_STRING))?;
+fn display_text(reader: &mut Reader) -> Result<DisplayText> {
+    let text = reader.any()?;
+    der::ensure(matches!(text.tag, IA5_STRING | VISIBLE_STRING | BMP_STRING | UTF8_STRING))?;
     Ok((text.tag, text.value.to_vec()))
 }
 
-fn qualifier(Pair { id, value }: Pair) -> Result<(Oid, Qualifier)> {
-    let id = oid_of(id)?;
+fn notice(parts: &mut Reader) -> Result<Notice> {
+    let reference = |pair: &mut Reader| Ok((display_text(pair)?, pair.list(SEQUENCE)?.collect(read_number)?));
+    Ok(Notice {
+        reference: parts.optional(SEQUENCE)?.map(|pair| der::read_all(pair, reference)).transpose()?,
+        text: (!parts.is_empty()).then(|| display_text(parts)).transpose()?,
+    })
+}
+
+/// The two qualifiers of RFC 5280 must have their types. Any other is opaque.
+fn qualifier(pair: &mut Reader) -> Result<(Oid, Qualifier)> {
+    let id = read_oid(pair)?;
     let qualifier = match &id[..] {
-        oid::QUALIFIER_CPS => {
-            value.tag().assert_eq(Tag::Ia5String)?;
-            Qualifier::PracticeStatement(value.value().to_vec())
-        }
-        oid::QUALIFIER_USER_NOTICE => {
-            let UserNotice { reference, text } = value.decode_as()?;
-            let convert = |found: NoticeReference| -> Result<_> {
-                Ok((display_text(found.organization)?, each(found.numbers, number_of)?))
-            };
-            Qualifier::Notice(Notice {
-                reference: reference.map(convert).transpose()?,
-                text: text.map(display_text).transpose()?,
-            })
-        }
-        _ => Qualifier::Other(Reader::new(&value.to_der()?).any()?.raw.to_vec()),
+        oid::QUALIFIER_CPS => Qualifier::PracticeStatement(pair.value(IA5_STRING)?.into()),
+        oid::QUALIFIER_USER_NOTICE => Qualifier::Notice(fields(pair, notice)?),
+        _ => Qualifier::Other(pair.any_field()?.raw.into()),
     };
     Ok((id, qualifier))
 }
 
-pub(super) fn list(value: &[u8]) -> Result<Vec<Policy>> {
-    each(Vec::from_der(value)?, |PolicyInformation { id, qualifiers }| {
-        Ok(Policy { id: oid_of(id)?, qualifiers: qualifiers.map(|list| each(list, qualifier)).transpose()? })
-    })
-}
-
-pub(super) fn mappings(value: &[u8]) -> Result<Vec<[Oid; 2]>> {
-    each(Vec::from_der(value)?, |Pair { id, value }| Ok([oid_of(id)?, oid_of(value)?]))
+pub(super) fn policy(parts: &mut Reader) -> Result<Policy> {
+    let qualifiers = |list: Reader| list.collect(|list| fields(list, qualifier));
+    Ok(Policy { id: read_oid(parts)?, qualifiers: parts.optional_list(SEQUENCE)?.map(qualifiers).transpose()? })
 }

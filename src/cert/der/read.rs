@@ -110,6 +110,14 @@ impl<'a> Reader<'a> {
         Ok(element)
     }
 
+    /// An ANY among the fields of a SEQUENCE, where OpenSSL takes an empty tag 0 for a misplaced end marker.
+    #[inline]
+    pub fn any_field(&mut self) -> Result<Element<'a>> {
+        let element = self.any()?;
+        ensure(element.tag != 0 || !element.value.is_empty())?;
+        Ok(element)
+    }
+
     #[inline(always)]
     pub fn tagged(&mut self, tag: u8) -> Result<Element<'a>> {
         let element = self.element()?;

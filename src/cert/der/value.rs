@@ -6,7 +6,6 @@ use super::*;
 pub fn check_value(element: Element) -> Result<()> {
     let value = element.value;
     match element.tag {
-        0 => ensure(!value.is_empty()),
         BOOLEAN => ensure(value.len() == 1),
         INTEGER | ENUMERATED => Integer::new(value).map(drop),
         BIT_STRING => Bits::new(value).map(drop),

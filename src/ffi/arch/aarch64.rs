@@ -29,15 +29,9 @@ macro_rules! first_call {
     };
 }
 
-macro_rules! hidden_alias {
-    ($name:literal, $function:path) => {
-        std::arch::global_asm!(
-            ".p2align 2",
-            concat!(".globl ", $name),
-            concat!(".hidden ", $name),
-            concat!($name, ": b {}"),
-            sym $function,
-        );
+macro_rules! jump {
+    () => {
+        "b"
     };
 }
 
@@ -67,4 +61,4 @@ macro_rules! call_with_personality {
     };
 }
 
-pub(in crate::ffi) use {call_with_personality, first_call, hidden_alias};
+pub(in crate::ffi) use {call_with_personality, first_call, jump};

@@ -30,14 +30,9 @@ macro_rules! first_call {
     };
 }
 
-macro_rules! hidden_alias {
-    ($name:literal, $function:path) => {
-        std::arch::global_asm!(
-            concat!(".globl ", $name),
-            concat!(".hidden ", $name),
-            concat!($name, ": jmp {}"),
-            sym $function,
-        );
+macro_rules! jump {
+    () => {
+        "jmp"
     };
 }
 
@@ -62,4 +57,4 @@ macro_rules! call_with_personality {
     };
 }
 
-pub(in crate::ffi) use {call_with_personality, first_call, hidden_alias};
+pub(in crate::ffi) use {call_with_personality, first_call, jump};

@@ -2,6 +2,7 @@
 
 #![expect(unsafe_code)]
 
+pub mod crls;
 mod descriptor;
 mod log;
 

@@ -9,7 +9,7 @@ use std::sync::OnceLock;
 
 use super::host::{Host, release_of};
 use crate::ffi::loader::{self, CRYPTO_MARKER, Object, SSL_MARKER, Scope};
-use crate::ffi::pointer::keeping_errno;
+use crate::ffi::pointer::{contain, keeping_errno};
 
 const PAGE_BYTES: usize = 4096;
 
@@ -33,7 +33,7 @@ impl Caller {
 /// function does, or `$failure` if there is none.
 macro_rules! host_or_pass_on {
     ($caller:expr, $name:literal($($argument:ident: $type:ty),*) -> $result:ty, $failure:expr $(, $wanted:expr)?) => {
-        match $crate::ffi::pointer::contain(None, || $crate::ffi::hosted::binding::Binding::of($caller)) {
+        match $crate::ffi::hosted::binding::Binding::of($caller) {
             Some($crate::ffi::hosted::binding::Binding { host: Some(host), .. }) $(if $wanted(*host))? => *host,
             // SAFETY: the function has had this signature in every release.
             other => unsafe {
@@ -66,13 +66,15 @@ impl Binding {
     #[inline]
     pub fn of(caller: Caller) -> Option<&'static Self> {
         let mut known = std::iter::successors(BINDINGS.get(), |binding| binding.next.get());
-        known
-            .find(|binding| binding.callers.contains(&caller.0))
-            .copied()
-            .or_else(|| keeping_errno(|| Self::add(caller)))
+        known.find(|binding| binding.callers.contains(&caller.0)).copied().or_else(|| Self::first_call(caller))
     }
 
     #[cold]
+    #[inline(never)]
+    fn first_call(caller: Caller) -> Option<&'static Self> {
+        keeping_errno(|| contain(None, || Self::add(caller)))
+    }
+
     fn add(caller: Caller) -> Option<&'static Self> {
         let objects = loader::objects();
         let calling = loader::containing(&objects, caller.0);

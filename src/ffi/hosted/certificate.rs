@@ -36,10 +36,15 @@ impl<'a> HostCertificate<'a> {
             for index in 0..(crypto.OPENSSL_sk_num)(extensions) {
                 let extension = (crypto.OPENSSL_sk_value)(extensions, index);
                 let object = (crypto.X509_EXTENSION_get_object)(extension);
-                let length = oid::SUBJECT_ALT_NAME.len();
-                if (crypto.OBJ_length)(object) == length
-                    && bytes((crypto.OBJ_get0_data)(object), length) == Some(oid::SUBJECT_ALT_NAME)
-                {
+                // The host has one built-in object for each OID that it knows, so their addresses tell them apart.
+                let is_alt_name = match host.addresses.contains(&object.addr()) {
+                    true => object.addr() == host.alt_name_object,
+                    false => {
+                        bytes((crypto.OBJ_get0_data)(object), (crypto.OBJ_length)(object))
+                            == Some(oid::SUBJECT_ALT_NAME)
+                    }
+                };
+                if is_alt_name {
                     let value = (crypto.X509_EXTENSION_get_data)(extension);
                     alt_names = bytes((crypto.ASN1_STRING_get0_data)(value), (crypto.ASN1_STRING_length)(value));
                     count += 1;

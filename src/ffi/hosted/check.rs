@@ -22,20 +22,21 @@ use crate::identity::{Reference, Verdict, check, ip};
 /// # Safety
 /// `x509` is NULL or a certificate of `host`.
 #[inline(always)]
-unsafe fn run(
+unsafe fn run<'a>(
     host: &Host,
     caller: Caller,
     x509: Opaque,
-    reference: Option<Reference>,
+    name: Option<&'a [u8]>,
+    kind: impl FnOnce(&'a [u8]) -> Reference<'a>,
     flags: c_uint,
     finish: impl FnOnce(Verdict) -> c_int,
 ) -> c_int {
     contain(INTERNAL_ERROR, || {
         // SAFETY: the caller's promise.
-        let Some((certificate, reference)) = unsafe { HostCertificate::new(host, x509) }.zip(reference) else {
+        let Some((certificate, name)) = unsafe { HostCertificate::new(host, x509) }.zip(name) else {
             return MALFORMED_INPUT;
         };
-        let (settings, rules) = (settings(), host.release.rules(flags));
+        let (reference, settings, rules) = (kind(name), settings(), host.release.rules(flags));
         if settings.is_plain() {
             return finish(check(&certificate, reference, rules));
         }
@@ -56,9 +57,9 @@ pub unsafe extern "C-unwind" fn X509_check_host(
     let host = host_or_pass_on!(caller, c"X509_check_host"(x509: Opaque, name: *const c_char, length: usize, flags: c_uint, peername: Out<*mut c_char>) -> c_int, INTERNAL_ERROR);
     // SAFETY: the caller passes a certificate and a name of that length; the host copies readable bytes.
     unsafe {
-        let reference = counted_text(name, length).map(|name| Reference::Dns(without_nul(name)));
+        let name = counted_text(name, length).map(without_nul);
         let copy = |name: &[u8]| (host.crypto.CRYPTO_strndup)(name.as_ptr().cast(), name.len(), ptr::null(), 0);
-        run(host, caller, x509, reference, flags, |verdict| answer(verdict, peername, copy))
+        run(host, caller, x509, name, Reference::Dns, flags, |verdict| answer(verdict, peername, copy))
     }
 }
 
@@ -72,8 +73,8 @@ pub unsafe extern "C-unwind" fn X509_check_email(
     let host = host_or_pass_on!(caller, c"X509_check_email"(x509: Opaque, mailbox: *const c_char, length: usize, flags: c_uint) -> c_int, INTERNAL_ERROR);
     // SAFETY: the caller passes a certificate and a mailbox of that length.
     unsafe {
-        let reference = counted_text(mailbox, length).map(|mailbox| Reference::Mail(without_nul(mailbox)));
-        run(host, caller, x509, reference, flags, |verdict| result_code(&verdict))
+        let mailbox = counted_text(mailbox, length).map(without_nul);
+        run(host, caller, x509, mailbox, Reference::Mail, flags, |verdict| result_code(&verdict))
     }
 }
 
@@ -87,9 +88,7 @@ pub unsafe extern "C-unwind" fn X509_check_ip(
     let host = host_or_pass_on!(caller, c"X509_check_ip"(x509: Opaque, address: *const c_uchar, length: usize, flags: c_uint) -> c_int, INTERNAL_ERROR);
     // SAFETY: the caller passes a certificate and an address of that length.
     unsafe {
-        run(host, caller, x509, counted_text(address, length).map(Reference::Ip), flags, |verdict| {
-            result_code(&verdict)
-        })
+        run(host, caller, x509, counted_text(address, length), Reference::Ip, flags, |verdict| result_code(&verdict))
     }
 }
 
@@ -97,7 +96,7 @@ pub unsafe extern "C-unwind" fn X509_check_ip_asc(x509: Opaque, text: Text, flag
     let host = host_or_pass_on!(caller, c"X509_check_ip_asc"(x509: Opaque, text: Text, flags: c_uint) -> c_int, INTERNAL_ERROR);
     let address = contain(None, || address_to_check(settings(), Mode::Hosted, text.bytes(), host.ip_grammar));
     // SAFETY: the caller passes a certificate.
-    unsafe { run(host, caller, x509, address.as_deref().map(Reference::Ip), flags, |verdict| result_code(&verdict)) }
+    unsafe { run(host, caller, x509, address.as_deref(), Reference::Ip, flags, |verdict| result_code(&verdict)) }
 }
 
 /// The host keeps only the parsed address, so a policy's rule on the text must apply here.

@@ -3,16 +3,18 @@
 #![expect(unsafe_code)]
 
 use std::ffi::CStr;
-use std::ptr::null_mut;
+use std::ptr::{null, null_mut};
 
 use super::certificate::HostCertificate;
 use super::context::Context;
 use super::functions::{Opaque, Ssl};
 use super::host::Host;
 use super::param;
+use crate::ffi::environment::crls;
 use crate::ffi::loader;
-use crate::ffi::pointer::keeping_errno;
+use crate::ffi::pointer::{bytes, keeping_errno};
 use crate::ffi::socket::peer_address;
+use crate::identity::log::Mode;
 use crate::identity::settings::{ClientHints, Settings};
 use crate::preload::names::{self, Tls};
 
@@ -76,7 +78,41 @@ impl Connection {
             // A name proves nothing in a chain that failed while nobody enforced the result.
             let is_unproven = self.verifies_peer() && (functions.SSL_get_verify_result)(self.ssl) != X509_V_OK;
             (settings.audit || !is_unproven)
-                && names::refusals(settings, host.release, leaf.as_ref(), &wanted, self).is_empty()
+                && (!settings.require_name
+                    || names::refusals(settings, host.release, leaf.as_ref(), &wanted, self).is_empty())
+        }
+    }
+
+    /// Keeps the session whose peer is being verified from outliving this edition of `X509CHECK_CRLS`.
+    ///
+    /// A client notes the edition in a field that only servers use. A server has no say once libssl has found a
+    /// session, so its own gets a context that no connection has.
+    pub fn bind_session_to_crls(&self) {
+        const NO_CONTEXT: &[u8] = b"x509check: verify again";
+        let Some(edition) = crls::edition(Mode::Hosted) else { return };
+        let functions = self.functions;
+        // SAFETY: the connection holds its session, which copies the bytes. Without them it is not offered.
+        unsafe {
+            let session = (functions.SSL_get_session)(self.ssl);
+            if !session.is_null() && self.is_client() {
+                (functions.SSL_SESSION_set1_ticket_appdata)(session, edition.as_ptr(), edition.len());
+            } else if !session.is_null() {
+                (functions.SSL_SESSION_set1_id_context)(session, NO_CONTEXT.as_ptr(), NO_CONTEXT.len() as _);
+            }
+        }
+    }
+
+    /// Whether a client's session has a certificate that the present CRLs have not been held against.
+    pub fn session_predates_crls(&self) -> bool {
+        let (functions, mut noted, mut length) = (self.functions, null(), 0);
+        // SAFETY: the connection holds its session, and that its data.
+        unsafe {
+            let session = (functions.SSL_get_session)(self.ssl);
+            if session.is_null() || !self.is_client() || (functions.SSL_SESSION_get0_peer)(session).is_null() {
+                return false;
+            }
+            (functions.SSL_SESSION_get0_ticket_appdata)(session, &mut noted, &mut length);
+            crls::edition(Mode::Hosted).is_some_and(|edition| bytes(noted, length) != Some(&edition))
         }
     }
 

@@ -13,8 +13,9 @@ pub type InfoCallback = Option<InfoFunction>;
 /// `CRYPTO_EX_free`.
 pub type FreeData = unsafe extern "C-unwind" fn(Opaque, Opaque, Opaque, c_int, c_long, Opaque);
 
-/// The kind of a store's object that is a certificate.
+// The kinds of a store's objects.
 pub const X509_LU_X509: c_int = 1;
+pub const X509_LU_CRL: c_int = 2;
 
 /// Declares a struct of a library's functions, and `resolve`, which needs them all.
 macro_rules! functions {
@@ -56,6 +57,7 @@ functions!(Crypto {
     fn ERR_set_mark() -> c_int;
     fn OBJ_get0_data(Opaque) -> *const c_uchar;
     fn OBJ_length(Opaque) -> usize;
+    fn OBJ_nid2obj(c_int) -> Opaque;
     fn OPENSSL_sk_free(Opaque);
     fn OPENSSL_sk_num(Opaque) -> c_int;
     fn OPENSSL_sk_push(Opaque, Opaque) -> c_int;
@@ -116,6 +118,9 @@ functions!(Ssl {
     fn SSL_CTX_get_info_callback(Opaque) -> InfoCallback;
     fn SSL_SESSION_get0_hostname(Opaque) -> *const c_char;
     fn SSL_SESSION_get0_peer(Opaque) -> Opaque;
+    fn SSL_SESSION_get0_ticket_appdata(Opaque, *mut *const c_uchar, *mut usize) -> c_int;
+    fn SSL_SESSION_set1_id_context(Opaque, *const c_uchar, c_uint) -> c_int;
+    fn SSL_SESSION_set1_ticket_appdata(Opaque, *const c_uchar, usize) -> c_int;
     fn SSL_dane_set_flags(Opaque, c_ulong) -> c_ulong;
     fn SSL_get0_dane_tlsa(Opaque, *mut u8, *mut u8, *mut u8, *mut *const c_uchar, *mut usize) -> c_int;
     fn SSL_get0_param(Opaque) -> Opaque;

@@ -28,6 +28,8 @@ pub struct Host {
     pub release: Release,
     pub ip_grammar: Grammar,
     pub addresses: Range<usize>,
+    /// The address of its built-in object for subjectAltName.
+    pub alt_name_object: usize,
     /// Its place in [`HOSTS`].
     pub number: usize,
     /// Where its `X509_STORE_CTX` keeps our state.
@@ -38,8 +40,15 @@ pub struct Host {
     pub restricts_algorithms: AtomicBool,
     /// The program has added an address to a list of them.
     pub lists_addresses: AtomicBool,
+    /// The program has asked for a mailbox with a NUL in it, of which the getter shows only the start.
+    pub hides_mailboxes: AtomicBool,
+    /// The program has changed what a certificate or CRL means, in a way that neither its bytes nor a getter shows.
+    pub alters_objects: AtomicBool,
+    /// The program has made a lookup method.
+    pub has_own_lookups: AtomicBool,
 }
 
+const NID_SUBJECT_ALT_NAME: c_int = 85;
 pub const MAX_HOSTS: usize = 16;
 static HOSTS: [OnceLock<Box<Host>>; MAX_HOSTS] = [const { OnceLock::new() }; MAX_HOSTS];
 
@@ -87,6 +96,8 @@ impl Host {
             (crypto.ASN1_OCTET_STRING_free)(address);
             !address.is_null()
         };
+        // SAFETY: it takes any number.
+        let alt_name_object = unsafe { (crypto.OBJ_nid2obj)(NID_SUBJECT_ALT_NAME) }.addr();
         // Without symbol versions, calls reach only the hooks that have a standalone twin.
         let is_tested = release.is_tested() && library.has_versions;
         Some(Self {
@@ -100,11 +111,15 @@ impl Host {
             release,
             ip_grammar: if is_loose { Grammar::Loose } else { Grammar::Strict },
             addresses: library.addresses.clone(),
+            alt_name_object,
             number,
             context_index: OnceLock::new(),
             connection_index: OnceLock::new(),
             restricts_algorithms: AtomicBool::new(false),
             lists_addresses: AtomicBool::new(false),
+            hides_mailboxes: AtomicBool::new(false),
+            alters_objects: AtomicBool::new(false),
+            has_own_lookups: AtomicBool::new(false),
         })
     }
 

@@ -80,12 +80,18 @@ impl Host {
     /// # Safety
     /// `name` is NULL or a live `X509_NAME` of this host.
     pub unsafe fn canonical(&self, name: Opaque) -> Option<CanonicalName> {
+        // SAFETY: the caller's promise.
+        Some(Name::read(&mut Reader::new(unsafe { self.name_der(name) }?)).ok()?.canonical())
+    }
+
+    /// # Safety
+    /// `name` is NULL or an `X509_NAME` of this host that stays as it is for `'a`.
+    pub unsafe fn name_der<'a>(&self, name: Opaque) -> Option<&'a [u8]> {
         let (mut encoded, mut length) = (null(), 0);
         // SAFETY: the name owns its encoding.
-        let encoded = unsafe {
+        unsafe {
             (!name.is_null() && (self.crypto.X509_NAME_get0_der)(name, &mut encoded, &mut length) == 1).then_some(())?;
-            bytes(encoded, length)?
-        };
-        Some(Name::read(&mut Reader::new(encoded)).ok()?.canonical())
+            bytes(encoded, length)
+        }
     }
 }

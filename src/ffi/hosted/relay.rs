@@ -14,11 +14,11 @@ use super::context::{Context, State};
 use super::functions::{Opaque, VerifyCallback, VerifyFunction};
 use super::host::{Host, callback_for};
 use crate::cert::{Certificate, time};
-use crate::ffi::environment::settings;
-use crate::ffi::pointer::{contain, keeping_errno, uncancelled};
+use crate::ffi::environment::{crls, settings};
+use crate::ffi::pointer::contain;
 use crate::identity::log::Mode;
+use crate::preload::names;
 use crate::preload::pending::{Refusal, is_name_error};
-use crate::preload::{crl_folder, names};
 use crate::verify::VerifyError;
 
 /// How many relays are in place, while there is a setting. It only saves the log from double entries.
@@ -129,8 +129,8 @@ fn judge(context: Context) -> Vec<Refusal> {
 
 /// What `X509CHECK_CRLS` holds against the chain that the host has built.
 fn revocation(context: Context) -> Option<Refusal> {
-    let (host, settings) = (context.host, settings());
-    settings.crls.as_ref()?;
+    let host = context.host;
+    settings().crls.as_ref()?;
     let view = |encoded: &[u8]| Certificate::parse(encoded).ok().map(Arc::new);
     // SAFETY: the context holds its chain.
     let path = host.quietly(|| unsafe {
@@ -140,8 +140,7 @@ fn revocation(context: Context) -> Option<Refusal> {
     });
     let Some(path) = path else { return Some(Refusal { error: VerifyError::UNSPECIFIED, depth: 0 }) };
     let time = context.check_time().unwrap_or_else(time::now);
-    let found = keeping_errno(|| uncancelled(|| crl_folder::revoked(settings, Mode::Hosted, &path, Some(time), false)));
-    found.map(|(depth, error, _)| Refusal { error, depth })
+    crls::revoked(Mode::Hosted, &path, Some(time), false).map(|(depth, error, _)| Refusal { error, depth })
 }
 
 /// Reports our refusals that come before the host's `failure`. Returns whether verification may go on.

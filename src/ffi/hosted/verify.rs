@@ -8,6 +8,7 @@ use super::binding::{Binding, Caller, host_or_pass_on};
 use super::client::Connection;
 use super::context::{Context, State};
 use super::functions::{Opaque, VerifyCallback};
+use super::resumption::guards_sessions;
 use super::{relay, verifier};
 use crate::ffi::environment::settings;
 use crate::ffi::pointer::contain;
@@ -51,13 +52,14 @@ fn verify(context: Context) -> c_int {
             return context.verify_in_host();
         }
         let settings = settings();
-        let client = settings.require_name.then(|| Connection::of(context)).flatten().filter(Connection::is_client);
+        let connection = guards_sessions(settings).then(|| Connection::of(context)).flatten();
+        let client = connection.inspect(Connection::bind_session_to_crls).filter(Connection::is_client);
         // `SSL_clear` keeps the session for the connection's next handshake.
         let Some(state) = context.state_or_new().filter(|_| client.as_ref().is_none_or(Connection::watch)) else {
             context.set_error(VerifyError::OUT_OF_MEM);
             return -1;
         };
-        if let Some(client) = client.filter(|client| !client.verifies_peer()) {
+        if let Some(client) = client.filter(|client| settings.require_name && !client.verifies_peer()) {
             note_unenforced(context, &client);
         }
         if let Some(store) = context.tracked_store() {

@@ -70,11 +70,6 @@ impl Settings {
         outcome != Outcome::Refuse
     }
 
-    /// Whether [`Self::decide_required`] would accept with no audit. Nothing is logged.
-    pub fn accepts_required(&self, certificate: &impl Presented, hints: &ClientHints, rules: Rules) -> bool {
-        Self { audit: false, ..self.quiet() }.decide_required(Mode::Hosted, certificate, hints, rules)
-    }
-
     /// Whether an address that OpenSSL's grammar read from `text` may be used.
     pub fn allows_ip_text(&self, mode: Mode, text: &[u8]) -> bool {
         self.policy == Policy::Compat

@@ -5,7 +5,7 @@ use std::io::{BufRead, BufReader, Read};
 
 use super::error::Error;
 use super::fetch::{or_timed_out, send};
-use super::reply::{MAX_HEADERS, decimal};
+use super::reply::{MAX_HEADERS, content_length, values};
 use super::timed::Deadline;
 use super::url::Url;
 
@@ -77,23 +77,14 @@ pub fn read_download(mut input: impl BufRead, limit: usize, progress: Progress) 
     let mut headers = [httparse::EMPTY_HEADER; MAX_HEADERS];
     let mut reply = httparse::Response::new(&mut headers);
     reply.parse(&head).map_err(Error::MalformedHead)?;
-    let values = |name: &'static str| {
-        let named = reply.headers.iter().filter(move |header| header.name.eq_ignore_ascii_case(name));
-        named.map(|header| header.value.trim_ascii())
-    };
-    match (reply.code, values("Location").next()) {
+    match (reply.code, values(reply.headers, "Location").next()) {
         (Some(200), _) => {}
         (Some(301..=303 | 307 | 308), Some(location)) => return Ok(Download::Moved(location.to_vec())),
         (code, _) => return Err(code.map_or(Error::MalformedHead(httparse::Error::Status), Error::Status).into()),
     }
-    if values("Transfer-Encoding").next().is_some() {
-        return Err(Error::TransferEncoding.into());
-    }
-    let lengths = values("Content-Length").map(decimal).collect::<Option<Vec<usize>>>();
-    match &lengths.ok_or(Error::BadContentLength)?[..] {
-        [first, others @ ..] if others.iter().any(|other| other != first) => Err(Error::LengthsDisagree.into()),
-        [length, ..] if *length > limit => Err(Error::BodyTooLarge(limit).into()),
-        lengths => read_body(input, lengths.first().copied(), limit, progress).map(Download::Body),
+    match content_length(reply.headers)? {
+        Some(length) if length > limit => Err(Error::BodyTooLarge(limit).into()),
+        length => read_body(input, length, limit, progress).map(Download::Body),
     }
 }
 

@@ -120,10 +120,7 @@ impl ReplyReader {
 
     /// Gives the content length.
     fn check_headers(&self, headers: &[httparse::Header]) -> Result<Option<usize>, Error> {
-        let values = |name: &'static str| {
-            let named = headers.iter().filter(move |header| header.name.eq_ignore_ascii_case(name));
-            named.map(|header| header.value.trim_ascii())
-        };
+        let values = |name| values(headers, name);
         match &self.expected.content_type {
             ContentType::Any => {}
             ContentType::Required(_) if values("Content-Type").next().is_none() => {
@@ -135,17 +132,7 @@ impl ReplyReader {
                 }
             }
         }
-        if values("Transfer-Encoding").next().is_some() {
-            return Err(Error::TransferEncoding);
-        }
-        let mut content_length = None;
-        for value in values("Content-Length") {
-            let length = decimal(value).ok_or(Error::BadContentLength)?;
-            if content_length.replace(length).is_some_and(|earlier| earlier != length) {
-                return Err(Error::LengthsDisagree);
-            }
-        }
-        match content_length {
+        match content_length(headers)? {
             Some(0) => Err(Error::EmptyBody),
             Some(length) if length > self.max_body() => Err(Error::BodyTooLarge(self.max_body())),
             length => Ok(length),
@@ -175,6 +162,26 @@ impl ReplyReader {
         }
         Ok(self.buffer.get(..size).map(<[u8]>::to_vec))
     }
+}
+
+pub(super) fn values<'a>(headers: &'a [httparse::Header], name: &'static str) -> impl Iterator<Item = &'a [u8]> {
+    let named = headers.iter().filter(move |header| header.name.eq_ignore_ascii_case(name));
+    named.map(|header| header.value.trim_ascii())
+}
+
+/// `None` if the body ends with the connection.
+pub(super) fn content_length(headers: &[httparse::Header]) -> Result<Option<usize>, Error> {
+    if values(headers, "Transfer-Encoding").next().is_some() {
+        return Err(Error::TransferEncoding);
+    }
+    let mut content_length = None;
+    for value in values(headers, "Content-Length") {
+        let length = decimal(value).ok_or(Error::BadContentLength)?;
+        if content_length.replace(length).is_some_and(|earlier| earlier != length) {
+            return Err(Error::LengthsDisagree);
+        }
+    }
+    Ok(content_length)
 }
 
 fn is_media_type(found: &[u8], wanted: &[u8]) -> bool {

@@ -5,6 +5,7 @@ use std::sync::MutexGuard;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::object::Connection;
+use super::stage::Stage;
 use super::state::{Note, State};
 use super::status::{Shutdown, Want};
 use crate::tls::application::Application;
@@ -17,6 +18,9 @@ pub struct Call<'a> {
     pub(super) application: &'a dyn Application,
     pub(super) settings: IoSettings,
     serial: u64,
+    /// How the call found the connection.
+    pub stage_at_start: Stage,
+    pub(super) shutdown_at_start: Shutdown,
 }
 
 impl<'a> Call<'a> {
@@ -26,7 +30,8 @@ impl<'a> Call<'a> {
         state.status().want = None;
         state.journal.traces = settings.traces;
         state.inbox.cleanses = settings.options.contains(Options::CLEANSE_PLAINTEXT);
-        Self { connection, application, settings, serial: state.serial }
+        let (stage_at_start, shutdown_at_start) = (state.status().stage, state.status().shutdown);
+        Self { connection, application, settings, serial: state.serial, stage_at_start, shutdown_at_start }
     }
 
     /// The state, unless a callback has cleared it. So no answer can reach a later handshake.
@@ -70,9 +75,10 @@ impl<'a> Call<'a> {
         result
     }
 
-    /// Reads from the transport once.
-    pub(super) fn receive(&self) -> Result<(), Stop> {
-        let room = self.state()?.inbox.room(self.settings.reads_ahead)?;
+    /// Unlocks the state, and reads from the transport once.
+    pub(super) fn receive(&self, state: MutexGuard<State>) -> Result<(), Stop> {
+        let room = state.inbox.room(self.settings.reads_ahead)?;
+        drop(state);
         self.connection.spare.with(|spare| {
             if spare.len() < room.end {
                 *spare = vec![0; room.end];
@@ -88,20 +94,25 @@ impl<'a> Call<'a> {
 
     /// Empties the outbox.
     pub(super) fn send(&self) -> Result<(), Stop> {
-        while !self.same_state()?.outbox.unsent().is_empty() {
+        let mut state = self.same_state()?;
+        while !state.outbox.unsent().is_empty() {
+            let (bytes, sent) = state.outbox.share();
+            drop(state);
             let written = self.connection.sending.with(|place| {
-                let (bytes, sent) = self.connection.lock().outbox.share();
                 let bytes = &place.insert(bytes)[sent..];
                 let written = self.at_transport(|| self.application.write(bytes));
                 *place = None;
                 written
             });
-            match written.map_err(Stop::Write)? {
-                0 => return Err(Stop::Write(ErrorKind::WriteZero.into())),
-                count => self.same_state()?.outbox.advance(count),
+            let count = written.map_err(Stop::Write)?;
+            if count == 0 {
+                return Err(Stop::Write(ErrorKind::WriteZero.into()));
             }
+            state = self.same_state()?;
+            state.outbox.advance(count);
         }
-        if self.same_state()?.outbox.needs_flush {
+        if state.outbox.needs_flush {
+            drop(state);
             self.at_transport(|| self.application.flush()).map_err(Stop::Write)?;
             self.same_state()?.outbox.needs_flush = false;
         }

@@ -11,6 +11,7 @@ use rustls::{ClientConfig, ClientConnection};
 use super::call::Call;
 use super::engine::Engine;
 use super::questions::{Client, Dialogue, Side};
+use crate::cert::time::now;
 use crate::tls::config::{Config, IoSettings, Modes, Options};
 use crate::tls::failure::{Failure, Stop};
 use crate::tls::group::Group;
@@ -72,6 +73,11 @@ pub fn say_hello(call: &Call) -> Result<(), Stop> {
     let (config, versions) = configure(&ours, &call.settings)?;
     let name = server_name(ours.server_name.as_deref())?;
     let session = application.offered_session().filter(|session| versions.contains(&session.facts.suite.version()));
+    // A store that is filled late can be asked only at the end, where a refusal fails the handshake.
+    let session = session.filter(|session| match session.was_set_up_late() {
+        true => !session.facts.peer.has_lapsed(now()),
+        false => application.still_trusts(&session.facts.peer),
+    });
     let scrutiny = application.scrutiny();
     let offer = session.as_ref().and_then(|session| session.redeem(&scrutiny)).map(Box::new);
     let legacy = Options::LEGACY_SERVER_CONNECT | Options::ALLOW_UNSAFE_LEGACY_RENEGOTIATION;
@@ -88,7 +94,7 @@ pub fn say_hello(call: &Call) -> Result<(), Stop> {
     let connection = hooks.lend(|| ClientConnection::new(config.into(), name)).map_err(Failure::from)?;
     let (engine, side) = (Engine::new(connection.into(), hooks), Side::Client(client));
     let mut state = call.state()?;
-    state.dialogue = Some(Dialogue { engine, side, max_chain_bytes: ours.max_chain_bytes, has_verdict: false }.into());
+    state.dialogue = Some(Dialogue::new(engine, side, ours.max_chain_bytes).into());
     state.drain();
     Ok(())
 }

@@ -111,12 +111,16 @@ impl Engine {
     }
 
     fn process(&mut self, kind: u8, payload: &[u8]) -> Result<(), Failure> {
-        for mut part in [&record::header(kind, payload.len()), payload] {
-            while !part.is_empty() {
-                self.connection.read_tls(&mut part).ok().filter(|count| *count > 0).ok_or(Failure::MessageTooLong)?;
-            }
+        // In one piece, since a second read would make rustls double its buffer.
+        let record = [&record::header(kind, payload.len()), payload].concat();
+        let mut rest = &record[..];
+        while !rest.is_empty() {
+            self.connection.read_tls(&mut rest).ok().filter(|count| *count > 0).ok_or(Failure::MessageTooLong)?;
         }
         let state = self.hooks.lend(|| self.connection.process_new_packets())?;
+        if self.is_open {
+            self.shrink();
+        }
         self.peer_has_closed = state.peer_has_closed();
         if state.plaintext_bytes_to_read() == 0 { Ok(()) } else { Err(Failure::UnexpectedMessage) }
     }
@@ -155,9 +159,13 @@ impl Engine {
             return Err(Failure::NoCertificate);
         }
         self.is_open = true;
-        // This shrinks rustls's buffer, which a long chain has grown and data never passes through.
-        _ = self.connection.read_tls(&mut Silence);
+        self.shrink();
         Ok(peer)
+    }
+
+    /// A long message grows rustls's buffer, which data never passes through. A read brings it back to 4 KiB.
+    fn shrink(&mut self) {
+        _ = self.connection.read_tls(&mut Silence);
     }
 
     /// Encrypts some of `data`, and tells how much.
@@ -177,7 +185,7 @@ impl Engine {
     /// Appends rustls's records to `out`. `observe` gets the type and plaintext of each, data excepted.
     pub fn drain(&mut self, out: &mut Vec<u8>, mut observe: impl FnMut(u8, &[u8])) {
         let (start, is_tls13) = (out.len(), self.version() == Some(Version::Tls13));
-        while self.connection.write_tls(out).is_ok_and(|count| count > 0) {}
+        while self.connection.wants_write() && self.connection.write_tls(out).is_ok() {}
         self.hooks.data_records.drain(..).for_each(|data| record::fill_in(out, start, data));
         let has_changed = &mut self.has_changed_cipher[Direction::Written as usize];
         for (header, payload) in record::split(&mut out[start..]) {

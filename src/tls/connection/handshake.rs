@@ -96,7 +96,7 @@ impl Call<'_> {
                     if !self.state()?.outbox.is_lone_change_cipher_spec() {
                         self.send()?;
                     }
-                    self.receive()?;
+                    self.receive(self.state()?)?;
                 }
                 Step::Finish => return self.finish(),
             }
@@ -141,16 +141,22 @@ impl Call<'_> {
     fn finish(&self) -> Result<(), Stop> {
         self.send_last_flight()?;
         let resumed = self.state()?.engine()?.is_resumed();
-        let (scrutiny, mode) = (resumed.then(|| self.application.scrutiny()), self.application.verify_mode());
+        let earlier = self.state()?.engine()?.hooks.accepted.as_ref().filter(|_| resumed).cloned();
+        let is_trusted = earlier.is_some_and(|peer| self.application.still_trusts(&peer));
+        let (scrutiny, mode) = (is_trusted.then(|| self.application.scrutiny()), self.application.verify_mode());
         let mut guard = self.state()?;
         let state = &mut *guard;
         if let Some(dialogue) = state.dialogue.as_mut().filter(|dialogue| !dialogue.engine.is_open()) {
-            let peer = dialogue.engine.open(scrutiny, mode)?;
+            let peer = dialogue.engine.open(scrutiny, mode).inspect_err(|_| dialogue.withdraw_offer())?;
+            let peer_keys = std::mem::take(&mut dialogue.peer_keys);
             let (journal, engine) = (&mut state.journal, &dialogue.engine);
             let agreed = &mut journal.status.agreed;
             let group =
                 engine.view().negotiated_key_exchange_group().and_then(|found| Group::find(found.name().into()));
             (agreed.group, agreed.peer_scheme, agreed.is_resumed) = (group, engine.hooks.peer_scheme, resumed);
+            // A hello's keys are for TLS 1.3.
+            let is_exchanged = agreed.version == Some(Version::Tls13) || !(resumed || journal.status.role.is_server);
+            agreed.peer_key = peer_keys.into_iter().find(|key| is_exchanged && key.group() == group);
             // The application may hold a pointer to the one that it chose.
             if agreed.protocol.as_deref() != engine.view().alpn_protocol() {
                 agreed.protocol = engine.view().alpn_protocol().map(Vec::from);

@@ -12,6 +12,7 @@ use crate::tls::credential::Chain;
 use crate::tls::failure::Failure;
 use crate::tls::hello::{ServerHello, is_first_handshake};
 use crate::tls::message::{self, *};
+use crate::tls::peer_key::PeerKey;
 use crate::tls::record::HANDSHAKE;
 use crate::tls::session::{Facts, Peer, Scrutiny, Session};
 use crate::tls::suite::{Suite, Version};
@@ -56,6 +57,8 @@ pub struct Dialogue {
     pub side: Side,
     pub max_chain_bytes: usize,
     pub has_verdict: bool,
+    /// A client may send several, of which one is used.
+    pub peer_keys: Vec<PeerKey>,
 }
 
 impl Client {
@@ -75,6 +78,17 @@ impl Client {
 }
 
 impl Dialogue {
+    pub fn new(engine: Engine, side: Side, max_chain_bytes: usize) -> Self {
+        Self { engine, side, max_chain_bytes, has_verdict: false, peer_keys: Vec::new() }
+    }
+
+    /// Keeps a client from offering its session again.
+    pub fn withdraw_offer(&self) {
+        if let Side::Client(Client { offered: Some(session), .. }) = &self.side {
+            session.invalidate();
+        }
+    }
+
     fn suite(&self) -> Option<&'static Suite> {
         Suite::find(self.engine.view().negotiated_cipher_suite()?.suite().into())
     }
@@ -114,6 +128,9 @@ impl Dialogue {
         let (kind, version) = (message.kind(), self.engine.version());
         let is_handshaking = self.engine.view().is_handshaking();
         let is_hello = is_handshaking && matches!(kind, CLIENT_HELLO | SERVER_HELLO);
+        if is_handshaking && let Some(keys) = PeerKey::all_in(&message, self.suite().is_some_and(Suite::is_dhe)) {
+            self.peer_keys = keys;
+        }
         if let Side::Client(client) = &mut self.side {
             if let Some(request) = client.request.take() {
                 self.engine.feed(HANDSHAKE, request.epoch, &request.bytes)?;

@@ -69,7 +69,10 @@ fn find_session(
         application.session_expired(&session);
         return Ok(None);
     }
-    let is_good = session.server_secret().is_some() && session.facts.peer.scrutiny.covers(&application.scrutiny());
+    let peer = &session.facts.peer;
+    let is_good = session.server_secret().is_some()
+        && peer.scrutiny.covers(&application.scrutiny())
+        && application.still_trusts(peer);
     Ok(is_good.then(|| Approved { handle: handle.to_vec(), session, needs_renewal }))
 }
 
@@ -211,7 +214,6 @@ pub fn answer_hello(call: &Call, message: &[u8]) -> Result<(), Stop> {
 
     let engine = Engine::new(ServerConnection::new(config.into()).map_err(Failure::from)?.into(), hooks);
     let side = Side::Server { scrutiny, asks_for_certificate: mode.contains(VerifyMode::PEER) };
-    let dialogue = Dialogue { engine, side, max_chain_bytes: ours.max_chain_bytes, has_verdict: false };
-    call.state()?.dialogue = Some(dialogue.into());
+    call.state()?.dialogue = Some(Dialogue::new(engine, side, ours.max_chain_bytes).into());
     Ok(())
 }

@@ -220,8 +220,9 @@ impl State {
         std::mem::take(&mut dialogue.engine.hooks.key_log)
             .into_iter()
             .for_each(|line| journal.tell(Event::Secret(line)));
-        let (mut fragments, mut needs_flush, start) = (Fragments::default(), false, outbox.bytes().len());
-        dialogue.engine.drain(outbox.bytes(), |kind, payload| {
+        let bytes = outbox.bytes();
+        let (mut fragments, mut needs_flush, start) = (Fragments::default(), false, bytes.len());
+        dialogue.engine.drain(bytes, |kind, payload| {
             needs_flush = true;
             journal.record(Direction::Written, kind, payload);
             if kind == HANDSHAKE && fragments.push(None, payload).is_ok() {

@@ -8,6 +8,7 @@ use super::stage::Stage;
 use crate::tls::failure::Pause;
 use crate::tls::group::Group;
 use crate::tls::hello::Random;
+use crate::tls::peer_key::PeerKey;
 use crate::tls::scheme::Scheme;
 use crate::tls::suite::{Suite, Version};
 
@@ -53,6 +54,7 @@ pub struct Agreed {
     pub suite: Option<&'static Suite>,
     /// `None` for DHE.
     pub group: Option<Group>,
+    pub peer_key: Option<PeerKey>,
     pub protocol: Option<Vec<u8>>,
     pub is_resumed: bool,
     pub own_scheme: Option<&'static Scheme>,

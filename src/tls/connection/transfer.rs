@@ -1,9 +1,11 @@
 //! Reading, writing and shutting down. Each completes the handshake first.
 
 use std::io::ErrorKind;
+use std::sync::MutexGuard;
 
 use super::call::Call;
 use super::stage::Stage;
+use super::state::State;
 use super::status::Shutdown;
 use crate::tls::config::Modes;
 use crate::tls::failure::{Failure, Misuse, Stop};
@@ -13,19 +15,24 @@ impl Call<'_> {
         self.connection.status(|status| status.shutdown.contains(side))
     }
 
+    fn ensure_handshake(&self) -> Result<(), Stop> {
+        if self.stage_at_start == Stage::Established { Ok(()) } else { self.handshake() }
+    }
+
     /// Takes in one record, message or read after the handshake. `true` if rustls was given a message.
-    fn take_in(&self) -> Result<bool, Stop> {
-        let mut state = self.state()?;
+    fn take_in(&self, mut state: MutexGuard<State>) -> Result<bool, Stop> {
         let (backlog, has_message) = (state.outbox.unsent().len(), state.message.is_some());
         if has_message {
             state.feed_message()?;
         } else if state.engine()?.peer_has_closed() || state.status().shutdown.contains(Shutdown::RECEIVED) {
             return Err(Stop::Closed);
         } else if !state.take_input()? {
-            drop(state);
-            return self.receive().map(|()| false);
+            return self.receive(state).map(|()| false);
         }
         let has_answer = state.outbox.unsent().len() > backlog;
+        if !has_answer && state.journal.notes.is_empty() {
+            return Ok(has_message);
+        }
         drop(state);
         if has_answer {
             // An answer that cannot go now goes with the next write.
@@ -36,10 +43,10 @@ impl Call<'_> {
 
     /// Reads data from at most one record. With `peek` it stays to be read again.
     pub fn read(&self, buffer: &mut [u8], peek: bool) -> Result<usize, Stop> {
-        if self.is_shut(Shutdown::RECEIVED) {
+        if self.shutdown_at_start.contains(Shutdown::RECEIVED) {
             return Err(Stop::Closed);
         }
-        self.handshake()?;
+        self.ensure_handshake()?;
         self.attempt(|| {
             let mut has_had_message = false;
             loop {
@@ -60,8 +67,7 @@ impl Call<'_> {
                 {
                     return Err(Stop::Read(ErrorKind::WouldBlock.into()));
                 }
-                drop(state);
-                has_had_message = self.take_in()?;
+                has_had_message = self.take_in(state)?;
             }
         })
     }
@@ -69,10 +75,10 @@ impl Call<'_> {
     /// Sends all of `data`, or one record of it under [`Modes::PARTIAL_WRITE`].
     /// After a stop, the retry must start with the same data.
     pub fn write(&self, data: &[u8]) -> Result<usize, Stop> {
-        if self.is_shut(Shutdown::SENT) {
+        if self.shutdown_at_start.contains(Shutdown::SENT) {
             return self.attempt(|| Err(Misuse::WriteAfterShutdown.into()));
         }
-        self.handshake()?;
+        self.ensure_handshake()?;
         let modes = self.settings.modes;
         self.attempt(|| {
             let mut state = self.state()?;
@@ -82,11 +88,17 @@ impl Call<'_> {
             {
                 return Err(Failure::BadRetry.into());
             }
-            drop(state);
             loop {
-                self.send()?;
-                self.report()?;
-                let mut state = self.state()?;
+                if !state.outbox.is_idle() {
+                    drop(state);
+                    self.send()?;
+                    state = self.state()?;
+                }
+                if !state.journal.notes.is_empty() {
+                    drop(state);
+                    self.report()?;
+                    state = self.state()?;
+                }
                 let rest = data.get(state.encrypted..).ok_or(Failure::BadRetry)?;
                 if rest.is_empty() || (modes.contains(Modes::PARTIAL_WRITE) && state.encrypted > 0) {
                     return Ok(std::mem::take(&mut state.encrypted));
@@ -134,7 +146,7 @@ impl Call<'_> {
             if self.connection.pending() > 0 {
                 return Err(Failure::DataAfterClose.into());
             }
-            match self.take_in() {
+            match self.take_in(self.state()?) {
                 Err(Stop::Closed) => self.state()?.status().shutdown |= Shutdown::RECEIVED,
                 result => drop(result?),
             }

@@ -1,45 +1,47 @@
 //! Stands between rustls and its own ciphers.
 //!
 //! A connection must see a message before rustls acts on it, so it gets the read key, and rustls gets
-//! records that are already decrypted. Writing stays with rustls, and the connection is shown the plaintext.
+//! records that are already decrypted. rustls decides what is written, and the connection is shown the plaintext.
 
 use std::ffi::CString;
 use std::fmt::Write;
 
+use aws_lc_rs::aead;
 use rustls::crypto::cipher::*;
 use rustls::{ConnectionTrafficSecrets, ContentType, Error, KeyLog, ProtocolVersion};
 
+use super::sealing::{Layout, WriteKey};
 use super::state::{HookState, ReadKey};
 use crate::tls::alert::Alert;
+use crate::tls::record::{APPLICATION_DATA, HEADER_BYTES};
 
-/// One of rustls's ciphers, or its writing half.
-pub struct Hooked<T>(pub T);
+/// One of rustls's ciphers, and the same one in AWS-LC.
+pub struct Hooked<T>(pub T, pub &'static aead::Algorithm);
 
-impl MessageEncrypter for Hooked<Box<dyn MessageEncrypter>> {
+impl MessageEncrypter for WriteKey {
     /// This is also where an encrypted alert becomes the one that OpenSSL would send.
     fn encrypt(&mut self, message: OutboundPlainMessage, sequence: u64) -> Result<OutboundOpaqueMessage, Error> {
-        if message.typ == ContentType::ApplicationData {
-            let record = self.0.encrypt(message, sequence)?;
-            let empty = OutboundOpaqueMessage::new(record.typ, record.version, PrefixedPayload::with_capacity(0));
-            let kept = HookState::with(|state| {
-                state.data_records.push(record.encode());
-                Some(empty)
-            });
-            return kept.ok_or(Error::EncryptError);
-        }
-        let mut plaintext = message.payload.to_vec();
+        let queued = |kind: u8, payload: &[u8]| {
+            OutboundOpaqueMessage::new(kind.into(), ProtocolVersion::TLSv1_2, payload.into())
+        };
         HookState::with(|state| {
-            if let Some(alert) = state.alert.take_if(|_| message.typ == ContentType::Alert) {
-                plaintext = vec![Alert::FATAL, alert.0];
+            if let (ContentType::ApplicationData, OutboundChunks::Single(data)) = (message.typ, &message.payload) {
+                state.data_records.push(self.seal(APPLICATION_DATA, data, sequence)?);
+                return Some(queued(APPLICATION_DATA, &[]));
             }
-            state.encrypted.push((message.typ.into(), plaintext.clone()));
-            Some(())
-        });
-        self.0.encrypt(OutboundPlainMessage { payload: plaintext[..].into(), ..message }, sequence)
+            let plaintext = match state.alert.take_if(|_| message.typ == ContentType::Alert) {
+                Some(alert) => vec![Alert::FATAL, alert.0],
+                None => message.payload.to_vec(),
+            };
+            let record = self.seal(message.typ.into(), &plaintext, sequence)?;
+            state.encrypted.push((message.typ.into(), plaintext));
+            Some(queued(record[0], &record[HEADER_BYTES..]))
+        })
+        .ok_or(Error::EncryptError)
     }
 
     fn encrypted_payload_len(&self, length: usize) -> usize {
-        self.0.encrypted_payload_len(length)
+        self.payload_length(length)
     }
 }
 
@@ -70,7 +72,7 @@ fn keep_read_key(cipher: Box<dyn MessageDecrypter>, version: ProtocolVersion) ->
 
 impl Tls13AeadAlgorithm for Hooked<&'static dyn Tls13AeadAlgorithm> {
     fn encrypter(&self, key: AeadKey, iv: Iv) -> Box<dyn MessageEncrypter> {
-        Box::new(Hooked(self.0.encrypter(key, iv)))
+        Box::new(WriteKey::new(self.1, &key, Some(iv), Layout::Tls13))
     }
 
     fn decrypter(&self, key: AeadKey, iv: Iv) -> Box<dyn MessageDecrypter> {
@@ -88,7 +90,8 @@ impl Tls13AeadAlgorithm for Hooked<&'static dyn Tls13AeadAlgorithm> {
 
 impl Tls12AeadAlgorithm for Hooked<&'static dyn Tls12AeadAlgorithm> {
     fn encrypter(&self, key: AeadKey, iv: &[u8], extra: &[u8]) -> Box<dyn MessageEncrypter> {
-        Box::new(Hooked(self.0.encrypter(key, iv, extra)))
+        let iv = [iv, extra].concat().try_into().ok().map(Iv::new);
+        Box::new(WriteKey::new(self.1, &key, iv, Layout::Tls12 { shown_nonce_bytes: extra.len() }))
     }
 
     fn decrypter(&self, key: AeadKey, iv: &[u8]) -> Box<dyn MessageDecrypter> {

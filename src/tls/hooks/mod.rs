@@ -2,6 +2,7 @@
 
 pub mod ciphers;
 pub mod peer;
+mod sealing;
 pub mod sessions;
 mod state;
 

@@ -21,8 +21,9 @@ use crate::tls::lock;
 use crate::tls::suite::Suite;
 use crate::tls::vector::{array, number, push_vector, vector};
 
-/// The last byte is the version of the format.
-const MAGIC: &[u8] = b"x509check\x01";
+const MAGIC: &[u8] = b"x509check";
+/// The byte after the magic. The two formats have the same fields, and the second says [`Peer::rests_on_store`].
+const FORMATS: [u8; 2] = [1, 2];
 /// Room for the longest chain, and for rustls's copy of it.
 pub const MAX_ENCODED_BYTES: usize = 1 << 18;
 const MAX_CLIENT_SECRETS: usize = 4096;
@@ -31,7 +32,8 @@ const MAX_CLIENT_SECRETS: usize = 4096;
 const INLINE: u8 = 0;
 const IN_SECRET: u8 = 1;
 
-static CLIENT_SECRETS: Mutex<Cache<SharedSecret>> = Mutex::new(Cache::new());
+/// Each with its [`Facts::scrutiny_at_hello`].
+static CLIENT_SECRETS: Mutex<Cache<(SharedSecret, Option<Scrutiny>)>> = Mutex::new(Cache::new());
 
 fn push_certificate(out: &mut Vec<u8>, encoding: &[u8], secret: &[u8]) {
     if let Some(start) = memchr::memmem::find(secret, encoding) {
@@ -56,6 +58,7 @@ fn read_certificate(input: &mut &[u8], secret: &[u8]) -> Option<Arc<Certificate>
 fn read_fields(mut fields: &[u8]) -> Option<Session> {
     let input = &mut fields;
     input.split_off(..MAGIC.len()).filter(|magic| *magic == MAGIC)?;
+    let rests_on_store = array(input).filter(|[format]| FORMATS.contains(format))? == [FORMATS[1]];
     let id = vector(input, 1).filter(|id| id.len() <= MAX_SESSION_ID_BYTES)?.to_vec();
     let suite = Suite::find(number(input)?).filter(|suite| !suite.is_signal())?;
     let server_name = Some(CString::new(vector(input, 1)?).ok()?).filter(|name| !name.is_empty());
@@ -74,7 +77,7 @@ fn read_fields(mut fields: &[u8]) -> Option<Session> {
         id,
         suite,
         server_name,
-        peer: Peer { chain, result, scrutiny },
+        peer: Peer { chain, result, scrutiny, rests_on_store },
         ticket_lifetime,
         scrutiny_at_hello: None,
     };
@@ -83,10 +86,11 @@ fn read_fields(mut fields: &[u8]) -> Option<Session> {
 
 impl Session {
     pub fn encode(&self) -> Zeroizing<Vec<u8>> {
-        let Facts { id, suite, server_name, peer, ticket_lifetime, .. } = &self.facts;
+        let Facts { id, suite, server_name, peer, ticket_lifetime, scrutiny_at_hello } = &self.facts;
         let secret = self.server_secret().unwrap_or_default();
         let mut fields = Zeroizing::new(Vec::with_capacity(secret.len() + 1024));
         fields.extend(MAGIC);
+        fields.push(FORMATS[usize::from(peer.rests_on_store)]);
         push_vector(&mut fields, 1, id);
         fields.extend(suite.id.to_be_bytes());
         push_vector(&mut fields, 1, server_name.as_ref().map_or(&[], CString::as_bytes));
@@ -100,7 +104,7 @@ impl Session {
         let hash = digest(&SHA256, &fields);
         if secret.is_empty() && self.is_resumable() {
             let mut table = lock(&CLIENT_SECRETS);
-            table.insert(hash.as_ref(), self.secret.clone());
+            table.insert(hash.as_ref(), (self.secret.clone(), *scrutiny_at_hello));
             table.pop_oldest_if(|table, _| table.count() > MAX_CLIENT_SECRETS);
         }
         let parts = [&fields, hash.as_ref()].map(|part| Zeroizing::new(der::encode(der::OCTET_STRING, &[part])));
@@ -119,9 +123,9 @@ impl Session {
         der::ensure(digest(&SHA256, fields).as_ref() == hash)?;
         let mut session = read_fields(fields).ok_or(der::Error::InvalidValue)?;
         if !session.is_resumable()
-            && let Some(secret) = lock(&CLIENT_SECRETS).get(hash)
+            && let Some(kept) = lock(&CLIENT_SECRETS).get(hash)
         {
-            session.secret = secret.clone();
+            (session.secret, session.facts.scrutiny_at_hello) = kept.clone();
         }
         Ok((session, element.raw.len()))
     }

@@ -22,6 +22,16 @@ pub struct Peer {
     /// The verifier's code, which need not be 0.
     pub result: i32,
     pub scrutiny: Scrutiny,
+    /// The store accepted the chain without a callback's help, so it must do so again for each resumption.
+    pub rests_on_store: bool,
+}
+
+impl Peer {
+    /// Whether the store's word is needed, and the peer's own certificate has expired.
+    pub(in crate::tls) fn has_lapsed(&self, now: i64) -> bool {
+        let end = self.chain.first().and_then(|leaf| leaf.not_after().seconds());
+        self.rests_on_store && end.is_some_and(|end| end <= now)
+    }
 }
 
 /// What rustls needs to resume.
@@ -45,7 +55,7 @@ pub struct Facts {
     /// What the server said of a client's ticket, if there is one.
     pub ticket_lifetime: Option<u32>,
     /// What a client had set when it said hello. curl sets up its store only after that, each time in the same way.
-    /// This only lets the session be offered: the end of the handshake goes by the peer's scrutiny. It is not encoded.
+    /// This only lets the session be offered: the end of the handshake goes by the peer's scrutiny. It stays in this process.
     pub scrutiny_at_hello: Option<Scrutiny>,
 }
 
@@ -108,6 +118,11 @@ impl Session {
             self.timeout(),
             peer.result,
         )
+    }
+
+    /// Whether the client that made it changed its settings after its hello.
+    pub(in crate::tls) fn was_set_up_late(&self) -> bool {
+        self.facts.scrutiny_at_hello.is_some_and(|early| early.demands != self.facts.peer.scrutiny.demands)
     }
 
     pub fn is_resumable(&self) -> bool {

@@ -46,7 +46,9 @@ fn can_verify(algorithm: SignatureAlgorithm, key: PublicKey) -> bool {
     };
     has_algorithm
         && match key {
-            PublicKey::Rsa { n, .. } => rsa::MODULUS_BITS.contains(&n.bit_len()),
+            PublicKey::Rsa { n, e, .. } => {
+                rsa::MODULUS_BITS.contains(&n.bit_len()) && e.bit_len() <= rsa::MAX_EXPONENT_BITS
+            }
             PublicKey::Ec { known, .. } => known.is_some_and(ec::can_verify_on),
             PublicKey::Dsa { group, .. } => group.is_some_and(dsa::can_verify_in),
             _ => true,

@@ -13,6 +13,7 @@ use crate::cert::key::RsaUse;
 
 /// What both libraries take.
 pub const MODULUS_BITS: RangeInclusive<usize> = 1024..=8192;
+pub const MAX_EXPONENT_BITS: usize = 33;
 
 #[derive(Clone, Copy)]
 pub struct Key<'a> {
@@ -83,7 +84,7 @@ fn number(integer: Integer, max_bits: usize) -> Option<BoxedUint> {
 fn with_rust_crypto(key: Key, hash: Hash, salt_len: Option<usize>, message: &[u8], signature: &[u8]) -> Option<()> {
     // A signature has one spelling: as long as the modulus (RFC 8017, 8.2.2).
     (signature.len() == key.n.unsigned().len()).then_some(())?;
-    let key = rsa::PublicKey::new(number(key.n, *MODULUS_BITS.end())?, number(key.e, 64)?).ok()?;
+    let key = rsa::PublicKey::new(number(key.n, *MODULUS_BITS.end())?, number(key.e, MAX_EXPONENT_BITS)?).ok()?;
     let digest = hash.digest(message);
     macro_rules! verify_with {
         ($hash:ty) => {

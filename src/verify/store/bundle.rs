@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use crate::cert::crl::MAX_CRL_BYTES;
 use crate::cert::der::{self, Reader};
-use crate::cert::pem::{self, Block};
+use crate::cert::pem::{self, Block, Medium};
 use crate::cert::{Certificate, Crl};
 
 const BUFFER_BYTES: usize = 32 << 10;
@@ -107,7 +107,7 @@ impl Bundle {
     }
 
     fn add_pem(&mut self, mut input: impl BufRead, wanted: Wanted) -> Result<(), LoadError> {
-        while let Some(block) = pem::read_block(&mut input)? {
+        while let Some(block) = pem::read_block_from(Medium::File, &mut input)? {
             match wanted {
                 Wanted::Everything if block.is_certificate() => {
                     self.add_certificate(Certificate::parse_prefix(block.plain_data()?))?
@@ -147,5 +147,5 @@ pub fn check_private_key(block: &Block) -> der::Result<()> {
     }
     let mut fields = Reader::new(&block.data).sequence()?;
     fields.integer()?;
-    der::ensure(!fields.collect(Reader::any)?.is_empty())
+    der::ensure(!fields.collect(Reader::any_field)?.is_empty())
 }

@@ -3,45 +3,19 @@
 use std::collections::BTreeMap;
 use std::fs::{self, File, Metadata};
 use std::io;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::{Duration, UNIX_EPOCH};
 
 use super::bundle::{Bundle, Format, LoadError, Wanted};
-use crate::cert::oid::{AUTHORITY_KEY_ID, ISSUING_DISTRIBUTION_POINT};
-use crate::cert::{Crl, pem};
-
-/// Two writes this close together may get the same timestamp, since the kernel takes it from its tick.
-const FINE_TIMESTAMP_STEP: Duration = Duration::from_millis(20);
-/// The same on a file system that keeps only seconds.
-const COARSE_TIMESTAMP_STEP: Duration = Duration::from_secs(2);
+use super::stamp::Stamp;
+use crate::cert::name::CanonicalName;
+use crate::cert::{Crl, der, pem};
+use crate::verify::source::Hidden;
 
 #[derive(Debug)]
 pub(super) struct Directory {
     pub path: PathBuf,
     pub format: Format,
-}
-
-/// Tells one version of a file from the next.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Stamp {
-    identity: (u64, u64),
-    size: u64,
-    changed: Duration,
-}
-
-impl Stamp {
-    fn of(file: &Metadata) -> Self {
-        let changed = Duration::new(file.ctime().max(0) as u64, file.ctime_nsec() as u32);
-        Self { identity: (file.dev(), file.ino()), size: file.size(), changed }
-    }
-
-    /// Whether any further write would give another stamp.
-    fn is_settled(&self) -> bool {
-        let step = if self.changed.subsec_nanos() == 0 { COARSE_TIMESTAMP_STEP } else { FINE_TIMESTAMP_STEP };
-        UNIX_EPOCH.elapsed().is_ok_and(|now| now.abs_diff(self.changed) > step)
-    }
 }
 
 /// A CRL file, as it was last read.
@@ -69,20 +43,34 @@ fn open_regular(path: &Path, found: io::Result<Metadata>) -> io::Result<File> {
     if found?.is_file() { File::open(path) } else { Err(io::ErrorKind::InvalidInput.into()) }
 }
 
+/// OpenSSL has no size limit, and opens a block that is encrypted with the empty password.
+fn may_be_whole(error: &LoadError) -> bool {
+    matches!(error, LoadError::Pem(pem::Error::TooLarge | pem::Error::BadHeader) | LoadError::Der(der::Error::TooLarge))
+}
+
 impl Directory {
-    /// The certificates in the files of `hash`, up to the first that is missing or damaged.
-    pub fn certificates(&self, hash: u32) -> Bundle {
-        let mut all = Bundle::default();
+    /// The certificates in the files of `subject` up to the first damage, and what lies behind that.
+    pub fn certificates(&self, subject: &CanonicalName, hash: u32) -> (Bundle, Vec<Hidden>) {
+        let (mut all, mut hidden, mut damaged) = (Bundle::default(), Vec::new(), None::<PathBuf>);
         for number in 0u32.. {
             let path = self.path.join(format!("{hash:08x}.{number}"));
-            let (bundle, outcome) =
-                Bundle::read(open_regular(&path, fs::metadata(&path)), self.format, Wanted::Certificates);
-            all.certificates.extend(bundle.certificates);
-            if outcome.is_err() {
-                break;
+            let Ok(found) = fs::metadata(&path) else { break };
+            let (bundle, outcome) = Bundle::read(open_regular(&path, Ok(found)), self.format, Wanted::Certificates);
+            match &damaged {
+                None => all.certificates.extend(bundle.certificates),
+                Some(file) => hidden.extend(bundle.certificates.into_iter().map(|certificate| Hidden {
+                    subject: certificate.canonical_subject().clone(),
+                    certificate: Some(certificate),
+                    damaged_file: file.clone(),
+                })),
             }
+            let Err(error) = outcome else { continue };
+            if may_be_whole(&error) {
+                hidden.push(Hidden { subject: subject.clone(), certificate: None, damaged_file: path.clone() });
+            }
+            damaged.get_or_insert(path);
         }
-        all
+        (all, hidden)
     }
 
     fn crl_path(&self, hash: u32, number: u32) -> PathBuf {
@@ -98,11 +86,10 @@ impl Directory {
         if number < series.next && found.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::NotFound) {
             return None;
         }
-        let stamp = found.as_ref().ok().map(Stamp::of);
+        let stamp = found.as_ref().ok().and_then(Stamp::of);
         if let Some(known) = known.filter(|known| stamp.is_some() && known.stamp == stamp) {
             return Some(known.clone());
         }
-        let stamp = stamp.filter(Stamp::is_settled);
         let (bundle, outcome) = Bundle::read(open_regular(&path, found), self.format, Wanted::Crls);
         let may_pass = matches!(outcome, Err(LoadError::Io(_) | LoadError::Pem(pem::Error::Read(_))));
         Some(CrlFile { stamp: stamp.filter(|_| !may_pass), crls: bundle.crls, is_whole: outcome.is_ok() }.into())
@@ -111,14 +98,8 @@ impl Directory {
 
 /// Whether `crl` says all that `other` does: it has the same issuer, key and scope, and is no older.
 fn supersedes(crl: &Crl, other: &Crl) -> bool {
-    let same = |oid| {
-        let [ours, theirs] = [crl, other].map(|crl| crl.extensions().unique(oid).map(|found| found.map(|e| e.value)));
-        ours == theirs
-    };
     let is_delta = |crl: &Crl| crl.profile().base_number.is_some();
-    crl.canonical_issuer() == other.canonical_issuer()
-        && same(AUTHORITY_KEY_ID)
-        && same(ISSUING_DISTRIBUTION_POINT)
+    crl.is_of_series(other)
         && (is_delta(other) || !is_delta(crl))
         && (crl.this_update().seconds() > other.this_update().seconds() || crl.der() == other.der())
 }

@@ -1,24 +1,28 @@
 //! Trusted certificates and CRLs, in memory and in hashed directories.
 //!
 //! What a store holds in memory is, at every moment, what OpenSSL's would. So a lookup takes from the
-//! directories exactly what OpenSSL takes, and whatever else they say comes apart, as [`CrlDoubts`].
+//! directories exactly what OpenSSL takes, and whatever else they say comes apart, as [`CrlDoubts`] and [`Hidden`].
 
 mod bundle;
 mod directory;
+mod lookup;
+mod stamp;
 mod system;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use std::hash::{Hash, Hasher};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use bundle::{Bundle, Format, LoadError, Wanted, check_private_key};
 use directory::{CrlSeries, Directory};
+pub use stamp::Stamp;
 pub use system::SystemPaths;
 
-pub use super::builder::best_issuer;
+pub use super::issuer::best_issuer;
 pub use super::memory::SignatureMemory;
-pub use super::source::{CrlDoubts, Origin, TrustSource};
+pub use super::source::{CrlDoubts, Hidden, Origin, Revocation, TrustSource};
 use super::striped::StripedLock;
 use crate::cert::name::CanonicalName;
 use crate::cert::{Certificate, Crl};
@@ -29,13 +33,25 @@ pub type IoWrapper = fn(&mut dyn FnMut());
 /// The position of a directory, and the hash of an issuer.
 type SeriesKey = (usize, u32);
 
+#[derive(Debug, PartialEq, Eq)]
+struct ByEncoding(Arc<Certificate>);
+
+impl Hash for ByEncoding {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.der().hash(state);
+    }
+}
+
 #[derive(Debug, Default)]
 struct Contents {
     certificates: HashMap<CanonicalName, Vec<Arc<Certificate>>>,
+    /// All but the first of each name, so that a repeat is found at once among thousands of namesakes.
+    later_namesakes: HashSet<ByEncoding>,
     crls: HashMap<CanonicalName, Vec<Arc<Crl>>>,
     directories: Vec<Arc<Directory>>,
     /// Only for hashes that have had a file, so that a peer's names cannot fill it.
     series: HashMap<SeriesKey, CrlSeries>,
+    hidden: HashMap<SeriesKey, Vec<Hidden>>,
     origins: Vec<Origin>,
 }
 
@@ -46,7 +62,9 @@ fn is_among(crl: &Arc<Crl>, others: &[Arc<Crl>]) -> bool {
 impl Contents {
     fn add_certificate(&mut self, certificate: Arc<Certificate>) -> Option<Arc<Certificate>> {
         let namesakes = self.certificates.entry(certificate.canonical_subject().clone()).or_default();
-        if namesakes.contains(&certificate) {
+        let is_repeat =
+            |first: &Arc<_>| *first == certificate || !self.later_namesakes.insert(ByEncoding(certificate.clone()));
+        if namesakes.first().is_some_and(is_repeat) {
             return Some(certificate);
         }
         namesakes.push(certificate);
@@ -151,134 +169,5 @@ impl Store {
     /// The CRLs in memory.
     pub fn all_crls(&self) -> Vec<Arc<Crl>> {
         self.contents.read(|contents| in_order(&contents.crls))
-    }
-
-    /// Gives `visit` each directory and its key for `name`, in order, until it says that it is done.
-    fn search(&self, name: &CanonicalName, mut visit: impl FnMut(&Directory, SeriesKey) -> bool) {
-        let directories = self.contents.read(|contents| contents.directories.clone());
-        if directories.is_empty() {
-            return;
-        }
-        let hash = name.directory_hash();
-        let mut read = || _ = directories.iter().enumerate().any(|(at, directory)| visit(directory, (at, hash)));
-        match self.io_wrapper {
-            Some(wrapper) => wrapper(&mut read),
-            None => read(),
-        }
-    }
-
-    /// A copy, so that no lock is held while files are read.
-    fn series(&self, key: SeriesKey) -> CrlSeries {
-        self.contents.read(|contents| contents.series.get(&key).cloned().unwrap_or_default())
-    }
-
-    /// Of two threads that read the same files, the later one's series stands. Both add their CRLs.
-    fn keep(&self, key: SeriesKey, mut series: CrlSeries, added: Vec<Arc<Crl>>) {
-        if std::mem::take(&mut series.has_changed) || !added.is_empty() {
-            self.contents.edit(|contents| {
-                added.into_iter().for_each(|crl| contents.add_crl(crl));
-                contents.series.insert(key, series);
-            });
-        }
-    }
-
-    fn crls_in_memory(&self, issuer: &CanonicalName) -> Vec<Arc<Crl>> {
-        self.contents.read(|contents| contents.crls.get(issuer).cloned().unwrap_or_default())
-    }
-}
-
-impl TrustSource for Store {
-    /// The directories are searched only for a subject that is not in memory, up to the first that has it.
-    fn certificates(&self, subject: &CanonicalName) -> Vec<Arc<Certificate>> {
-        let in_memory = || self.contents.read(|contents| contents.certificates.get(subject).cloned());
-        let mut found = in_memory();
-        if found.is_none() {
-            self.search(subject, |directory, (_, hash)| {
-                let bundle = directory.certificates(hash);
-                if !bundle.is_empty() {
-                    self.add_bundle(bundle);
-                }
-                found = in_memory();
-                found.is_some()
-            });
-        }
-        found.unwrap_or_default()
-    }
-
-    /// The directories are searched every time, but only until the issuer has a CRL, from whatever source.
-    fn crls(&self, issuer: &CanonicalName) -> Vec<Arc<Crl>> {
-        self.search(issuer, |directory, key @ (_, hash)| {
-            let mut series = self.series(key);
-            let added = series.advance(directory, hash);
-            self.keep(key, series, added);
-            self.contents.read(|contents| contents.crls.contains_key(issuer))
-        });
-        self.crls_in_memory(issuer)
-    }
-
-    fn peek_certificates(&self, subject: &CanonicalName) -> Vec<Arc<Certificate>> {
-        let mut found = self.contents.read(|contents| contents.certificates.get(subject).cloned().unwrap_or_default());
-        if found.is_empty() {
-            self.search(subject, |directory, (_, hash)| {
-                let mut scratch = Contents::default();
-                directory
-                    .certificates(hash)
-                    .certificates
-                    .into_iter()
-                    .for_each(|read| _ = scratch.add_certificate(read));
-                found = scratch.certificates.remove(subject).unwrap_or_default();
-                !found.is_empty()
-            });
-        }
-        found
-    }
-
-    fn shadowed_certificates(&self, subject: &CanonicalName) -> Vec<Arc<Certificate>> {
-        let (seen, mut found) = (self.peek_certificates(subject), Vec::new());
-        if !seen.is_empty() {
-            self.search(subject, |directory, (_, hash)| {
-                let read = directory.certificates(hash).certificates.into_iter();
-                found.extend(read.filter(|read| read.canonical_subject() == subject && !seen.contains(read)));
-                false
-            });
-        }
-        found
-    }
-
-    fn peek_crls(&self, issuer: &CanonicalName) -> Vec<Arc<Crl>> {
-        let mut found = self.crls_in_memory(issuer);
-        self.search(issuer, |directory, key @ (_, hash)| {
-            let mut series = self.series(key);
-            for crl in series.look_ahead(directory, hash).0 {
-                if crl.canonical_issuer() == issuer && !is_among(&crl, &found) {
-                    found.push(crl);
-                }
-            }
-            self.keep(key, series, Vec::new());
-            !found.is_empty()
-        });
-        found
-    }
-
-    fn crl_doubts(&self, issuer: &CanonicalName) -> CrlDoubts {
-        let mut doubts = CrlDoubts::default();
-        self.search(issuer, |directory, key @ (_, hash)| {
-            let (mut series, seen) = (self.series(key), self.crls_in_memory(issuer));
-            series.survey(directory, hash);
-            let is_unseen = |crl: &&Arc<Crl>| crl.canonical_issuer() == issuer && !is_among(crl, &seen);
-            doubts.unseen.extend(series.crls().filter(is_unseen).cloned());
-            doubts.unreadable = doubts.unreadable.take().or_else(|| series.unreadable(directory, hash));
-            self.keep(key, series, Vec::new());
-            false
-        });
-        doubts
-    }
-
-    fn origins(&self) -> Vec<Origin> {
-        self.contents.read(|contents| contents.origins.clone())
-    }
-
-    fn signature_memory(&self) -> Option<&SignatureMemory> {
-        Some(&self.memory)
     }
 }

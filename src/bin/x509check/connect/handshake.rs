@@ -3,7 +3,6 @@
 use std::io::{self, ErrorKind, Read};
 use std::net::{Ipv4Addr, SocketAddr};
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use rustls::client::Resumption;
@@ -27,7 +26,7 @@ const OPENING_BYTES: usize = 80;
 
 pub struct Handshake {
     pub address: SocketAddr,
-    pub version: &'static str,
+    pub is_tls13: bool,
     pub suite: String,
     pub group: Option<String>,
     /// Never empty.
@@ -36,6 +35,7 @@ pub struct Handshake {
     /// The first certificate's key signed the handshake.
     pub holds_key: bool,
     pub asked_for_certificate: bool,
+    pub sent_certificate: bool,
     /// How the server ended the connection after it had asked for a client certificate.
     pub refusal: Option<String>,
 }
@@ -57,11 +57,14 @@ pub fn perform(
 
     let mut link = Link { tls, stream, opening: Vec::new() };
     let ending = link.shake_hands();
-    let asked_for_certificate = witness.asked_for_certificate.load(Ordering::Relaxed);
+    let asked_for_certificate = witness.credential_fits.get().is_some();
+    let is_tls13 = link.tls.protocol_version() == Some(ProtocolVersion::TLSv1_3);
+    // In TLS 1.3 the server has finished before it hears from the client.
+    let may_be_refused = asked_for_certificate && !is_tls13;
     let refusal = match (ending, witness.holds_key.get()) {
         (Ok(()), Some(true)) => link.take_leave(asked_for_certificate),
         (Err(_), Some(false)) => None,
-        (Err(trouble), Some(true)) if asked_for_certificate && trouble.is_refusal() => Some(trouble.to_string()),
+        (Err(trouble), Some(true)) if may_be_refused && trouble.is_refusal() => Some(trouble.to_string()),
         (Err(trouble), _) => return Err(trouble::explain(&trouble, &link.opening, target)),
         (Ok(()), _) => return Err("the server did not sign the handshake".to_owned()),
     };
@@ -73,13 +76,14 @@ pub fn perform(
     let suite = link.tls.negotiated_cipher_suite().and_then(|suite| Suite::find(suite.suite().into()));
     Ok(Handshake {
         address,
-        version: if link.tls.protocol_version() == Some(ProtocolVersion::TLSv1_3) { "TLSv1.3" } else { "TLSv1.2" },
+        is_tls13,
         suite: suite.ok_or("the server chose an unknown cipher suite")?.name.to_string_lossy().into_owned(),
         group: link.tls.negotiated_key_exchange_group().map(|group| format!("{:?}", group.name())),
         sent: chain.iter().enumerate().map(parse).collect::<Result<_>>()?,
         staple: witness.staple.get().cloned(),
         holds_key: witness.holds_key.get() == Some(&true),
         asked_for_certificate,
+        sent_certificate: witness.credential_fits.get() == Some(&true),
         refusal,
     })
 }

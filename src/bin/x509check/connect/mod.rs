@@ -15,17 +15,19 @@ use std::time::Duration;
 
 use clap::{Args, ValueHint};
 use serde_json::{Value, json};
+use x509check::cert::key::PublicKey;
 use x509check::cert::pem;
+use x509check::cert::profile::KeyUsage;
 use x509check::explain::Failure;
 use x509check::identity::peer::Peer;
 use x509check::verify::VerifyError;
 
-use crate::describe;
 use crate::input::Files;
 use crate::name::Name;
 use crate::output::{Report, Result, about};
 use crate::remarks::Concern;
 use crate::verify::{Checks, Findings, Job, Subject, Use};
+use crate::{describe, moment};
 use credential::ClientCertificate;
 use handshake::Handshake;
 use starttls::Protocol;
@@ -40,8 +42,8 @@ pub struct Arguments {
     #[arg(long, value_name = "PROTOCOL", ignore_case = true)]
     starttls: Option<Protocol>,
     /// Give up on the server after this long
-    #[arg(long, value_name = "SECONDS", default_value_t = 10, value_parser = clap::value_parser!(u64).range(1..=3600))]
-    timeout: u64,
+    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = moment::timeout())]
+    timeout: Duration,
     /// Write the chain as it was sent to this file, as PEM
     #[arg(long, value_name = "FILE")]
     save: Option<PathBuf>,
@@ -66,8 +68,7 @@ pub fn report(arguments: &Arguments) -> Result<Report> {
     let credential = arguments.client.read(&mut files)?;
     let has_credential = credential.is_some();
     let job = Job::prepare(checks, Some(given.unwrap_or(host)), Some(Use::Server), &mut files)?;
-    let handshake =
-        handshake::perform(&target, server_name.as_deref(), credential, Duration::from_secs(arguments.timeout));
+    let handshake = handshake::perform(&target, server_name.as_deref(), credential, arguments.timeout);
     let handshake = handshake.map_err(|cause| match Path::new(&arguments.server).is_file() {
         true => format!("{target}: {cause}; for the file of that name, use verify"),
         false => format!("{target}: {cause}"),
@@ -89,7 +90,8 @@ pub fn report(arguments: &Arguments) -> Result<Report> {
     flaws.iter().for_each(|(_, sentence)| findings.remarks.warn(Concern::ChainAsSent, sentence.clone()));
 
     let mut report = findings.report();
-    let Handshake { address, version, suite, group, .. } = &handshake;
+    let Handshake { address, suite, group, .. } = &handshake;
+    let version = if handshake.is_tls13 { "TLSv1.3" } else { "TLSv1.2" };
     let group_text = group.as_ref().map_or(String::new(), |group| format!(", {group}"));
     report.lines.insert(1, format!("{target} at {}: {version}, {suite}{group_text}", address.ip()));
     let flaws = flaws.iter().map(|(flaw, sentence)| json!({ "problem": flaw.name(), "sentence": sentence }));
@@ -115,8 +117,19 @@ fn judge_handshake(handshake: &Handshake, has_credential: bool, findings: &mut F
         let detail = "this certificate's key did not sign the handshake, so the server has not shown that it holds it";
         findings.failures.insert(0, failure(detail.to_owned()));
     }
+    // RFC 8422, 5.3. OpenSSL holds no other key or version to this.
+    let leaf = &handshake.sent[0];
+    let is_elliptic = matches!(leaf.public_key(), Some(PublicKey::Ec { .. }));
+    if is_elliptic && !handshake.is_tls13 && !leaf.profile().allows(KeyUsage::DIGITAL_SIGNATURE) {
+        let detail = "this certificate's key signed the handshake, but its key usage lacks digitalSignature";
+        findings.failures.push(failure(detail.to_owned()));
+    }
     let notes = &mut findings.remarks.notes;
     match (&handshake.refusal, handshake.asked_for_certificate, has_credential) {
+        (_, true, true) if !handshake.sent_certificate => {
+            let detail = "the client certificate was not sent, since the server takes no signature by its kind of key";
+            findings.failures.push(failure(detail.to_owned()));
+        }
         (Some(how), _, true) => findings.failures.push(failure(format!("the client certificate was refused: {how}"))),
         (Some(how), _, false) => {
             let sentence = format!("the server requires a client certificate, which --cert gives: {how}");

@@ -6,6 +6,8 @@ use x509check::cert::Certificate;
 use x509check::explain::words::title;
 use x509check::verify::Chain;
 
+use crate::leaf::is_same_ca;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Flaw {
     Missing,
@@ -60,10 +62,6 @@ pub fn flaws(sent: &[Arc<Certificate>], chain: &Chain, notes: &mut Vec<String>) 
         flaws.push((Flaw::OutOfOrder, sentence));
     }
     flaws
-}
-
-fn is_same_ca(one: &Certificate, other: &Certificate) -> bool {
-    one.canonical_subject() == other.canonical_subject() && one.key_der() == other.key_der()
 }
 
 fn missing(sent: &[Arc<Certificate>], chain: &Chain) -> Vec<(Flaw, String)> {

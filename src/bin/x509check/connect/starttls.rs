@@ -7,6 +7,8 @@ use std::io::{self, ErrorKind, Read, Write};
 use x509check::cert::der::{self, Header, Reader};
 use x509check::cert::text::printable_prefix;
 
+use crate::output::Result;
+
 /// For all that the server says before TLS.
 const MAX_DIALOGUE_BYTES: usize = 64 << 10;
 const SHOWN_BYTES: usize = 200;
@@ -45,9 +47,6 @@ impl Protocol {
         }
     }
 }
-
-/// The error is safe to print.
-type Result<T> = std::result::Result<T, String>;
 
 /// Returns once the server has agreed to start TLS.
 pub fn negotiate(protocol: Protocol, stream: &mut (impl Read + Write)) -> Result<()> {

@@ -58,10 +58,13 @@ impl Target {
             }
             None => (server, default_port.or(starttls.map(Protocol::port)).unwrap_or(HTTPS_PORT)),
         };
+        let address = host.strip_prefix('[').and_then(|inner| inner.strip_suffix(']')).unwrap_or(host);
         let host = match Peer::parse(PeerKind::Host, host.as_bytes()) {
             // A final dot keeps the resolver from trying its search domains.
             Ok(Peer::Dns(name)) => name + if host.ends_with('.') { "." } else { "" },
-            Ok(_) if host.bytes().all(|byte| byte.is_ascii_graphic()) => host.trim_matches(['[', ']']).to_owned(),
+            Ok(_) if address.bytes().all(|byte| byte.is_ascii_graphic() && !b"[]".contains(&byte)) => {
+                address.to_owned()
+            }
             _ => return Err(invalid(host, "host name or IP address")),
         };
         Ok(Self { host, port, starttls })
@@ -114,7 +117,8 @@ mod tests {
             let target = Target::parse(text, flag).unwrap();
             assert_eq!((&*target.to_string(), target.starttls), (address, starttls), "{text}");
         }
-        for text in ["", "a:0", "a:65536", "a:", "[::1", "http://a", "x://a", "a b", "https://user:secret/x@a"] {
+        for text in ["", "a:0", "a:65536", "a:", "[::1", "::1%[", "http://a", "x://a", "a b", "https://user:secret/x@a"]
+        {
             assert!(!Target::parse(text, None).unwrap_err().contains("secret"), "{text}");
         }
     }

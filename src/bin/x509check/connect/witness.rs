@@ -1,6 +1,5 @@
 //! Stands where rustls would judge the server. It keeps the chain for later, and checks only the signature.
 
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use rustls::client::ResolvesClientCert;
@@ -21,7 +20,8 @@ pub struct Witness {
     pub staple: OnceLock<Vec<u8>>,
     /// Whether the first certificate's key signed this handshake.
     pub holds_key: OnceLock<bool>,
-    pub asked_for_certificate: AtomicBool,
+    /// Set when the server asks for a client certificate: whether it takes a signature that ours can make.
+    pub credential_fits: OnceLock<bool>,
 }
 
 type Checked = Result<HandshakeSignatureValid, Error>;
@@ -68,9 +68,10 @@ impl ServerCertVerifier for Witness {
 }
 
 impl ResolvesClientCert for Witness {
-    fn resolve(&self, _authorities: &[&[u8]], _schemes: &[SignatureScheme]) -> Option<Arc<CertifiedKey>> {
-        self.asked_for_certificate.store(true, Ordering::Relaxed);
-        self.credential.clone()
+    fn resolve(&self, _authorities: &[&[u8]], schemes: &[SignatureScheme]) -> Option<Arc<CertifiedKey>> {
+        let credential = self.credential.clone().filter(|own| own.key.choose_scheme(schemes).is_some());
+        self.credential_fits.get_or_init(|| credential.is_some());
+        credential
     }
 
     fn has_certs(&self) -> bool {

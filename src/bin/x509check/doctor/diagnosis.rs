@@ -14,9 +14,6 @@ use crate::elf::{self, Elf, platform};
 use crate::library::Library;
 use crate::output::{Result, about, shown};
 
-/// Linux follows a script through this many interpreters that are scripts themselves.
-const MAX_SCRIPTS: usize = 5;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reach {
     Yes,
@@ -34,15 +31,12 @@ pub struct Diagnosis {
 
 impl Diagnosis {
     pub fn of(program: &Path, library: &Library) -> Result<Self> {
-        let (mut path, mut bytes, mut findings) = (program.to_owned(), elf::read_file(program)?, Vec::new());
-        while let Some(interpreter) = script::interpreter(&bytes).map_err(|cause| about(&path, cause))? {
-            if findings.len() == MAX_SCRIPTS {
-                return Err(about(program, "its interpreters are scripts without end"));
-            }
-            bytes = elf::read_file(&interpreter).map_err(|cause| about(&path, format!("its interpreter {cause}")))?;
-            findings.push(Finding::new(Sign::Script, &path, &format!("is a script for {}", shown(&interpreter))));
-            path = interpreter;
+        let (mut path, mut findings) = (program.to_owned(), Vec::new());
+        for interpreter in script::interpreters(program)? {
+            findings.push(Finding::new(Sign::Script, &path, &format!("is a script for {}", shown(&interpreter.path))));
+            path = interpreter.path;
         }
+        let bytes = elf::read_file(&path)?;
         let Some(elf) = Elf::parse(&bytes).map_err(|cause| about(&path, cause))? else {
             findings.push(Finding::new(Sign::OtherPlatform, &path, &format!("is not built for {}", platform::NAME)));
             return Ok(Self { reach: Reach::No, findings, imports: Vec::new() });

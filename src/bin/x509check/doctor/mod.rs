@@ -19,6 +19,7 @@ use crate::search_path;
 pub use diagnosis::{Diagnosis, Reach, barrier};
 pub use finding::{Sign, short_name};
 pub use process::{Object, Process};
+pub use script::interpreters;
 pub use usage::{Imports, openssl_functions, other_uses};
 
 #[derive(Args)]

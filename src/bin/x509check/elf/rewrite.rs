@@ -11,7 +11,9 @@ use object::elf::{self, Dyn64, FileHeader64, ProgramHeader64, SectionHeader64, V
 use object::read::elf::FileHeader;
 use object::{LittleEndian as Le, Pod, U32, U64, pod};
 
+use super::budget::Budget;
 use crate::output::Result;
+use crate::search_path::after_origin;
 
 /// The largest page size of the processors that we run on.
 const PAGE_BYTES: u64 = 1 << 16;
@@ -36,12 +38,13 @@ fn damaged(part: &str) -> String {
     format!("the ELF file is damaged: its {part} cannot be read")
 }
 
-struct Strings(Vec<u8>);
+struct Strings(Vec<u8>, Budget);
 
 impl Strings {
-    fn get(&self, offset: u64) -> Result<Vec<u8>> {
+    fn get(&mut self, offset: u64) -> Result<Vec<u8>> {
         let text = self.0.get(offset as usize..).and_then(|rest| CStr::from_bytes_until_nul(rest).ok());
-        Ok(text.ok_or_else(|| damaged("string table"))?.to_bytes().to_vec())
+        let text = text.ok_or_else(|| damaged("string table"))?.to_bytes();
+        self.1.take(text).map(Vec::from).map_err(|flaw| flaw.0)
     }
 
     fn add(&mut self, text: &[u8]) -> u32 {
@@ -74,7 +77,7 @@ pub fn rewrite<'a>(
     let dynamic = section(elf::SHT_DYNAMIC).ok_or("it has no dynamic section")?;
     let strings_index = dynamic.sh_link.get(Le) as usize;
     let strings = sections.get(strings_index).and_then(|strings| original.get(extent(strings)));
-    let mut strings = Strings(strings.ok_or_else(|| damaged("string table"))?.to_vec());
+    let mut strings = Strings(strings.ok_or_else(|| damaged("string table"))?.to_vec(), Budget::of(original));
 
     let mut head = original.to_vec();
     let rename = |name: &[u8]| match substitute(name) {
@@ -112,10 +115,7 @@ pub fn rewrite<'a>(
 /// `text` with `origin` for each `$ORIGIN`.
 fn anchored(text: &[u8], origin: Option<&[u8]>) -> Vec<u8> {
     let Some(origin) = origin else { return text.to_vec() };
-    let anchor = |folder: &[u8]| match folder.strip_prefix(b"$ORIGIN").or(folder.strip_prefix(b"${ORIGIN}")) {
-        Some(rest) => [origin, rest].concat(),
-        None => folder.to_vec(),
-    };
+    let anchor = |folder: &[u8]| after_origin(folder).map_or(folder.to_vec(), |rest| [origin, rest].concat());
     text.split(|byte| *byte == b':').map(anchor).collect::<Vec<_>>().join(&b':')
 }
 

@@ -3,15 +3,18 @@
 use std::collections::HashMap;
 use std::env;
 use std::ffi::OsString;
-use std::fs::{self, DirBuilder};
+use std::fs::{self, DirBuilder, File};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{DirBuilderExt, MetadataExt};
 use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
 
+use rustix::fs::{Access, access};
 use sha2::{Digest, Sha256};
 
 use super::copy::{self, Changes};
-use super::sides;
+use super::sides::{self, contains};
+use crate::describe::hex;
 use crate::doctor::{Object, Process, barrier, other_uses, short_name};
 use crate::library::Library;
 use crate::output::{Result, about, shown};
@@ -21,6 +24,8 @@ const WRITABLE_BY_OTHERS: u32 = libc::S_IWGRP | libc::S_IWOTH;
 const ROOT: u32 = 0;
 /// Of a hash, enough that two programs never share a folder.
 const KEY_BYTES: usize = 12;
+/// Far longer than a run takes to start its copies.
+const KEPT_UNUSED: Duration = Duration::from_secs(3600);
 
 pub struct Prepared {
     /// What to start in the program's place.
@@ -34,9 +39,8 @@ pub fn prepare(program: &Path, library: &Library, vouched: &[OsString]) -> Resul
     if let Some(finding) = barrier(&process.objects[0]) {
         return Err(about(program, format!("no copy can stand in for it, since {}", finding.sentence)));
     }
-    let is_openssl =
-        |name: &OsString| name.as_bytes().starts_with(b"libssl.") || name.as_bytes().starts_with(b"libcrypto.");
-    if let Some((path, name)) = process.missing.iter().find(|(_, name)| !is_openssl(name)) {
+    access(program, Access::EXEC_OK).map_err(|error| about(program, format!("cannot start it: {error}")))?;
+    if let Some((path, name)) = process.missing.iter().find(|(_, name)| !copy::names_openssl(name)) {
         return Err(about(path, format!("it needs {}, which cannot be found or read", shown(name))));
     }
     process.users().try_for_each(|object| copy::check_fit(object, &process))?;
@@ -47,7 +51,9 @@ pub fn prepare(program: &Path, library: &Library, vouched: &[OsString]) -> Resul
     }
 
     let copied = with_dependants(&process, &leavers);
-    let folder = private_folder(&key(&copied, &leavers, library))?;
+    let folder = private_folder(&key(&copied, &leavers, library))?.join(edition(&copied)?);
+    create(&folder)?;
+    drop_other_editions(&folder);
     let paths: Vec<_> = copied.iter().enumerate().map(|(index, object)| place(&folder, index, object)).collect();
     let mut copies = HashMap::new();
     for (object, path) in copied.iter().zip(&paths) {
@@ -63,10 +69,6 @@ pub fn prepare(program: &Path, library: &Library, vouched: &[OsString]) -> Resul
         }
     }
     Ok(Prepared { program: paths[0].clone(), warnings: warnings(&process, &leavers) })
-}
-
-fn contains(objects: &[&Object], object: &Object) -> bool {
-    objects.iter().any(|other| std::ptr::eq(*other, object))
 }
 
 /// The leavers and every file that leads to one, in load order.
@@ -85,7 +87,7 @@ fn with_dependants<'a>(process: &'a Process, leavers: &[&'a Object]) -> Vec<&'a 
     process.objects.iter().filter(|object| contains(&copied, object)).collect()
 }
 
-/// Depends on where the originals are and not on their contents, so that an upgrade replaces the old copies.
+/// Depends on where the originals are and not on their contents, so that the copies from before an upgrade can be found.
 fn key(copied: &[&Object], leavers: &[&Object], library: &Library) -> String {
     let mut hash = Sha256::new_with_prefix(library.path.as_os_str().as_bytes());
     for object in copied {
@@ -93,7 +95,31 @@ fn key(copied: &[&Object], leavers: &[&Object], library: &Library) -> String {
         let path = std::path::absolute(&object.path).unwrap_or_else(|_| object.path.clone());
         hash.update(path.as_os_str().as_bytes());
     }
-    hash.finalize()[..KEY_BYTES].iter().map(|byte| format!("{byte:02x}")).collect()
+    hex(&hash.finalize()[..KEY_BYTES])
+}
+
+/// Tells apart the files that have the same paths at other times, or on the machines that share a home folder.
+/// In one folder, a run could start the copy that another had just put there.
+fn edition(copied: &[&Object]) -> Result<String> {
+    let mut hash = Sha256::new();
+    for Object { path, .. } in copied {
+        let file = fs::metadata(path).map_err(|error| about(path, error))?;
+        hash.update([file.dev(), file.ino(), file.size()].map(u64::to_le_bytes).as_flattened());
+        hash.update([file.ctime(), file.ctime_nsec()].map(i64::to_le_bytes).as_flattened());
+    }
+    Ok(hex(&hash.finalize()[..KEY_BYTES]))
+}
+
+/// Marks `own` as in use. What cannot be removed only takes room.
+fn drop_other_editions(own: &Path) {
+    let _ = File::open(own).and_then(|folder| folder.set_modified(SystemTime::now()));
+    let others = fs::read_dir(own.with_file_name("")).into_iter().flatten().flatten();
+    for other in others.filter(|other| other.path() != own) {
+        let last_used = other.metadata().and_then(|folder| folder.modified());
+        if last_used.is_ok_and(|time| time.elapsed().is_ok_and(|idle| idle > KEPT_UNUSED)) {
+            let _ = fs::remove_dir_all(other.path());
+        }
+    }
 }
 
 /// A copy keeps its original's name, and two originals may have the same.

@@ -5,20 +5,26 @@ use std::ffi::{OsStr, OsString};
 use std::fs::{self, File, OpenOptions};
 use std::io;
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::{FileExt, OpenOptionsExt};
+use std::os::unix::fs::{FileExt, MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
 use crate::doctor::{Object, Process};
-use crate::elf;
 use crate::elf::rewrite::{Image, Substitute, rewrite};
+use crate::elf::{self, Elf};
 use crate::library::Library;
 use crate::output::{Result, about, shown};
+use crate::search_path::after_origin;
 
 /// The library has the constants and the signatures of this release.
 const REPLACED: [&str; 2] = ["libssl.so.3", "libcrypto.so.3"];
 
 fn is_replaced(needed: &OsStr) -> bool {
     Path::new(needed).file_name().is_some_and(|name| REPLACED.iter().any(|replaced| name == *replaced))
+}
+
+/// Of any release.
+pub fn names_openssl(needed: &OsStr) -> bool {
+    [&b"libssl.so"[..], b"libcrypto.so"].iter().any(|start| needed.as_bytes().starts_with(start))
 }
 
 pub fn needs_openssl(object: &Object) -> bool {
@@ -30,10 +36,7 @@ pub fn check_fit(object: &Object, process: &Process) -> Result<()> {
     if object.elf.opaque {
         return Err(about(&object.path, "it has no section headers to read its imports from"));
     }
-    let is_openssl = |name: &OsStr| {
-        let has_its_name = [&b"libssl.so"[..], b"libcrypto.so"].iter().any(|start| name.as_bytes().starts_with(start));
-        has_its_name || process.loaded_as(name).is_some_and(Object::is_openssl)
-    };
+    let is_openssl = |name: &OsStr| names_openssl(name) || process.loaded_as(name).is_some_and(Object::is_openssl);
     match object.elf.needed.iter().find(|name| is_openssl(name) && !is_replaced(name)) {
         Some(name) => Err(about(&object.path, format!("it needs {}, and only OpenSSL 3 can be replaced", shown(name)))),
         None => Ok(()),
@@ -60,7 +63,19 @@ pub fn make(object: &Object, changes: &Changes) -> Result<Image> {
     };
     let origin = std::path::absolute(&object.origin).map_err(|error| about(&object.path, error))?;
     let origin = changes.moves.then_some(origin.as_os_str().as_bytes());
+    // The loader would split or expand these, and so look in another folder.
+    if origin.is_some_and(|origin| origin.iter().any(|byte| b":$".contains(byte))) && uses_origin(&object.elf) {
+        return Err(about(
+            &object.path,
+            "it has libraries beside it, and a copy cannot name a folder with a colon or a $",
+        ));
+    }
     rewrite(&elf::read_file(&object.path)?, substitute, origin).map_err(|cause| about(&object.path, cause))
+}
+
+fn uses_origin(elf: &Elf) -> bool {
+    let lists = elf.rpath.iter().chain(&elf.runpath).chain(&elf.needed);
+    lists.flat_map(|list| list.as_bytes().split(|byte| *byte == b':')).any(|folder| after_origin(folder).is_some())
 }
 
 pub fn is_stored(image: &Image, path: &Path) -> bool {
@@ -69,7 +84,8 @@ pub fn is_stored(image: &Image, path: &Path) -> bool {
         let mut found = vec![0; expected.len()];
         file.read_exact_at(&mut found, offset).is_ok() && found == expected
     };
-    fs::symlink_metadata(path).is_ok_and(|file| file.is_file() && file.len() == size)
+    fs::symlink_metadata(path)
+        .is_ok_and(|file| file.is_file() && file.len() == size && file.mode() & libc::S_IXUSR != 0)
         && File::open(path)
             .is_ok_and(|file| holds(&file, 0, &image.head) && holds(&file, image.tail_offset, &image.tail))
 }

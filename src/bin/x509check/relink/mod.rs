@@ -2,6 +2,7 @@
 
 mod cache;
 mod copy;
+mod kinds;
 mod sides;
 
 use std::collections::HashMap;
@@ -109,12 +110,12 @@ fn check_output(process: &Process, library: &Library, output: &Path) -> Result<u
 /// The file's libraries that stay on OpenSSL, and to which it might pass objects.
 fn left_behind(process: &Process) -> Vec<String> {
     let note = |library: &Object| {
-        let reason = sides::reason_to_leave(library, &[&process.objects[0]], process)?;
+        let reason = sides::reason_to_leave(library, &[&process.objects[0]], process, &[])?;
         let name = short_name(&library.path);
         Some(format!(
             "{name} stays on OpenSSL and {reason}; if objects pass between them, use x509check run --standalone"
         ))
     };
     let libraries = process.users().skip(1).filter(|library| copy::needs_openssl(library));
-    libraries.filter(|library| !sides::is_self_contained(library, &[])).filter_map(note).collect()
+    libraries.filter_map(note).collect()
 }

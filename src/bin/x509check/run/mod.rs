@@ -6,14 +6,14 @@ use std::convert::Infallible;
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::process::CommandExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
 use clap::{Args, ValueHint};
 use x509check::identity::settings::Program;
 
-use crate::doctor::{Diagnosis, Reach, Sign};
+use crate::doctor::{Diagnosis, Reach, Sign, interpreters};
 use crate::library::{Library, LibraryChoice};
 use crate::output::{Result, about, complain, shown};
 use crate::{relink, search_path};
@@ -46,8 +46,9 @@ pub fn start(arguments: &Arguments) -> Result<Infallible> {
     let library = Library::find(&arguments.preload)?;
     let (name, rest) = arguments.command.split_first().ok_or("no program was given")?;
     let mut program = search_path::program(name)?;
-    let mut variables = Variables::of(&arguments.flags, &identity(name, &program))?;
-    let settings = variables.settings(&identity(name, &program))?;
+    let original = identity(name, &program);
+    let mut variables = Variables::of(&arguments.flags, &original)?;
+    let settings = variables.settings(&original)?;
 
     let (mut preload, mut warnings) = (None, Vec::new());
     if arguments.standalone {
@@ -76,7 +77,15 @@ pub fn start(arguments: &Arguments) -> Result<Infallible> {
 
 /// The paths by which the library will look for the program's section of the settings file.
 fn identity(name: &OsStr, path: &Path) -> Program {
-    let paths = [name.into(), path.into()].into_iter().chain(fs::canonicalize(path));
+    let (mut called, mut executed, mut binary) = (PathBuf::from(name), path.to_owned(), path.to_owned());
+    // What cannot be read is reported with the other reasons not to start it.
+    for interpreter in interpreters(path).unwrap_or_default() {
+        if interpreter.is_through_env {
+            executed = interpreter.path.clone();
+        }
+        (called, binary) = (interpreter.path.clone(), interpreter.path);
+    }
+    let paths = [called, executed].into_iter().chain(fs::canonicalize(binary));
     Program { paths: paths.collect(), ..Program::default() }
 }
 

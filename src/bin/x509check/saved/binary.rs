@@ -3,8 +3,9 @@
 use x509check::cert::der::{self, BIT_STRING, ENUMERATED, INTEGER, OCTET_STRING, OID, Reader, SEQUENCE};
 use x509check::cert::{Certificate, Crl, ber};
 
-use super::contents::{Contents, Result};
+use super::contents::Contents;
 use super::pkcs7;
+use crate::output::Result;
 
 pub const PRIVATE_KEY: &str = "a private key";
 pub const PUBLIC_KEY: &str = "a public key";

@@ -5,8 +5,7 @@ use std::sync::Arc;
 use x509check::cert::{Certificate, Crl};
 use x509check::pkcs12::{self, Archive};
 
-/// The error is safe to print.
-pub type Result<T> = std::result::Result<T, String>;
+use crate::output::Result;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Form {

@@ -8,9 +8,9 @@ mod portability;
 mod tests;
 mod text;
 
-use contents::Result;
+use crate::output::Result;
 pub use contents::{Contents, Form};
-pub use portability::{has_stray_der, obstacle};
+pub use portability::{first_certificates, has_quoted_block, has_stray_der, obstacle};
 #[cfg(feature = "tls")]
 pub use text::key_block;
 

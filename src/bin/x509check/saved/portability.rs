@@ -1,7 +1,11 @@
 //! Whether OpenSSL's loaders, which take only well-formed PEM, would read a file as the command did.
 
-use x509check::cert::{der, pem};
+use std::sync::Arc;
 
+use x509check::cert::pem::{self, Medium};
+use x509check::cert::{Certificate, der};
+
+use super::binary;
 use super::contents::{Contents, Form};
 
 /// Why they would not.
@@ -16,6 +20,30 @@ pub fn obstacle(bytes: &[u8], contents: &Contents) -> Option<String> {
     Some(format!("it is {form}"))
 }
 
+/// The certificates that they would take for the leaf, from a file and from memory.
+pub fn first_certificates(bytes: &[u8], contents: &Contents) -> Vec<Arc<Certificate>> {
+    [Medium::File, Medium::Other].into_iter().filter_map(|medium| first_certificate(medium, bytes, contents)).collect()
+}
+
+fn first_certificate(medium: Medium, bytes: &[u8], contents: &Contents) -> Option<Arc<Certificate>> {
+    let mut rest = if binary::is_asn1(bytes) { &[] } else { bytes };
+    let mut blocks = std::iter::from_fn(|| pem::read_block_from(medium, &mut rest).ok()?);
+    let block = blocks.find(pem::Block::is_certificate_with_trust);
+    let parsed = block.and_then(|block| Certificate::parse_with_trust(&block.data).ok());
+    parsed
+        .map(|(first, _)| first.into())
+        .or_else(|| contents.certificates.first().filter(|_| !contents.unordered).cloned())
+}
+
+/// Whether a block that they skip may be only the text of a certificate's field, as `openssl x509 -text` prints it.
+pub fn has_quoted_block(bytes: &[u8], contents: &Contents) -> bool {
+    let quotes_block = |certificate: &Arc<Certificate>| {
+        let narrow: Vec<_> = certificate.der().iter().copied().filter(|byte| *byte != 0).collect();
+        memchr::memmem::find(&narrow, b"-----BEGIN ").is_some()
+    };
+    !binary::is_asn1(bytes) && contents.certificates.iter().any(quotes_block) && obstacle(bytes, contents).is_some()
+}
+
 /// Whether a DER certificate or CRL was joined to PEM, among which it is only text between blocks.
 pub fn has_stray_der(bytes: &[u8], contents: &Contents) -> bool {
     const LONG_SEQUENCE: [u8; 2] = [der::SEQUENCE, 0x82];
@@ -26,7 +54,7 @@ pub fn has_stray_der(bytes: &[u8], contents: &Contents) -> bool {
 fn pem_obstacle(bytes: &[u8], contents: &Contents) -> Option<String> {
     let (mut rest, mut count) = (bytes, 0);
     let failure = loop {
-        match pem::read_block(&mut rest) {
+        match pem::read_block_from(Medium::File, &mut rest) {
             Ok(None) => break None,
             Ok(Some(block)) if block.is_certificate_with_trust() || block.is_crl() => match block.plain_data() {
                 Ok(_) => count += 1,

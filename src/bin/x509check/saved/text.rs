@@ -5,7 +5,8 @@ use x509check::cert::text::printable_prefix;
 use x509check::cert::{Certificate, Crl};
 
 use super::binary::{self, PRIVATE_KEY, PUBLIC_KEY, REQUEST};
-use super::contents::{Contents, Result};
+use super::contents::Contents;
+use crate::output::Result;
 
 const BEGIN: &str = "-----BEGIN ";
 const END: &str = "-----END ";

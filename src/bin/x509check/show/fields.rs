@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 use x509check::cert::crl::Entry;
-use x509check::cert::der::{self, Reader, constructed};
+use x509check::cert::der::{self, Reader};
 use x509check::cert::extension::Extensions;
 use x509check::cert::general_name::GeneralNames;
 use x509check::cert::policies::Policies;
@@ -108,11 +108,6 @@ pub fn crl(crl: &Crl, now: i64) -> Value {
         (scope.only_reasons.is_some(), "only_some_reasons"),
         (scope.indirect, "indirect"),
     ];
-    let read_point = |value: &mut Reader| {
-        let name = value.sequence()?.optional(constructed(0))?.unwrap_or_default();
-        GeneralNames::read_optional(&mut Reader::new(name), 0)
-    };
-    let point = crl.extensions().decode(oid::ISSUING_DISTRIBUTION_POINT, read_point).ok().flatten().flatten();
     let entry = |entry: Entry| {
         let reason = entry.reason().ok().flatten().map(|reason| reason_name(reason).to_string_lossy());
         json!({ "serial": hex(entry.serial.0), "date": date(entry.date), "reason": reason })
@@ -125,7 +120,7 @@ pub fn crl(crl: &Crl, now: i64) -> Value {
         "signature": crl.inner_algorithm().map(words::algorithm),
         "number": profile.number.as_deref().map(hex),
         "delta_of": profile.base_number.as_deref().map(hex),
-        "distribution_point": point.as_ref().map(names),
+        "distribution_point": Some(names(&addresses::issuing_point(crl))).filter(|names| !names.is_empty()),
         "scope": limits.iter().filter(|(applies, _)| *applies).map(|(_, word)| *word).collect::<Value>(),
         "authority_key_id": profile.authority_key_id.as_ref().and_then(|id| id.key_id.as_deref()).map(hex),
         "extensions": extension_list(crl.extensions()),

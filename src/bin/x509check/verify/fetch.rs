@@ -4,18 +4,15 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use x509check::cert::crl::MAX_CRL_BYTES;
-use x509check::cert::der::{self, Reader, constructed};
-use x509check::cert::extension::Extensions;
-use x509check::cert::general_name::{GeneralName, GeneralNames};
-use x509check::cert::{Certificate, Crl, oid};
-use x509check::explain::addresses::{crl_urls, issuer_urls};
+use x509check::cert::{Certificate, Crl};
+use x509check::explain::addresses::{crl_urls, delta_urls, issuer_urls};
 use x509check::explain::words::{self, title};
 use x509check::explain::{self, Failure, Lack, Sources};
 use x509check::ocsp::http::{self, Deadline, DownloadError};
 use x509check::verify::{Chain, Request, VerifyError, VerifyFlags};
 
-use super::pinned;
 use super::progress::Progress;
+use super::{delta, pinned};
 use crate::output::Result;
 use crate::remarks::{Concern, Remarks};
 use crate::saved::{self, Contents};
@@ -33,6 +30,8 @@ const ISSUER: Kind = Kind { name: "issuer", words: "issuer", max_bytes: 1 << 20,
 const CRL: Kind = Kind { name: "crl", words: "CRL", max_bytes: MAX_CRL_BYTES, max_downloads: 16 };
 /// A PKCS#7 file may hold a whole mesh of CAs.
 const MAX_ISSUERS_PER_DOWNLOAD: usize = 32;
+/// RFC 5280, 4.2.1.13 asks for just one. Every check of the chain goes through all that are kept.
+const MAX_CRLS_PER_DOWNLOAD: usize = 32;
 
 pub struct Download {
     pub kind: Kind,
@@ -46,11 +45,13 @@ pub struct Fetcher {
     /// Of all downloads together, since all are kept.
     bytes_left: usize,
     pub log: Vec<Download>,
+    /// So many of the first downloads were for other certificates, and may be repeated.
+    settled: usize,
 }
 
 impl Fetcher {
     pub fn new(timeout: Duration) -> Self {
-        Self { deadline: Deadline::after(timeout), bytes_left: MAX_CRL_BYTES, log: Vec::new() }
+        Self { deadline: Deadline::after(timeout), bytes_left: MAX_CRL_BYTES, log: Vec::new(), settled: 0 }
     }
 
     /// Adds to `untrusted` for as long as the path breaks off at a certificate that names its issuer's address.
@@ -91,7 +92,11 @@ impl Fetcher {
             return false;
         }
         let below_anchor = (chain.certificates.len() - 1).max(1);
-        for (depth, certificate) in chain.certificates[..below_anchor].iter().enumerate() {
+        // From the top, so that a revoked CA cannot stand in for its issuer's address with an older CRL.
+        for (depth, certificate) in chain.certificates[..below_anchor].iter().enumerate().rev() {
+            // One file may hold the CRLs of several CAs.
+            self.settled = self.log.len();
+            let only_crls = |contents| crls_for(certificate, contents);
             let urls = by_preference(crl_urls(certificate));
             // Several addresses are mirrors, or parts of the whole.
             for url in urls.iter().take(CRL.max_downloads) {
@@ -101,7 +106,8 @@ impl Fetcher {
                 let Some(found) = self.get(CRL, url, only_crls, remarks) else { continue };
                 let lists = found.iter().map(|crl| crl.extensions()).chain([certificate.extensions()]);
                 let deltas = by_preference(lists.flat_map(delta_urls).collect());
-                let delta = deltas.iter().find_map(|url| self.get(CRL, url, only_crls, remarks));
+                let update = |contents| delta::check(&found, only_crls(contents)?, &chain, depth, request.params.time);
+                let delta = deltas.iter().find_map(|url| self.get(CRL, url, update, remarks));
                 // Without its delta, a list says nothing of the latest revocations.
                 if delta.is_some() || deltas.is_empty() {
                     crls.extend(found.into_iter().chain(delta.into_iter().flatten()));
@@ -122,11 +128,10 @@ impl Fetcher {
         pick: impl FnOnce(Contents) -> Result<T>,
         remarks: &mut Remarks,
     ) -> Option<T> {
-        let earlier = self.log.iter().filter(|download| download.kind == kind);
-        if earlier.clone().any(|download| download.url == url) {
+        if self.log[self.settled..].iter().any(|download| download.kind == kind && download.url == url) {
             return None;
         }
-        if earlier.count() == kind.max_downloads {
+        if self.log.iter().filter(|download| download.kind == kind).count() == kind.max_downloads {
             let sentence = format!("stopped at the limit of {} {} downloads", kind.max_downloads, kind.words);
             remarks.warn(Concern::Fetch, sentence);
             return None;
@@ -160,7 +165,7 @@ impl Fetcher {
 }
 
 /// Windows CAs list an LDAP address first.
-fn by_preference(mut urls: Vec<Vec<u8>>) -> Vec<Vec<u8>> {
+pub fn by_preference(mut urls: Vec<Vec<u8>>) -> Vec<Vec<u8>> {
     for url in &mut urls {
         url.iter_mut().take_while(|byte| **byte != b':').for_each(u8::make_ascii_lowercase);
     }
@@ -168,25 +173,22 @@ fn by_preference(mut urls: Vec<Vec<u8>>) -> Vec<Vec<u8>> {
     urls
 }
 
-fn only_crls(contents: Contents) -> Result<Vec<Arc<Crl>>> {
-    if contents.crls.is_empty() { Err(contents.instead_of("a CRL")) } else { Ok(contents.crls) }
+/// An address speaks only for the certificate that names it.
+fn crls_for(certificate: &Certificate, contents: Contents) -> Result<Vec<Arc<Crl>>> {
+    let own = contents.crls.iter().filter(|crl| crl.canonical_issuer() == certificate.canonical_issuer());
+    let own: Vec<_> = own.cloned().collect();
+    match (own.len(), contents.crls.first()) {
+        (_, None) => Err(contents.instead_of("a CRL")),
+        (0, Some(other)) => Err(format!("it holds a CRL of {}, which is not the issuer", words::name(other.issuer()))),
+        (..=MAX_CRLS_PER_DOWNLOAD, _) => Ok(own),
+        (count, _) => Err(format!("it holds {count} CRLs; the limit is {MAX_CRLS_PER_DOWNLOAD}")),
+    }
 }
 
 fn is_covered(request: Request, chain: &Chain, depth: usize) -> bool {
     let flags = VerifyFlags::CRL_CHECK | VerifyFlags::CRL_CHECK_ALL | VerifyFlags::USE_DELTAS;
     let is_gap = |failure: &Failure| failure.depth == depth && failure.error != VerifyError::CERT_REVOKED;
     !pinned::new_failures(request, chain, |params| params.flags |= flags).iter().any(is_gap)
-}
-
-/// RFC 5280, 4.2.1.15 and 5.2.6.
-fn delta_urls(extensions: Extensions) -> Vec<Vec<u8>> {
-    let read_point = |list: &mut Reader| {
-        let name = list.sequence()?.optional(constructed(0))?.unwrap_or_default();
-        Ok(GeneralNames::read_optional(&mut Reader::new(name), 0)?.unwrap_or_default())
-    };
-    let points = extensions.decode(oid::FRESHEST_CRL, |value| value.list(der::SEQUENCE)?.collect(read_point));
-    let url = |name| if let GeneralName::Uri(url) = name { Some(url.to_vec()) } else { None };
-    points.iter().flatten().flatten().flat_map(GeneralNames::iter).filter_map(url).collect()
 }
 
 /// Tells an omitted intermediate from an unknown CA.

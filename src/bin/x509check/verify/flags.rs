@@ -2,11 +2,13 @@
 
 use std::ffi::OsString;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::{ArgGroup, Args, ValueEnum, ValueHint};
 
 use super::ocsp::Ocsp;
 use crate::environment::PolicyChoice;
+use crate::moment;
 use crate::name::{Kind, Name};
 use crate::output::Result;
 use crate::password::PasswordSource;
@@ -49,7 +51,7 @@ pub struct Checks {
     #[arg(long)]
     pub purpose: Option<Use>,
     /// Check at this time: 2030-01-31, 2030-01-31T12:00:00Z, or @SECONDS since 1970
-    #[arg(long, value_name = "TIME", value_parser = crate::moment::parse)]
+    #[arg(long, value_name = "TIME", value_parser = moment::parse)]
     pub at: Option<i64>,
     #[command(flatten)]
     pub rules: PolicyChoice,
@@ -69,9 +71,8 @@ pub struct Checks {
     #[arg(long, requires = "crls")]
     pub crl_all: bool,
     /// Give up on the downloads of issuers and CRLs after this long, all together
-    #[arg(long, value_name = "SECONDS", requires = "downloads", default_value_t = 30)]
-    #[arg(value_parser = clap::value_parser!(u64).range(1..=3600))]
-    pub fetch_timeout: u64,
+    #[arg(long, value_name = "SECONDS", requires = "downloads", default_value = "30", value_parser = moment::timeout())]
+    pub fetch_timeout: Duration,
     #[command(flatten)]
     pub ocsp: Ocsp,
     #[command(flatten)]

@@ -2,7 +2,6 @@
 
 use std::os::unix::ffi::OsStrExt;
 use std::sync::Arc;
-use std::time::Duration;
 
 use x509check::cert::Certificate;
 use x509check::cert::time::now;
@@ -12,7 +11,7 @@ use x509check::identity::peer::Peer;
 use x509check::identity::settings::Settings;
 use x509check::verify::params::Terminated;
 use x509check::verify::purpose::Purpose;
-use x509check::verify::{Params, Request, VerifyError, VerifyFlags};
+use x509check::verify::{Params, Request, Store, VerifyError, VerifyFlags};
 
 use super::fetch::Fetcher;
 use super::flags::{Checks, Use};
@@ -59,9 +58,13 @@ impl<'a> Job<'a> {
         })
     }
 
+    pub fn trust(&self) -> &Store {
+        &self.material.store
+    }
+
     pub fn judge(&self, subject: Subject, mut remarks: Remarks) -> Findings<'_> {
         let Self { checks, material, settings, .. } = self;
-        let mut fetcher = Fetcher::new(Duration::from_secs(checks.fetch_timeout));
+        let mut fetcher = Fetcher::new(checks.fetch_timeout);
         let params = self.parameters();
         let mut untrusted = [&subject.others[..], &material.intermediates].concat();
         let (leaf, trust) = (&subject.leaf, &material.store);

@@ -9,13 +9,14 @@ use x509check::cert::text::printable_prefix;
 use x509check::cert::{Certificate, time};
 use x509check::explain::Failure;
 use x509check::explain::addresses::crl_urls;
-use x509check::explain::words::{self, moment, title};
+use x509check::explain::words::{self, title};
 use x509check::ocsp::{self, CertId, Error, Good, Question, Response, http};
 use x509check::verify::{Chain, Request, VerifyError, VerifyFlags};
 
+use super::fetch::by_preference;
 use crate::input::{self, MAX_FILE_BYTES};
 use crate::output::Result;
-use crate::saved;
+use crate::{moment, saved};
 
 #[derive(Args)]
 pub struct Ocsp {
@@ -29,9 +30,8 @@ pub struct Ocsp {
     #[arg(long, value_name = "URL", requires = "ocsp_fetch", value_parser = parse_url)]
     pub ocsp_url: Option<String>,
     /// Give up on the responder after this long
-    #[arg(long, value_name = "SECONDS", requires = "ocsp_fetch", default_value_t = 10)]
-    #[arg(value_parser = clap::value_parser!(u64).range(1..=3600))]
-    pub ocsp_timeout: u64,
+    #[arg(long, value_name = "SECONDS", requires = "ocsp_fetch", default_value = "10", value_parser = moment::timeout())]
+    pub ocsp_timeout: Duration,
     /// Send no nonce, for a responder that serves prepared answers
     #[arg(long, requires = "ocsp_fetch")]
     pub ocsp_no_nonce: bool,
@@ -83,6 +83,7 @@ impl<'a> Source<'a> {
             issuer: path.get(1).unwrap_or(request.leaf),
             untrusted: request.untrusted,
             trust: request.trust,
+            crls: request.crls,
             partial_chain: request.params.has(VerifyFlags::PARTIAL_CHAIN),
             time: request.params.check_time().unwrap_or_else(time::now),
             nonce: None,
@@ -116,12 +117,12 @@ fn read_response(path: &Path) -> Result<Vec<u8>> {
 
 /// The first responder that speaks plain HTTP, or else the first, whose refusal then says why.
 fn responder_of(certificate: &Certificate) -> Option<Vec<u8>> {
-    ocsp::responder_urls(certificate).into_iter().min_by_key(|url| !url.starts_with(b"http://"))
+    by_preference(ocsp::responder_urls(certificate)).into_iter().next()
 }
 
 /// Large CAs have given up OCSP for CRLs.
 fn no_responder(certificate: &Certificate) -> String {
-    match crl_urls(certificate).iter().min_by_key(|url| !url.starts_with(b"http://")) {
+    match by_preference(crl_urls(certificate)).first() {
         Some(url) => {
             format!("the certificate names no responder, but a CRL at {}; use --crl-fetch, or --crl", words::text(url))
         }
@@ -135,7 +136,7 @@ fn ask(url: &[u8], question: Question, arguments: &Ocsp) -> std::result::Result<
     let nonce = nonce.transpose()?;
     let id = CertId::new(Hash::Sha1, question.certificate, question.issuer);
     let request = ocsp::Request::new(id.ok_or(Refusal::Response(Error::WrongIssuer))?, nonce.as_deref());
-    let response = ocsp::fetch(url, &request, Duration::from_secs(arguments.ocsp_timeout));
+    let response = ocsp::fetch(url, &request, arguments.ocsp_timeout);
     let response = response.map_err(|error| Refusal::NoResponse(error.to_string()))?;
     ocsp::judge(&response, &Question { nonce: nonce.as_deref(), ..question }).map_err(Refusal::Response)
 }
@@ -155,8 +156,8 @@ impl Status {
     pub fn sentence(&self) -> String {
         match &self.verdict {
             Ok(Good { this_update, next_update, signer }) => {
-                let until = next_update.map_or(String::new(), |end| format!(" until {}", moment(end)));
-                format!("{} vouches for it from {}{until}", title(signer), moment(*this_update))
+                let until = next_update.map_or(String::new(), |end| format!(" until {}", words::moment(end)));
+                format!("{} vouches for it from {}{until}", title(signer), words::moment(*this_update))
             }
             Err(Refusal::Response(error @ Error::MissingNonce)) => format!("{error}; --ocsp-no-nonce asks without one"),
             Err(Refusal::Response(error)) => error.to_string(),

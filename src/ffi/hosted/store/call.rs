@@ -7,20 +7,14 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::ptr::{null, null_mut};
 
-use super::functions::Functions;
+use super::functions::*;
 use super::tracked::Store;
 use crate::ffi::environment::variable;
 use crate::ffi::hosted::binding::Caller;
 use crate::ffi::hosted::functions::Opaque;
 use crate::ffi::hosted::host::Host;
 use crate::ffi::pointer::{Text, contain};
-
-const X509_L_FILE_LOAD: c_int = 1;
-const X509_L_ADD_DIR: c_int = 2;
-const X509_L_ADD_STORE: c_int = 3;
-const X509_L_LOAD_STORE: c_int = 4;
-const X509_FILETYPE_PEM: c_long = 1;
-const X509_FILETYPE_DEFAULT: c_long = 3;
+use crate::verify::store::Format;
 
 type GetText = unsafe extern "C-unwind" fn() -> *const c_char;
 
@@ -67,7 +61,7 @@ impl Call {
     pub(super) unsafe fn load_path(&self, store: Opaque, list: Text) -> c_int {
         contain(0, || unsafe {
             if let Some((store, list)) = self.tracked(store).zip(list.bytes()) {
-                store.loaded().note_directories(list);
+                store.loaded().note_directories(list, Format::Pem);
             }
             (self.functions.X509_STORE_load_path)(store, list.raw())
         })
@@ -144,6 +138,7 @@ impl Call {
                 X509_FILETYPE_DEFAULT => Some(default_path(variable_name, default)),
                 _ => text.map(CStr::to_owned),
             };
+            let is_pem = matches!(kind, X509_FILETYPE_PEM | X509_FILETYPE_DEFAULT);
             match command {
                 X509_L_FILE_LOAD
                     if lookup == (functions.X509_STORE_add_lookup)(store.raw, (functions.X509_LOOKUP_file)()) =>
@@ -151,18 +146,32 @@ impl Call {
                     if let Some(file) =
                         named(functions.X509_get_default_cert_file_env, functions.X509_get_default_cert_file)
                     {
-                        let is_pem = matches!(kind, X509_FILETYPE_PEM | X509_FILETYPE_DEFAULT);
                         return store.load(path_of(&file), is_pem && self.may_defer(), by_host);
                     }
                 }
                 X509_L_ADD_DIR => {
                     let list = named(functions.X509_get_default_cert_dir_env, functions.X509_get_default_cert_dir);
-                    store.loaded().note_directories(list.unwrap_or_default().as_bytes());
+                    let (format, result) = (if is_pem { Format::Pem } else { Format::Der }, by_host());
+                    // Our verifier trusts what is noted, so it must be a directory that the host would read.
+                    if result > 0 && (is_pem || kind == X509_FILETYPE_ASN1) {
+                        store.loaded().note_directories(list.unwrap_or_default().as_bytes(), format);
+                    }
+                    return result;
                 }
                 X509_L_ADD_STORE | X509_L_LOAD_STORE => self.note_uri(store.raw, text),
                 _ => {}
             }
             by_host()
+        })
+    }
+
+    /// A lookup that is asked directly is not behind ours, and picks its answer from all that the store holds.
+    pub(super) unsafe fn by_subject(&self, lookup: Opaque, kind: c_int, name: Opaque, answer: Opaque) -> c_int {
+        contain(0, || unsafe {
+            if let Some(store) = self.tracked(self.store_of(lookup)) {
+                store.stop_deferring();
+            }
+            (self.functions.X509_LOOKUP_by_subject_ex)(lookup, kind, name, answer, self.library, self.properties)
         })
     }
 

@@ -9,6 +9,14 @@ use std::sync::atomic::AtomicPtr;
 use crate::ffi::hosted::functions::{Opaque, functions};
 use crate::ffi::loader::Scope;
 
+pub const X509_L_FILE_LOAD: c_int = 1;
+pub const X509_L_ADD_DIR: c_int = 2;
+pub const X509_L_ADD_STORE: c_int = 3;
+pub const X509_L_LOAD_STORE: c_int = 4;
+pub const X509_FILETYPE_PEM: c_long = 1;
+pub const X509_FILETYPE_ASN1: c_long = 2;
+pub const X509_FILETYPE_DEFAULT: c_long = 3;
+
 /// `X509_LOOKUP_get_by_subject_fn`.
 pub type BySubject = unsafe extern "C-unwind" fn(Opaque, c_int, Opaque, Opaque) -> c_int;
 
@@ -21,6 +29,7 @@ functions!(Functions {
     fn OSSL_LIB_CTX_get0_global_default() -> Opaque;
     fn OSSL_LIB_CTX_set0_default(Opaque) -> Opaque;
     fn PEM_X509_INFO_read_bio(Opaque, Opaque, Opaque, Opaque) -> Opaque;
+    fn X509_LOOKUP_by_subject_ex(Opaque, c_int, Opaque, Opaque, Opaque, *const c_char) -> c_int;
     fn X509_LOOKUP_ctrl_ex(Opaque, c_int, *const c_char, c_long, Opaque, Opaque, *const c_char) -> c_int;
     fn X509_LOOKUP_file() -> Opaque;
     fn X509_LOOKUP_get_store(Opaque) -> Opaque;
@@ -29,10 +38,12 @@ functions!(Functions {
     fn X509_LOOKUP_meth_set_get_by_subject(Opaque, BySubject) -> c_int;
     fn X509_LOOKUP_store() -> Opaque;
     fn X509_OBJECT_new() -> Opaque;
+    fn X509_OBJECT_retrieve_by_subject(Opaque, c_int, Opaque) -> Opaque;
     fn X509_OBJECT_retrieve_match(Opaque, Opaque) -> Opaque;
     fn X509_OBJECT_set1_X509(Opaque, Opaque) -> c_int;
     fn X509_STORE_add_cert(Opaque, Opaque) -> c_int;
     fn X509_STORE_add_lookup(Opaque, Opaque) -> Opaque;
+    fn X509_STORE_free(Opaque);
     fn X509_STORE_get0_objects(Opaque) -> Opaque;
     fn X509_STORE_get1_all_certs(Opaque) -> Opaque;
     fn X509_STORE_get_ex_data(Opaque, c_int) -> Opaque;

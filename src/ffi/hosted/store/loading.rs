@@ -112,6 +112,32 @@ pub unsafe extern "C-unwind" fn X509_STORE_set_default_paths_ex(
     unsafe { call.set_default_paths(store) }
 }
 
+pub unsafe extern "C-unwind" fn X509_LOOKUP_by_subject(
+    lookup: Opaque,
+    kind: c_int,
+    name: Opaque,
+    answer: Opaque,
+    caller: Caller,
+) -> c_int {
+    let call = call!(caller, c"X509_LOOKUP_by_subject"(lookup: Opaque, kind: c_int, name: Opaque, answer: Opaque));
+    // SAFETY: the caller passes objects of its own OpenSSL.
+    unsafe { call.by_subject(lookup, kind, name, answer) }
+}
+
+pub unsafe extern "C-unwind" fn X509_LOOKUP_by_subject_ex(
+    lookup: Opaque,
+    kind: c_int,
+    name: Opaque,
+    answer: Opaque,
+    library: Opaque,
+    properties: *const c_char,
+    caller: Caller,
+) -> c_int {
+    let call = call!(caller, c"X509_LOOKUP_by_subject_ex"(lookup: Opaque, kind: c_int, name: Opaque, answer: Opaque), library, properties);
+    // SAFETY: the caller passes objects of its own OpenSSL.
+    unsafe { call.by_subject(lookup, kind, name, answer) }
+}
+
 pub unsafe extern "C-unwind" fn X509_LOOKUP_ctrl(
     lookup: Opaque,
     command: c_int,

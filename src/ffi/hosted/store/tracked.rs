@@ -2,20 +2,23 @@
 
 #![expect(unsafe_code)]
 
-use std::ffi::c_long;
-use std::ptr::null_mut;
+use std::ffi::{CString, c_int, c_long};
+use std::os::unix::ffi::OsStringExt;
+use std::path::PathBuf;
+use std::ptr::{null, null_mut};
 use std::sync::atomic::AtomicBool;
 use std::sync::{Mutex, MutexGuard};
 
-use super::functions::Functions;
+use super::functions::{Functions, X509_FILETYPE_ASN1, X509_FILETYPE_PEM, X509_L_ADD_DIR};
 use crate::cert::name::CanonicalName;
 use crate::ffi::hosted::ex_data::{self, Class};
-use crate::ffi::hosted::functions::Opaque;
+use crate::ffi::hosted::functions::{Opaque, X509_LU_X509};
 use crate::ffi::hosted::host::Host;
 use crate::ffi::hosted::object::Owned;
 use crate::ffi::pointer::lock;
 use crate::preload::deferred::Deferred;
 use crate::preload::loaded::Loaded;
+use crate::verify::store::Format;
 
 #[derive(Default)]
 pub(super) struct State {
@@ -132,6 +135,35 @@ impl<'a> Store<'a> {
             let is_locked =
                 self.host.release.keeps_objects_in_a_stack() && (self.functions.X509_STORE_lock)(self.raw) == 1;
             is_locked.then(|| Objects { store: self, stack: (self.functions.X509_STORE_get0_objects)(self.raw) })
+        }
+    }
+
+    /// Whether the store is known to hold nothing of this kind and name, deferred or not.
+    ///
+    /// # Safety
+    /// `name` is a live `X509_NAME` of the host.
+    pub unsafe fn surely_lacks(self, kind: c_int, name: Opaque) -> bool {
+        // SAFETY: the caller's promise, and the stack is locked.
+        unsafe {
+            let is_deferred = |subject| !lock(&self.state.deferred).named(&subject).is_empty();
+            (kind != X509_LU_X509 || !self.host.canonical(name).is_none_or(is_deferred))
+                && self.objects().is_some_and(|objects| {
+                    (self.functions.X509_OBJECT_retrieve_by_subject)(objects.stack, kind, name).is_null()
+                })
+        }
+    }
+
+    /// Another store of the same host, which has only this hashed directory.
+    pub fn new_on_directory(self, path: PathBuf, format: Format) -> Option<Owned> {
+        let (functions, path) = (self.functions, CString::new(path.into_os_string().into_vec()).ok()?);
+        let kind = if format == Format::Pem { X509_FILETYPE_PEM } else { X509_FILETYPE_ASN1 };
+        // SAFETY: the store is ours and owns its lookup, which copies the path.
+        unsafe {
+            let store = Owned::new((functions.X509_STORE_new)(), functions.X509_STORE_free)?;
+            let lookup = (functions.X509_STORE_add_lookup)(store.raw(), (functions.X509_LOOKUP_hash_dir)());
+            let control = functions.X509_LOOKUP_ctrl_ex;
+            let add = || control(lookup, X509_L_ADD_DIR, path.as_ptr(), kind, null_mut(), null_mut(), null());
+            (!lookup.is_null() && add() == 1).then_some(store)
         }
     }
 

@@ -2,7 +2,7 @@
 
 #![expect(unsafe_code)]
 
-use std::ffi::{c_char, c_int, c_uchar};
+use std::ffi::{c_char, c_int, c_long, c_uchar};
 
 use super::probe::Defaults;
 use crate::cert::{Certificate, Crl};
@@ -13,14 +13,19 @@ use crate::preload::views::Views;
 use crate::verify::store::SignatureMemory;
 
 functions!(Functions {
+    fn ASN1_STRING_type(Opaque) -> c_int;
     fn EVP_PKEY_get_security_bits(Opaque) -> c_int;
     fn EVP_default_properties_is_fips_enabled(Opaque) -> c_int;
     fn OBJ_txt2obj(*const c_char, c_int) -> Opaque;
     fn OPENSSL_sk_new_null() -> Opaque;
     fn OSSL_PROVIDER_available(Opaque, *const c_char) -> c_int;
     fn X509_CRL_free(Opaque);
+    fn X509_CRL_get0_lastUpdate(Opaque) -> Opaque;
+    fn X509_CRL_get0_nextUpdate(Opaque) -> Opaque;
+    fn X509_CRL_get_issuer(Opaque) -> Opaque;
     fn X509_CRL_up_ref(Opaque) -> c_int;
     fn X509_CRL_verify(Opaque, Opaque) -> c_int;
+    fn X509_EXTENSION_get_critical(Opaque) -> c_int;
     fn X509_PURPOSE_get0(c_int) -> Opaque;
     fn X509_PURPOSE_get_by_id(c_int) -> c_int;
     fn X509_STORE_CTX_free(Opaque);
@@ -50,10 +55,17 @@ functions!(Functions {
     fn X509_VERIFY_PARAM_set_depth(Opaque, c_int);
     fn X509_VERIFY_PARAM_set_purpose(Opaque, c_int) -> c_int;
     fn X509_VERIFY_PARAM_set_trust(Opaque, c_int) -> c_int;
+    fn X509_get0_notAfter(Opaque) -> Opaque;
+    fn X509_get0_notBefore(Opaque) -> Opaque;
     fn X509_get0_pubkey(Opaque) -> Opaque;
+    fn X509_get0_pubkey_bitstr(Opaque) -> Opaque;
+    fn X509_get0_serialNumber(Opaque) -> Opaque;
     fn X509_get_issuer_name(Opaque) -> Opaque;
     fn X509_get_signature_info(Opaque, *mut c_int, *mut c_int, *mut c_int, *mut u32) -> c_int;
+    fn X509_get_version(Opaque) -> c_long;
     fn X509_verify(Opaque, Opaque) -> c_int;
+    fn d2i_X509(Opaque, *mut *const c_uchar, c_long) -> Opaque;
+    fn d2i_X509_CRL(Opaque, *mut *const c_uchar, c_long) -> Opaque;
     fn i2d_X509_AUX(Opaque, *mut *mut c_uchar) -> c_int;
     fn i2d_X509_CRL(Opaque, *mut *mut c_uchar) -> c_int;
 });

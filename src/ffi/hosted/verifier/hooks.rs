@@ -2,12 +2,12 @@
 
 #![expect(unsafe_code)]
 
-use std::ffi::{c_char, c_int, c_uchar};
+use std::ffi::c_int;
 use std::ptr::null_mut;
 use std::sync::atomic::Ordering;
 
 use super::functions::Verifier;
-use crate::ffi::hosted::binding::{Binding, Caller, host_or_pass_on};
+use crate::ffi::hosted::binding::{Caller, host_or_pass_on};
 use crate::ffi::hosted::context::{Context, Progress, State};
 use crate::ffi::hosted::functions::Opaque;
 use crate::ffi::hosted::host::Host;
@@ -66,43 +66,6 @@ pub unsafe extern "C-unwind" fn X509_STORE_CTX_new_ex(library: Opaque, propertie
         }
         (host.crypto.X509_STORE_CTX_new_ex)(library, properties.raw())
     })
-}
-
-fn note_address_list(caller: Caller) -> Option<&'static Binding> {
-    let binding = contain(None, || Binding::of(caller))?;
-    binding.host.inspect(|host| host.lists_addresses.store(true, Ordering::Relaxed));
-    Some(binding)
-}
-
-/// From OpenSSL 4.0.
-pub unsafe extern "C-unwind" fn X509_VERIFY_PARAM_add1_ip(
-    param: Opaque,
-    address: *const c_uchar,
-    length: usize,
-    caller: Caller,
-) -> c_int {
-    type Add = unsafe extern "C-unwind" fn(Opaque, *const c_uchar, usize) -> c_int;
-    // SAFETY: this is the function's signature, and it gets the caller's arguments.
-    unsafe {
-        let add = note_address_list(caller).and_then(|binding| binding.original::<Add>(c"X509_VERIFY_PARAM_add1_ip"));
-        add.map_or_else(|| lacks("X509_VERIFY_PARAM_add1_ip"), |add| add(param, address, length))
-    }
-}
-
-/// From OpenSSL 4.0.
-pub unsafe extern "C-unwind" fn X509_VERIFY_PARAM_add1_ip_asc(param: Opaque, text: Text, caller: Caller) -> c_int {
-    type Add = unsafe extern "C-unwind" fn(Opaque, *const c_char) -> c_int;
-    // SAFETY: this is the function's signature, and it gets the caller's arguments.
-    unsafe {
-        let add =
-            note_address_list(caller).and_then(|binding| binding.original::<Add>(c"X509_VERIFY_PARAM_add1_ip_asc"));
-        add.map_or_else(|| lacks("X509_VERIFY_PARAM_add1_ip_asc"), |add| add(param, text.raw()))
-    }
-}
-
-fn lacks(name: &str) -> c_int {
-    crate::ffi::environment::warn(&format!("this process's OpenSSL has no {name}; the call fails"));
-    0
 }
 
 /// What our verifier has shown in `context`, if it was the one to judge.

@@ -8,25 +8,32 @@ use std::ffi::c_int;
 use std::ptr::null_mut;
 use std::sync::Arc;
 
+use super::edits::Getters;
 use super::functions::Verifier;
 use crate::cert::algorithm::SignatureAlgorithm;
 use crate::cert::name::CanonicalName;
 use crate::cert::{Certificate, Crl};
-use crate::ffi::environment::settings;
 use crate::ffi::hosted::context::Context;
-use crate::ffi::hosted::functions::{Opaque, X509_LU_X509};
+use crate::ffi::hosted::functions::Opaque;
 use crate::ffi::hosted::object::Owned;
-use crate::ffi::pointer::{keeping_errno, uncancelled};
-use crate::identity::log::Mode;
-use crate::preload::crl_folder;
-use crate::preload::signatures::is_for_host;
-use crate::verify::store::{Origin, SignatureMemory};
-use crate::verify::{TrustSource, VerifyError};
+use crate::verify::store::Origin;
 
 struct Held {
     view: Arc<Certificate>,
     object: Owned,
     is_trusted: bool,
+}
+
+pub(super) type ByName<T> = RefCell<BTreeMap<CanonicalName, Vec<Arc<T>>>>;
+
+/// What the store has said so far. Asked again, a host may find the first part of a damaged file after all.
+#[derive(Default)]
+pub(super) struct Answers {
+    pub certificates: ByName<Certificate>,
+    pub crls: ByName<Crl>,
+    pub peeked_certificates: ByName<Certificate>,
+    pub peeked_crls: ByName<Crl>,
+    pub shadowed: ByName<Certificate>,
 }
 
 /// No `RefCell` is borrowed while the host runs, since its lookups may be the application's.
@@ -40,29 +47,17 @@ pub struct Objects {
     pub is_store_unreadable: Cell<bool>,
     certificates: RefCell<Vec<Held>>,
     crls: RefCell<Vec<(Arc<Crl>, Owned)>>,
-    /// The store's answers so far. Asked again, a host may find the first part of a damaged file after all.
-    trusted: RefCell<BTreeMap<CanonicalName, Vec<Arc<Certificate>>>>,
-    stored_crls: RefCell<BTreeMap<CanonicalName, Vec<Arc<Crl>>>>,
+    pub(super) answers: Answers,
 }
 
 impl Objects {
     pub fn new(context: Context, verifier: &'static Verifier) -> Self {
         let trusted_stack = context.state().and_then(|state| state.trusted_stack.get());
-        let (is_store_unreadable, certificates, crls, trusted, stored_crls) = Default::default();
-        Self {
-            context,
-            verifier,
-            trusted_stack,
-            origins: Vec::new(),
-            is_store_unreadable,
-            certificates,
-            crls,
-            trusted,
-            stored_crls,
-        }
+        let (is_store_unreadable, certificates, crls, answers) = Default::default();
+        Self { context, verifier, trusted_stack, origins: Vec::new(), is_store_unreadable, certificates, crls, answers }
     }
 
-    /// Our view of a certificate; `None` if we cannot read it.
+    /// Our view of a certificate; `None` if we cannot read it, or it has been edited.
     ///
     /// # Safety
     /// `object` is a live certificate of the host.
@@ -73,6 +68,7 @@ impl Objects {
             let view = host.with_der(functions.i2d_X509_AUX, object, |encoded| {
                 self.verifier.certificates.get(encoded, || self.parse(object, encoded))
             })?;
+            (Getters { host, functions }).is_certificate_as_encoded(object, &view).then_some(())?;
             ((host.crypto.X509_up_ref)(object) == 1).then_some(())?;
             let object = Owned::new(object, host.crypto.X509_free)?;
             self.certificates.borrow_mut().push(Held { view: view.clone(), object, is_trusted });
@@ -118,6 +114,7 @@ impl Objects {
             let view = host.with_der(functions.i2d_X509_CRL, object, |encoded| {
                 self.verifier.crls.get(encoded, || Some(Crl::parse_prefix(encoded).ok()?.0))
             })?;
+            (Getters { host, functions }).is_crl_as_encoded(object, &view).then_some(())?;
             ((functions.X509_CRL_up_ref)(object) == 1).then_some(())?;
             self.crls.borrow_mut().push((view.clone(), Owned::new(object, functions.X509_CRL_free)?));
             Some(view)
@@ -137,7 +134,7 @@ impl Objects {
     }
 
     /// The host's form of a name, which is always the subject or issuer of a certificate at hand.
-    fn name_object(&self, name: &CanonicalName) -> Option<Opaque> {
+    pub(super) fn name_object(&self, name: &CanonicalName) -> Option<Opaque> {
         self.certificates.borrow().iter().find_map(|held| {
             let get = match &held.view {
                 view if view.canonical_issuer() == name => self.verifier.functions.X509_get_issuer_name,
@@ -147,48 +144,6 @@ impl Objects {
             // SAFETY: we hold the certificate, which owns its names.
             Some(unsafe { get(held.object.raw()) })
         })
-    }
-
-    /// # Safety
-    /// `object` is a live certificate of the host.
-    unsafe fn hold_stored(&self, object: Opaque) -> Option<Arc<Certificate>> {
-        // SAFETY: the caller's promise.
-        self.noting_unreadable(unsafe { self.hold(object, true) })
-    }
-
-    fn noting_unreadable<T>(&self, view: Option<T>) -> Option<T> {
-        self.is_store_unreadable.update(|earlier| earlier || view.is_none());
-        view
-    }
-
-    fn ask_for_certificates(&self, subject: &CanonicalName) -> Option<Vec<Arc<Certificate>>> {
-        let (context, functions, name) = (self.context, &self.verifier.functions, self.name_object(subject)?);
-        let (host, crypto) = (context.host, &context.host.crypto);
-        // SAFETY: the context and the name are live, the application keeps its stack alive, and we own the rest.
-        unsafe {
-            let is_named = |object: &Opaque| (crypto.X509_NAME_cmp)((crypto.X509_get_subject_name)(*object), name) == 0;
-            if let Some(stack) = self.trusted_stack {
-                return host.items(stack).filter(is_named).map(|object| self.hold_stored(object)).collect();
-            }
-            let first = (functions.X509_STORE_CTX_get_obj_by_subject)(context.raw(), X509_LU_X509, name);
-            let first = Owned::new(first, crypto.X509_OBJECT_free)?;
-            let all = host.take_items((functions.X509_STORE_CTX_get1_certs)(context.raw(), name), crypto.X509_free);
-            // An application's lookup need not leave its answer in the store.
-            let only =
-                all.is_empty().then(|| (crypto.X509_OBJECT_get0_X509)(first.raw())).filter(|only| !only.is_null());
-            all.iter().map(Owned::raw).chain(only).filter(is_named).map(|object| self.hold_stored(object)).collect()
-        }
-    }
-
-    fn ask_for_crls(&self, issuer: &CanonicalName) -> Vec<Arc<Crl>> {
-        let (context, functions) = (self.context, &self.verifier.functions);
-        let Some(name) = self.name_object(issuer) else { return Vec::new() };
-        // SAFETY: the context and the name are live, and we own the answer.
-        let crls = unsafe {
-            let stack = (functions.X509_STORE_CTX_get1_crls)(context.raw(), name);
-            self.hold_crls(context.host.take_items(stack, functions.X509_CRL_free).iter().map(Owned::raw))
-        };
-        self.noting_unreadable(crls).into_iter().flatten().filter(|crl| crl.canonical_issuer() == issuer).collect()
     }
 
     fn key_of(&self, signer: &Arc<Certificate>) -> Option<Opaque> {
@@ -202,7 +157,7 @@ impl Objects {
     }
 
     /// `verify` is the host's function for the type of `signed`, an object that we hold.
-    fn ask_host(
+    pub(super) fn ask_host(
         &self,
         verify: unsafe extern "C-unwind" fn(Opaque, Opaque) -> c_int,
         signed: Option<Opaque>,
@@ -211,60 +166,5 @@ impl Objects {
         // SAFETY: we hold both objects.
         let is_good = |(signed, key)| unsafe { verify(signed, key) } == 1;
         self.context.host.quietly(|| signed.zip(self.key_of(signer)).is_some_and(is_good))
-    }
-}
-
-fn remembered<T: Clone>(
-    answers: &RefCell<BTreeMap<CanonicalName, T>>,
-    name: &CanonicalName,
-    ask: impl FnOnce() -> T,
-) -> T {
-    if let Some(known) = answers.borrow().get(name) {
-        return known.clone();
-    }
-    let answer = ask();
-    answers.borrow_mut().insert(name.clone(), answer.clone());
-    answer
-}
-
-impl TrustSource for Objects {
-    fn certificates(&self, subject: &CanonicalName) -> Vec<Arc<Certificate>> {
-        remembered(&self.trusted, subject, || self.ask_for_certificates(subject).unwrap_or_default())
-    }
-
-    fn crls(&self, issuer: &CanonicalName) -> Vec<Arc<Crl>> {
-        remembered(&self.stored_crls, issuer, || self.ask_for_crls(issuer))
-    }
-
-    fn origins(&self) -> Vec<Origin> {
-        self.origins.clone()
-    }
-
-    fn signature_memory(&self) -> Option<&SignatureMemory> {
-        Some(&self.verifier.memory)
-    }
-
-    fn mode(&self) -> Mode {
-        Mode::Hosted
-    }
-
-    fn judge_certificate(&self, subject: &Arc<Certificate>, issuer: &Arc<Certificate>) -> Option<bool> {
-        let verify = self.verifier.functions.X509_verify;
-        is_for_host(subject.signed(), issuer).then(|| self.ask_host(verify, self.object_of(subject, false), issuer))
-    }
-
-    fn judge_crl(&self, crl: &Arc<Crl>, signer: &Arc<Certificate>) -> Option<bool> {
-        let verify = self.verifier.functions.X509_CRL_verify;
-        is_for_host(crl.signed(), signer).then(|| self.ask_host(verify, self.object_of_crl(crl), signer))
-    }
-
-    fn revoked(
-        &self,
-        path: &[Arc<Certificate>],
-        time: Option<i64>,
-        silent: bool,
-    ) -> Option<(usize, VerifyError, Option<Arc<Crl>>)> {
-        settings().crls.as_ref()?;
-        keeping_errno(|| uncancelled(|| crl_folder::revoked(settings(), Mode::Hosted, path, time, silent)))
     }
 }

@@ -87,6 +87,7 @@ pub fn read(functions: &Functions, context: Context) -> HostParams {
                 (functions.X509_TRUST_get0)((functions.X509_TRUST_get_by_id)(trust)),
                 TRUST_FLAGS_AT,
             ),
+            may_hide_mailbox: host.hides_mailboxes.load(Ordering::Relaxed),
             may_list_addresses: host.lists_addresses.load(Ordering::Relaxed),
         }
     }

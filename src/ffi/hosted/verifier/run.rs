@@ -40,6 +40,7 @@ pub fn prepare(context: Context, state: &State) -> Result<Ready, Aside> {
     };
     let obstacles = [
         (context.has_raw_key(), Aside::RawKey),
+        (host.alters_objects.load(Ordering::Relaxed), Aside::AlteredObjects),
         (state.has_dane.get(), Aside::Dane),
         (is_fips || host.restricts_algorithms.load(Ordering::Relaxed), Aside::Fips),
         (
@@ -65,6 +66,8 @@ pub fn judge(Ready { context, verifier, params }: Ready, state: &State) -> (c_in
     let mut result = match outcome.status {
         Status::Accepted if !job.objects.can_host_use_key(&job.leaf) => -1,
         Status::Accepted if job.objects.is_store_unreadable.get() => 0,
+        // The callback has done so, when it was too late to step aside.
+        Status::Accepted if context.host.alters_objects.load(Ordering::Relaxed) => 0,
         Status::Accepted => 1,
         Status::Aborted if outcome.limit.is_none() => -1,
         Status::Refused | Status::Aborted => 0,
@@ -120,7 +123,8 @@ fn explain_verdict(job: &Job, sources: &Sources, Refusal { error, depth }: Refus
 }
 
 fn unexplained(Refusal { error, depth }: Refusal) -> (Failure, String) {
-    let detail = "the peer's certificate, or a CRL for it, is not one that this library can read";
+    let detail =
+        "the peer's certificate, or a CRL for it, is not one that this library can read, or was edited in memory";
     let failure = Failure::new(depth, error, detail.to_owned());
     let text = format!("x509check: {} (error {})\n", failure.sentence(), error.0);
     (failure, text)

@@ -3,6 +3,7 @@
 #![expect(unsafe_code)]
 
 use super::bio::BIO;
+use super::constants::V_ASN1_INTEGER;
 use super::integer::ASN1_INTEGER;
 use super::memory::copy_for_caller;
 use crate::cert::magnitude::Number;
@@ -37,7 +38,7 @@ pub extern "C-unwind" fn BN_clear_free(number: Option<Box<BIGNUM>>) {
 }
 
 pub extern "C-unwind" fn ASN1_INTEGER_to_BN(integer: Option<&ASN1_INTEGER>, reuse: Option<&mut BIGNUM>) -> *mut BIGNUM {
-    guard(null_mut(), || Ok(integer.need()?.number().deliver(reuse)))
+    guard(null_mut(), || Ok(integer.need()?.number_of_kind(V_ASN1_INTEGER)?.deliver(reuse)))
 }
 
 pub unsafe extern "C-unwind" fn BN_bin2bn(

@@ -5,9 +5,10 @@
 use std::io::{self, BufRead, Read};
 
 use super::bio::BIO;
+use super::constants::BIO_TYPE_FILE;
 use super::memory::copy_for_caller;
 use crate::cert::der::{self, Header};
-use crate::cert::pem::{self, Block};
+use crate::cert::pem::{self, Block, Medium};
 use crate::ffi::standalone::prelude::*;
 
 /// C's `pem_password_cb *`.
@@ -20,7 +21,7 @@ pub type PasswordCallback = Option<unsafe extern "C-unwind" fn(*mut c_char, c_in
 pub unsafe fn with_stream<T>(file: *mut FILE, body: impl FnOnce(Ptr<BIO>) -> T) -> T {
     // SAFETY: the caller's promise; the BIO is in an `Arc`, as all are.
     unsafe {
-        let bio = (!file.is_null()).then(|| Arc::new(BIO::on_stream(file, false)));
+        let bio = (!file.is_null()).then(|| BIO::on_stream(file, false));
         body(Ptr::from_raw(lend_arc(bio.as_ref())))
     }
 }
@@ -118,7 +119,7 @@ pub fn read_element(bio: &BIO, limit: usize) -> Result<Vec<u8>, Fault> {
 /// Buffers one line at a time, so that what follows a block stays in the BIO.
 struct Lines<'a> {
     bio: &'a BIO,
-    buffer: [u8; 256],
+    buffer: [u8; pem::PIECE_BYTES],
     unread: std::ops::Range<usize>,
 }
 
@@ -145,7 +146,8 @@ impl BufRead for Lines<'_> {
 }
 
 pub fn next_block(bio: &BIO) -> Result<Option<Block>, Fault> {
-    Ok(pem::read_block(&mut Lines { bio, buffer: [0; 256], unread: 0..0 })?)
+    let medium = if bio.kind() == BIO_TYPE_FILE { Medium::File } else { Medium::Other };
+    Ok(pem::read_block_from(medium, &mut Lines { bio, buffer: [0; _], unread: 0..0 })?)
 }
 
 /// The next PEM block that is `wanted`. The end of the input is `PEM_R_NO_START_LINE`.

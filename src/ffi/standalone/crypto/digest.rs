@@ -2,35 +2,12 @@
 
 #![expect(unsafe_code)]
 
-use super::constants::{NID_sha1, NID_sha224, NID_sha256, NID_sha384, NID_sha512};
 use super::lacking::engine::{ENGINE, no_engine};
+use super::object::{NID_undef, nid_of};
 use crate::ffi::standalone::prelude::*;
 use crate::primitives::hash::{self, Algorithm, Running};
 
 pub type EVP_MD = Algorithm;
-
-const MD5_NID: c_int = 4;
-const SHA512_224_NID: c_int = 1094;
-const SHA512_256_NID: c_int = 1095;
-const SHA3_224_NID: c_int = 1096;
-const SHA3_256_NID: c_int = 1097;
-const SHA3_384_NID: c_int = 1098;
-const SHA3_512_NID: c_int = 1099;
-
-static NIDS: [(&EVP_MD, c_int); 12] = [
-    (&hash::MD5, MD5_NID),
-    (&hash::SHA1, NID_sha1),
-    (&hash::SHA224, NID_sha224),
-    (&hash::SHA256, NID_sha256),
-    (&hash::SHA384, NID_sha384),
-    (&hash::SHA512, NID_sha512),
-    (&hash::SHA512_224, SHA512_224_NID),
-    (&hash::SHA512_256, SHA512_256_NID),
-    (&hash::SHA3_224, SHA3_224_NID),
-    (&hash::SHA3_256, SHA3_256_NID),
-    (&hash::SHA3_384, SHA3_384_NID),
-    (&hash::SHA3_512, SHA3_512_NID),
-];
 
 #[derive(Clone, Default)]
 pub struct EVP_MD_CTX {
@@ -127,7 +104,7 @@ pub extern "C-unwind" fn EVP_MD_get_block_size(hash: Option<&EVP_MD>) -> c_int {
 }
 
 pub extern "C-unwind" fn EVP_MD_get_type(hash: Option<&EVP_MD>) -> c_int {
-    NIDS.iter().find(|(known, _)| hash.is_some_and(|hash| hash.oid == known.oid)).map_or(0, |(_, nid)| *nid)
+    hash.map_or(NID_undef, |hash| nid_of(hash.oid))
 }
 
 pub extern "C-unwind" fn EVP_MD_get0_name(hash: Option<&EVP_MD>) -> *const c_char {

@@ -1,7 +1,7 @@
 //! `ASN1_INTEGER`: a magnitude, with the sign in the type.
 
 use super::bio::BIO;
-use super::constants::V_ASN1_INTEGER;
+use super::constants::{V_ASN1_ENUMERATED, V_ASN1_INTEGER, V_ASN1_NEG};
 use super::string::ASN1_STRING;
 use crate::cert::der::Integer;
 use crate::cert::magnitude::Number;
@@ -25,8 +25,13 @@ impl ASN1_INTEGER {
         self.number().twos_complement()
     }
 
-    fn to_i64(&self) -> Result<i64, Fault> {
-        Ok(self.number().to_i64().ok_or(ASN1_R_TOO_LARGE)?)
+    /// Its value, if it is of that type. Any string can be passed for an integer.
+    pub fn number_of_kind(&self, kind: c_int) -> Result<Number, Fault> {
+        Ok((self.kind & !V_ASN1_NEG == kind).then(|| self.number()).ok_or(ASN1_R_WRONG_INTEGER_TYPE)?)
+    }
+
+    fn to_i64(&self, kind: c_int) -> Result<i64, Fault> {
+        Ok(self.number_of_kind(kind)?.to_i64().ok_or(ASN1_R_TOO_LARGE)?)
     }
 }
 
@@ -39,7 +44,7 @@ pub extern "C-unwind" fn ASN1_INTEGER_set(integer: Option<&mut ASN1_INTEGER>, va
 }
 
 pub extern "C-unwind" fn ASN1_ENUMERATED_get(value: Option<&ASN1_ENUMERATED>) -> c_long {
-    ASN1_INTEGER_get(value)
+    guard(-1, || value.map_or(Ok(0), |value| value.to_i64(V_ASN1_ENUMERATED)))
 }
 
 pub extern "C-unwind" fn ASN1_ENUMERATED_free(value: Option<Box<ASN1_ENUMERATED>>) {
@@ -55,11 +60,11 @@ pub extern "C-unwind" fn ASN1_INTEGER_dup(integer: Option<&ASN1_INTEGER>) -> *mu
 }
 
 pub extern "C-unwind" fn ASN1_INTEGER_get(integer: Option<&ASN1_INTEGER>) -> c_long {
-    guard(-1, || integer.map_or(Ok(0), ASN1_INTEGER::to_i64))
+    guard(-1, || integer.map_or(Ok(0), |integer| integer.to_i64(V_ASN1_INTEGER)))
 }
 
 pub extern "C-unwind" fn ASN1_INTEGER_get_int64(mut out: Out<i64>, integer: Option<&ASN1_INTEGER>) -> c_int {
-    guard(0, || integer.need()?.to_i64().map(|value| out.set(value)).map(|()| 1))
+    guard(0, || integer.need()?.to_i64(V_ASN1_INTEGER).map(|value| out.set(value)).map(|()| 1))
 }
 
 pub extern "C-unwind" fn ASN1_INTEGER_cmp(left: Option<&ASN1_INTEGER>, right: Option<&ASN1_INTEGER>) -> c_int {

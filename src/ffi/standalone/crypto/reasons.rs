@@ -71,6 +71,7 @@ reasons! {
     ASN1_R_WRONG_TAG = ERR_LIB_ASN1, 168, c"wrong tag";
     ASN1_R_NESTED_TOO_DEEP = ERR_LIB_ASN1, 201, c"nested too deep";
     ASN1_R_TOO_LARGE = ERR_LIB_ASN1, 223, c"too large";
+    ASN1_R_WRONG_INTEGER_TYPE = ERR_LIB_ASN1, 225, c"wrong integer type";
 
     BIO_R_CONNECT_ERROR = ERR_LIB_BIO, 103, c"connect error";
     BIO_R_TRANSFER_TIMEOUT = ERR_LIB_BIO, 105, c"transfer timeout";

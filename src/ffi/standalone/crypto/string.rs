@@ -42,14 +42,11 @@ impl ASN1_STRING {
         Self { length: bytes.len() as c_int, kind: kind.into(), data, flags: 0 }
     }
 
-    pub fn from_bits(bits: &BitList) -> Self {
+    pub fn from_bits(bits: impl Into<BitList>) -> Self {
+        let bits = bits.into();
         let mut string = Self::new(V_ASN1_BIT_STRING, &bits.bytes);
         string.flags = ASN1_STRING_FLAG_BITS_LEFT | c_long::from(bits.unused);
         string
-    }
-
-    pub fn from_bit_string(bits: Bits) -> Self {
-        Self::from_bits(&BitList::new(bits.unused, bits.bytes))
     }
 
     /// An INTEGER or ENUMERATED: a magnitude, with the sign in the type.
@@ -157,7 +154,9 @@ pub unsafe extern "C-unwind" fn ASN1_STRING_set(
         let string = string.need()?;
         // SAFETY: the caller passes NULL, that many bytes or, with a negative length, a C string.
         let given = unsafe { if length < 0 { Some(counted_text(data, 0).need()?) } else { bytes(data, length) } };
-        *string = ASN1_STRING::new(string.kind, &given.map_or_else(|| vec![0; length as usize], Vec::from));
+        // With no data, only the length changes.
+        let resized = || string.bytes().iter().copied().chain(std::iter::repeat(0)).take(length as usize).collect();
+        *string = ASN1_STRING::new(string.kind, &given.map_or_else(resized, Vec::from));
         Ok(1)
     })
 }
@@ -178,5 +177,7 @@ pub extern "C-unwind" fn ASN1_BIT_STRING_free(bits: Option<Box<ASN1_BIT_STRING>>
 }
 
 pub extern "C-unwind" fn ASN1_BIT_STRING_get_bit(bits: Option<&ASN1_BIT_STRING>, bit: c_int) -> c_int {
-    bits.zip(usize::try_from(bit).ok()).is_some_and(|(bits, bit)| BitList::new(0, bits.bytes()).has(bit)).into()
+    bits.zip(usize::try_from(bit).ok())
+        .is_some_and(|(bits, bit)| BitList::from(Bits { unused: 0, bytes: bits.bytes() }).has(bit))
+        .into()
 }

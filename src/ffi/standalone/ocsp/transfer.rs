@@ -244,8 +244,7 @@ pub extern "C-unwind" fn OSSL_HTTP_REQ_CTX_exchange(context: Option<&mut OSSL_HT
 pub extern "C-unwind" fn OSSL_HTTP_REQ_CTX_get0_mem_bio(context: Option<&OSSL_HTTP_REQ_CTX>) -> *mut BIO {
     guard(null_mut(), || {
         let context = context.need()?;
-        let reply =
-            context.exchange.message().map(|body| context.reply.get_or_init(|| BIO::holding(body.to_vec()).into()));
+        let reply = context.exchange.message().map(|body| context.reply.get_or_init(|| BIO::holding(body.to_vec())));
         Ok(lend_arc(reply))
     })
 }

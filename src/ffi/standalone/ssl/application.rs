@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind};
 
 use super::prelude::*;
 use super::{alpn, authorities, cipher_list, client_hello, credential_callbacks, credentials, dh, info, peer};
-use super::{session_cache, staple, tickets, transport, verify};
+use super::{session_cache, staple, store_context, tickets, transport, verify};
 use crate::ffi::standalone::crypto::bio::{self, is_retry};
 use crate::ffi::standalone::crypto::error_queue::ERR_clear_error;
 use crate::tls::application::{Event, Transport};
@@ -84,6 +84,10 @@ impl Application for Program<'_> {
 
     fn verify(&self, chain: &Chain) -> Result<Peer, Stop> {
         verify::judge(self.ssl, chain)
+    }
+
+    fn trusts(&self, chain: &Chain) -> bool {
+        store_context::is_trusted(self.ssl, chain)
     }
 
     fn notify(&self, event: &Event) {

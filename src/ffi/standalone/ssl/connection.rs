@@ -24,6 +24,7 @@ fn set_role(ssl: Ptr<SSL>, is_server: bool) {
 pub extern "C-unwind" fn SSL_new(context: Ptr<SSL_CTX>) -> *mut SSL {
     guard(null_mut(), || {
         let context = context.arc().ok_or(SSL_R_NULL_SSL_CTX)?;
+        crate::ffi::borrowers::check().map_err(|reason| common(ERR_R_UNSUPPORTED).with(reason))?;
         let settings = Settings { info_callback: None, has_own_suites: false, ..context.settings().clone() };
         let param = X509_VERIFY_PARAM::default();
         param.edit(|fields| fields.params.inherit(&context.param().params()));

@@ -39,7 +39,7 @@ impl OSSL_DECODER_CTX {
     fn accept(&self, encoding: &[u8], is_group: Option<bool>) -> Result<usize, Fault> {
         let wants_key = self.selection & OSSL_KEYMGMT_SELECT_KEYPAIR != 0;
         let private = || PrivateKey::parse(encoding).ok().map(|(key, length)| (EVP_PKEY::Private(key), length));
-        let group = || Parameters::parse(encoding).ok().map(|(group, length)| (EVP_PKEY::Dh(group), length));
+        let group = || Parameters::parse(encoding).ok().map(|(group, length)| (EVP_PKEY::from(group), length));
         let key = match is_group {
             Some(true) if !wants_key => group(),
             None if !wants_key && self.key_type.is_some() => private().or_else(group),

@@ -9,11 +9,18 @@ use crate::cert::pem::Block;
 use crate::ffi::standalone::crypto::bignum::BIGNUM;
 use crate::ffi::standalone::crypto::bio::BIO;
 use crate::ffi::standalone::crypto::codec::{PasswordCallback, decode, deliver, parse_block, read_pem, with_stream};
+use crate::ffi::standalone::x509::reasons::EVP_R_EXPECTING_A_DH_KEY;
 use crate::tls::dh::{Parameters, Primality};
 
 impl From<Parameters> for DH {
     fn from(group: Parameters) -> Self {
         Self(Some(group).into())
+    }
+}
+
+impl From<Parameters> for EVP_PKEY {
+    fn from(group: Parameters) -> Self {
+        Self::Dh(group, Default::default())
     }
 }
 
@@ -48,7 +55,7 @@ pub fn request(ssl: &SSL) -> Option<Parameters> {
 /// The caller gives up its reference to `key` if this succeeds.
 unsafe fn adopt_group(owner: Ptr<impl Owner>, key: Ptr<EVP_PKEY>) -> c_int {
     try_set(owner, |settings| {
-        let EVP_PKEY::Dh(group) = key.need()? else {
+        let EVP_PKEY::Dh(group, _) = key.need()? else {
             return Err(common(ERR_R_PASSED_INVALID_ARGUMENT).with("the key is not a DH group"));
         };
         use_group(settings, group)?;
@@ -88,7 +95,7 @@ pub unsafe extern "C-unwind" fn PEM_read_bio_Parameters(
     reuse: Option<&mut *mut EVP_PKEY>,
 ) -> *mut EVP_PKEY {
     // SAFETY: the caller passes NULL or a key of its own to replace.
-    guard(null_mut(), || read_group(bio.need()?).map(|group| unsafe { deliver(EVP_PKEY::Dh(group), reuse) }))
+    guard(null_mut(), || read_group(bio.need()?).map(|group| unsafe { deliver(EVP_PKEY::from(group), reuse) }))
 }
 
 pub unsafe extern "C-unwind" fn PEM_read_bio_DHparams(
@@ -118,6 +125,13 @@ pub unsafe extern "C-unwind" fn d2i_DHparams(
 ) -> *mut DH {
     // SAFETY: the caller passes input of that length, and NULL or a group of its own to replace.
     guard(null_mut(), || unsafe { Ok(deliver(DH::from(decode(input, length, Parameters::parse)?), reuse)) })
+}
+
+pub extern "C-unwind" fn EVP_PKEY_get0_DH(key: Option<&EVP_PKEY>) -> *const DH {
+    guard(null(), || match key.need()? {
+        EVP_PKEY::Dh(group, lent) => Ok(Arc::as_ptr(lent.get_or_init(|| Arc::new(group.clone().into())))),
+        _ => Err(EVP_R_EXPECTING_A_DH_KEY.into()),
+    })
 }
 
 pub extern "C-unwind" fn DH_new() -> *mut DH {

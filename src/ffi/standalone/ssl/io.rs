@@ -11,6 +11,7 @@ use crate::ffi::standalone::crypto::constants::{BIO_FLAGS_IO_SPECIAL, BIO_FLAGS_
 use crate::ffi::standalone::crypto::error_queue::ERR_peek_error;
 use crate::ffi::standalone::fault::SYSTEM_FLAG;
 use crate::tls::connection::Call;
+use crate::tls::connection::stage::Stage;
 use crate::tls::connection::status::{Shutdown, Want};
 use crate::tls::{Failure, Misuse, Pause, Stop};
 
@@ -18,9 +19,11 @@ use crate::tls::{Failure, Misuse, Pause, Stop};
 type Outcome = Result<usize, c_int>;
 
 /// Whether a read gives 0 for this, and not -1.
-fn is_end(stop: &Stop) -> bool {
+fn is_end(call: &Call, stop: &Stop) -> bool {
     match stop {
-        Stop::Closed | Stop::Failed(Failure::PeerAlert(_) | Failure::UnexpectedEof) => true,
+        Stop::Closed | Stop::Failed(Failure::PeerAlert(_)) => true,
+        // A buffering BIO drops the first report of a cut stream, so a second 0 would pass for a clean end.
+        Stop::Failed(Failure::UnexpectedEof) => call.stage_at_start != Stage::Failed,
         Stop::Read(error) => error.kind() == ErrorKind::UnexpectedEof,
         _ => false,
     }
@@ -30,19 +33,20 @@ fn is_end(stop: &Stop) -> bool {
 /// so `SSL_free` still frees a connection that a callback has left by `longjmp`.
 fn operate(
     ssl: Ptr<SSL>,
-    gives_zero: fn(&Stop) -> bool,
+    gives_zero: fn(&Call, &Stop) -> bool,
     body: impl FnOnce(&Call) -> Result<Result<usize, Stop>, Fault>,
 ) -> Outcome {
     let mut system_error = None;
     let outcome = guard(Err(-1), || {
         let ssl = ssl.need()?;
         let program = Program::new(ssl);
-        Ok(body(&Call::new(&ssl.connection, &program))?.map_err(|stop| {
+        let call = Call::new(&ssl.connection, &program);
+        Ok(body(&call)?.map_err(|stop| {
             if let Stop::Read(error) | Stop::Write(error) = &stop {
                 let is_blocked = error.kind() == ErrorKind::WouldBlock;
                 system_error = program.system_error.get().or(is_blocked.then_some(libc::EAGAIN));
             }
-            if gives_zero(&stop) { 0 } else { -1 }
+            if gives_zero(&call, &stop) { 0 } else { -1 }
         }))
     });
     if outcome.is_err() {
@@ -66,7 +70,7 @@ pub extern "C-unwind" fn SSL_do_handshake(ssl: Ptr<SSL>) -> c_int {
     if status(ssl.get(), |status| !status.role.is_chosen) {
         return guard(-1, || Err(SSL_R_CONNECTION_TYPE_NOT_SET.into()));
     }
-    let is_wrong_role = |stop: &Stop| matches!(stop, Stop::Misuse(Misuse::WrongRole));
+    let is_wrong_role = |_: &Call, stop: &Stop| matches!(stop, Stop::Misuse(Misuse::WrongRole));
     result(operate(ssl, is_wrong_role, |call| Ok(call.handshake().map(|()| 1))))
 }
 
@@ -133,7 +137,7 @@ pub unsafe extern "C-unwind" fn SSL_peek_ex(
 unsafe fn write(ssl: Ptr<SSL>, start: *const c_void, size: impl TryInto<isize>) -> Outcome {
     operate(
         ssl,
-        |_| false,
+        |_, _| false,
         |call| {
             let size = size.try_into().ok().filter(|size| *size >= 0).ok_or(SSL_R_BAD_LENGTH)?;
             // SAFETY: the caller's promise.
@@ -159,7 +163,7 @@ pub unsafe extern "C-unwind" fn SSL_write_ex(
 
 /// The first call that gets `close_notify` out gives 0, unless the peer's has come; later ones wait for that.
 pub extern "C-unwind" fn SSL_shutdown(ssl: Ptr<SSL>) -> c_int {
-    result(operate(ssl, |_| false, |call| Ok(call.shut_down().map(usize::from))))
+    result(operate(ssl, |_, _| false, |call| Ok(call.shut_down().map(usize::from))))
 }
 
 pub extern "C-unwind" fn SSL_get_shutdown(ssl: Option<&SSL>) -> c_int {

@@ -37,6 +37,7 @@ reasons! {
     SSL_R_MISSING_TMP_DH_KEY = ERR_LIB_SSL, 171, c"missing tmp dh key";
     SSL_R_NO_APPLICATION_PROTOCOL = ERR_LIB_SSL, 235, c"no application protocol";
     SSL_R_NO_CERTIFICATE_ASSIGNED = ERR_LIB_SSL, 177, c"no certificate assigned";
+    SSL_R_NO_CERTIFICATE_SET = ERR_LIB_SSL, 179, c"no certificate set";
     SSL_R_NO_CIPHER_MATCH = ERR_LIB_SSL, 185, c"no cipher match";
     SSL_R_NO_CIPHERS_AVAILABLE = ERR_LIB_SSL, 181, c"no ciphers available";
     SSL_R_NO_CIPHERS_SPECIFIED = ERR_LIB_SSL, 183, c"no ciphers specified";
@@ -167,6 +168,7 @@ impl From<Failure> for Fault {
             Failure::UnexpectedMessage => SSL_R_UNEXPECTED_MESSAGE,
             Failure::MalformedMessage => SSL_R_LENGTH_MISMATCH,
             Failure::MalformedCertificate => return common(ERR_R_ASN1_LIB).with("the peer's certificate is malformed"),
+            Failure::MalformedServerName => return SSL_R_CLIENTHELLO_TLSEXT.with("the SNI name is not a DNS name"),
             Failure::UnsupportedVersion => SSL_R_UNSUPPORTED_PROTOCOL,
             Failure::UnsafeRenegotiation => SSL_R_UNSAFE_LEGACY_RENEGOTIATION_DISABLED,
             Failure::InappropriateFallback => SSL_R_INAPPROPRIATE_FALLBACK,

@@ -85,7 +85,7 @@ pub extern "C-unwind" fn SSL_get_wbio(ssl: Option<&SSL>) -> *mut BIO {
 
 /// Both directions share a BIO when they share a descriptor.
 fn on_descriptor(fd: c_int, other: Option<Arc<BIO>>) -> Option<Arc<BIO>> {
-    other.filter(|other| descriptor(Some(other)) == fd && fd >= 0).or_else(|| Some(BIO::on_socket(fd).into()))
+    other.filter(|other| descriptor(Some(other)) == fd && fd >= 0).or_else(|| Some(BIO::on_socket(fd)))
 }
 
 pub extern "C-unwind" fn SSL_set_fd(ssl: Ptr<SSL>, fd: c_int) -> c_int {

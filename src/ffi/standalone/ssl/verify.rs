@@ -11,9 +11,9 @@ use super::objects::SSL_verify_cb;
 use super::prelude::*;
 use super::settings::param;
 use super::transport::SSL_get_fd;
-use super::{peer, trust};
+use super::{peer, store_context, trust};
 use crate::cert::key::PublicKey;
-use crate::ffi::environment::settings;
+use crate::ffi::environment::{crls, settings};
 use crate::ffi::loader;
 use crate::ffi::socket::peer_address;
 use crate::ffi::standalone::crypto::error_queue::ERR_clear_error;
@@ -21,7 +21,6 @@ use crate::ffi::standalone::crypto::ex_data::{CRYPTO_EX_INDEX_X509_STORE_CTX, ne
 use crate::ffi::standalone::x509::context::*;
 use crate::ffi::standalone::x509::param::{X509_VERIFY_PARAM_get_depth, X509_VERIFY_PARAM_set_depth};
 use crate::ffi::standalone::x509::param_identity::X509_VERIFY_PARAM_move_peername;
-use crate::ffi::standalone::x509::param_table::named;
 use crate::ffi::standalone::x509::usage::X509_get_key_usage;
 use crate::ffi::standalone::x509::verify::X509_verify_cert;
 use crate::identity::log::Mode;
@@ -92,7 +91,11 @@ pub fn scrutiny(ssl: &SSL) -> Scrutiny {
         context.extend(function_identity(callback as usize));
     }
     context.extend([u8::from(checks_staple)].iter().chain(&session_context));
-    Scrutiny::new(effective_mode(ssl), &params, &hints, &context)
+    let mode = effective_mode(ssl);
+    if is_client || !mode.is_empty() {
+        context.extend(crls::edition(Mode::Standalone).unwrap_or_default());
+    }
+    Scrutiny::new(mode, &params, &hints, &context)
 }
 
 pub fn note_if_unverified(ssl: &SSL) {
@@ -101,43 +104,34 @@ pub fn note_if_unverified(ssl: &SSL) {
     }
 }
 
-/// Runs the application's verifier or ours. It gives the result and the error code.
-fn run(ssl: &SSL, chain: &Chain, serial: u64) -> Option<(c_int, c_int)> {
-    let is_server = ssl.is_server();
-    let (store, untrusted) = (trust::store_for_peers(ssl), OwnedStack::new(chain.iter().cloned()));
-    let context = X509_STORE_CTX::default();
-    // SAFETY: all four objects outlive the verification.
-    let handle = unsafe {
-        let handle = Ptr::from_raw(lend(&context));
-        let (store, leaf) = (Ptr::from_raw(lend_arc(store.as_ref())), Ptr::from_raw(lend_arc(chain.first())));
-        (X509_STORE_CTX_init(handle, store, leaf, Ptr::from_raw(untrusted.lend())) == 1).then_some(handle)?
-    };
-    let preset = named(if is_server { c"ssl_client" } else { c"ssl_server" })?;
-    let (level, callback) = get(Some(ssl), |settings| (settings.config.security_level, settings.verify_callback));
-    context.with_param(|param| {
-        param.get().map(|param| {
-            param.edit(|fields| {
-                fields.params.auth_level = level;
-                fields.params.inherit(&preset);
-                ssl.param().read(|ours| fields.params.copy_from(&ours.params));
-            })
-        })
-    })?;
-    context.callback.set(callback.or(context.callback.get()));
-    context.client.replace((!is_server).then(|| hints(ssl)));
-    X509_STORE_CTX_set_ex_data(handle, SSL_get_ex_data_X509_STORE_CTX_idx(), lend(ssl).cast());
+struct Verdict {
+    result: c_int,
+    error: c_int,
+    rests_on_store: bool,
+}
 
-    let (verifier, argument) = ssl.callbacks().chain;
-    // SAFETY: the application set this callback and its argument.
-    let result =
-        verifier.map_or_else(|| X509_verify_cert(handle), |verifier| unsafe { verifier(handle.raw(), argument) });
+/// Runs the application's verifier or ours.
+fn run(ssl: &SSL, chain: &Chain, serial: u64) -> Option<Verdict> {
+    store_context::for_peer(ssl, chain, |context, handle| {
+        context.callback.set(ssl.settings().verify_callback.or(context.callback.get()));
+        context.client.replace((!ssl.is_server()).then(|| hints(ssl)));
+        X509_STORE_CTX_set_ex_data(handle, SSL_get_ex_data_X509_STORE_CTX_idx(), lend(ssl).cast());
 
-    // A connection that was cleared meanwhile must show nothing of this peer.
-    (ssl.connection.serial() == serial).then_some(())?;
-    context.with_param(|from| X509_VERIFY_PARAM_move_peername(param(Some(ssl)), from));
-    let progress = context.progress.borrow();
-    ssl.state().shown.verified_chain = progress.chain.as_ref().map(|chain| OwnedStack::new(chain.to_arcs()));
-    Some((result, progress.error))
+        let (verifier, argument) = ssl.callbacks().chain;
+        // SAFETY: the application set this callback and its argument.
+        let result =
+            verifier.map_or_else(|| X509_verify_cert(handle), |verifier| unsafe { verifier(handle.raw(), argument) });
+
+        // A connection that was cleared meanwhile must show nothing of this peer.
+        (ssl.connection.serial() == serial).then_some(())?;
+        context.with_param(|from| X509_VERIFY_PARAM_move_peername(param(Some(ssl)), from));
+        let progress = context.progress.borrow();
+        ssl.state().shown.verified_chain = progress.chain.as_ref().map(|chain| OwnedStack::new(chain.to_arcs()));
+        // A callback can clear an error, and the application's verifier may go by other anchors or by none.
+        let is_flawless = progress.error == 0 && progress.refused.is_none();
+        let rests_on_store = is_flawless && (verifier.is_none() || store_context::is_trusted(ssl, chain));
+        Some(Verdict { result, error: progress.error, rests_on_store })
+    })
 }
 
 /// TLS 1.2's ECDSA suites want a key that may sign (RFC 8422, 5.3), whatever the verify mode.
@@ -161,7 +155,7 @@ pub fn judge(ssl: &SSL, chain: &Chain) -> Result<Peer, Stop> {
     if ssl.connection.serial() != serial {
         return Err(Misuse::Cleared.into());
     }
-    let Some((result, error)) = outcome else {
+    let Some(Verdict { result, error, rests_on_store }) = outcome else {
         ssl.state().shown.verify_result = VerifyError::UNSPECIFIED.0.into();
         return Err(Failure::Unverified(VerifyError::UNSPECIFIED).into());
     };
@@ -183,7 +177,7 @@ pub fn judge(ssl: &SSL, chain: &Chain) -> Result<Peer, Stop> {
         return Err(Failure::KeyNotForSigning.into());
     }
     ERR_clear_error();
-    let peer = Peer { chain: chain.clone(), result: error, scrutiny };
+    let peer = Peer { chain: chain.clone(), result: error, scrutiny, rests_on_store };
     peer::show(ssl, &peer);
     Ok(peer)
 }

@@ -13,15 +13,19 @@ use crate::identity::ip::Grammar;
 use crate::identity::log::Mode;
 use crate::identity::{Reference, Rules};
 
+/// `kind` makes the reference inside the body, so that each export gets code for its own kind alone.
 #[inline(always)]
-fn run(certificate: Ptr<X509>, reference: Option<Reference>, flags: c_uint, peername: Out<*mut c_char>) -> c_int {
-    let Some((certificate, reference)) = certificate.get().zip(reference) else { return MALFORMED_INPUT };
-    contain_inline(INTERNAL_ERROR, || {
-        answer(
-            decide(settings(), Mode::Standalone, certificate, reference, Rules::from_flags(flags)),
-            peername,
-            copy_for_caller,
-        )
+fn run<'a>(
+    certificate: Ptr<X509>,
+    name: Option<&'a [u8]>,
+    kind: impl FnOnce(&'a [u8]) -> Reference<'a>,
+    flags: c_uint,
+    peername: Out<*mut c_char>,
+) -> c_int {
+    let Some((certificate, name)) = certificate.get().zip(name) else { return MALFORMED_INPUT };
+    contain_inline(INTERNAL_ERROR, move || {
+        let verdict = decide(settings(), Mode::Standalone, certificate, kind(name), Rules::from_flags(flags));
+        answer(verdict, peername, copy_for_caller)
     })
 }
 
@@ -33,7 +37,7 @@ pub unsafe extern "C-unwind" fn X509_check_host(
     peername: Out<*mut c_char>,
 ) -> c_int {
     // SAFETY: the caller passes a name of that length.
-    run(certificate, unsafe { counted_text(name, length) }.map(without_nul).map(Reference::Dns), flags, peername)
+    run(certificate, unsafe { counted_text(name, length) }.map(without_nul), Reference::Dns, flags, peername)
 }
 
 pub unsafe extern "C-unwind" fn X509_check_email(
@@ -43,7 +47,7 @@ pub unsafe extern "C-unwind" fn X509_check_email(
     flags: c_uint,
 ) -> c_int {
     // SAFETY: the caller passes a mailbox of that length.
-    run(certificate, unsafe { counted_text(mailbox, length) }.map(without_nul).map(Reference::Mail), flags, Out::NONE)
+    run(certificate, unsafe { counted_text(mailbox, length) }.map(without_nul), Reference::Mail, flags, Out::NONE)
 }
 
 pub unsafe extern "C-unwind" fn X509_check_ip(
@@ -53,12 +57,12 @@ pub unsafe extern "C-unwind" fn X509_check_ip(
     flags: c_uint,
 ) -> c_int {
     // SAFETY: the caller passes an address of that length.
-    run(certificate, unsafe { counted_text(address, length) }.map(Reference::Ip), flags, Out::NONE)
+    run(certificate, unsafe { counted_text(address, length) }, Reference::Ip, flags, Out::NONE)
 }
 
 pub extern "C-unwind" fn X509_check_ip_asc(certificate: Ptr<X509>, text: Text, flags: c_uint) -> c_int {
     let address = contain(None, || address_to_check(settings(), Mode::Standalone, text.bytes(), Grammar::Loose));
-    run(certificate, address.as_deref().map(Reference::Ip), flags, Out::NONE)
+    run(certificate, address.as_deref(), Reference::Ip, flags, Out::NONE)
 }
 
 pub extern "C-unwind" fn a2i_IPADDRESS(text: Text) -> *mut ASN1_OCTET_STRING {

@@ -31,7 +31,7 @@ pub extern "C-unwind" fn DIST_POINT_free(value: Option<Box<DIST_POINT>>) {
 }
 
 pub extern "C-unwind" fn EXTENDED_KEY_USAGE_free(value: Option<Box<EXTENDED_KEY_USAGE>>) {
-    drop(value);
+    value.into_iter().for_each(|list| list.free_objects());
 }
 
 pub extern "C-unwind" fn GENERAL_SUBTREE_free(value: Option<Box<GENERAL_SUBTREE>>) {
@@ -59,5 +59,9 @@ pub extern "C-unwind" fn POLICY_CONSTRAINTS_free(value: Option<Box<POLICY_CONSTR
 }
 
 pub extern "C-unwind" fn POLICY_MAPPING_free(value: Option<Box<POLICY_MAPPING>>) {
+    drop(value);
+}
+
+pub extern "C-unwind" fn TLS_FEATURE_free(value: Option<Box<TLS_FEATURE>>) {
     drop(value);
 }

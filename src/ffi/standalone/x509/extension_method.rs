@@ -5,7 +5,7 @@
 use super::extension_list::{X509_EXTENSION, decode};
 use super::extension_types::*;
 use super::general_name::{GENERAL_NAME, GENERAL_NAMES};
-use super::owning::{Owning, free, push_boxed};
+use super::owning::{Owning, free};
 use super::reasons::ASN1_R_ILLEGAL_CHARACTERS;
 use crate::cert::ber;
 use crate::ffi::standalone::crypto::codec;
@@ -114,7 +114,7 @@ pub extern "C-unwind" fn X509V3_EXT_get(extension: Ptr<X509_EXTENSION>) -> *cons
 }
 
 /// It fails for a name with a NUL or a control character, which a C string would misrepresent.
-pub unsafe extern "C-unwind" fn i2v_GENERAL_NAMES(
+pub extern "C-unwind" fn i2v_GENERAL_NAMES(
     _method: Ptr<X509V3_EXT_METHOD>,
     names: Ptr<GENERAL_NAMES>,
     list: Option<&mut Stack<CONF_VALUE>>,
@@ -132,8 +132,7 @@ pub unsafe extern "C-unwind" fn i2v_GENERAL_NAMES(
         let rows: Option<Vec<_>> = names.need()?.stack().iter().filter_map(Ptr::get).map(row).collect();
         let rows = rows.ok_or(ASN1_R_ILLEGAL_CHARACTERS)?;
         let Some(list) = list else { return Ok(Box::into_raw(Owning::new(rows)).cast()) };
-        // SAFETY: the caller frees the items with `X509V3_conf_free`.
-        rows.into_iter().try_for_each(|row| unsafe { push_boxed(list, row) })?;
+        rows.into_iter().for_each(|row| list.push_boxed(row));
         Ok(list)
     })
 }

@@ -29,6 +29,7 @@ pub type AUTHORITY_INFO_ACCESS = Owning<ACCESS_DESCRIPTION>;
 pub type CERTIFICATEPOLICIES = Owning<POLICYINFO>;
 pub type CRL_DIST_POINTS = Owning<DIST_POINT>;
 pub type EXTENDED_KEY_USAGE = Owning<ASN1_OBJECT>;
+pub type TLS_FEATURE = Owning<ASN1_STRING>;
 
 #[repr(C)]
 pub struct BASIC_CONSTRAINTS {
@@ -163,7 +164,7 @@ fn integer(number: Number) -> Box<ASN1_STRING> {
 }
 
 fn bits(list: BitList) -> Box<ASN1_STRING> {
-    ASN1_STRING::from_bits(&list).into()
+    ASN1_STRING::from_bits(list).into()
 }
 
 fn names(names: GeneralNames) -> Box<GENERAL_NAMES> {
@@ -257,5 +258,7 @@ pub fn hand_over_decoded(decoded: Decoded) -> *mut c_void {
         Decoded::Number(number) => untyped(integer(number)),
         Decoded::Reason(code) => boxed(ASN1_STRING::signed(V_ASN1_ENUMERATED, &code)).cast(),
         Decoded::Comment(text) => untyped(string((der::IA5_STRING, text))),
+        Decoded::TlsFeatures(features) => untyped(Owning::new(features.iter().map(ASN1_STRING::from_number))),
+        Decoded::Date(text) => untyped(string((der::GENERALIZED_TIME, text))),
     }
 }

@@ -5,7 +5,7 @@
 use super::constants::*;
 use super::name::X509_NAME;
 use super::owning::{Owning, free};
-use crate::cert::der::{self, Element, Integer};
+use crate::cert::der::{self, Bits, Element, Integer};
 use crate::cert::general_name::GeneralName;
 use crate::ffi::standalone::crypto::constants::*;
 use crate::ffi::standalone::crypto::object::ASN1_OBJECT;
@@ -56,8 +56,12 @@ impl ASN1_TYPE {
             V_ASN1_NULL => null_mut(),
             V_ASN1_BOOLEAN => std::ptr::without_provenance_mut(element.value[0].into()),
             V_ASN1_OBJECT => boxed(ASN1_OBJECT::new(element.value)).cast(),
-            V_ASN1_INTEGER => boxed(ASN1_STRING::from_integer(Integer(element.value))).cast(),
-            V_ASN1_BIT_STRING => string(&element.value[1..]),
+            V_ASN1_INTEGER | V_ASN1_ENUMERATED => {
+                boxed(ASN1_STRING::signed(kind, &Integer(element.value).into())).cast()
+            }
+            V_ASN1_BIT_STRING => {
+                Bits::new(element.value).map_or(null_mut(), |bits| boxed(ASN1_STRING::from_bits(bits)).cast())
+            }
             V_ASN1_SEQUENCE | V_ASN1_SET | V_ASN1_OTHER => string(element.raw),
             _ => string(element.value),
         };

@@ -27,8 +27,9 @@ pub enum EVP_PKEY {
     Curve(&'static KnownOid),
     #[cfg(feature = "tls")]
     Private(PrivateKey),
+    /// A group, and the `DH` that it lends once it is asked for one.
     #[cfg(feature = "tls")]
-    Dh(Parameters),
+    Dh(Parameters, std::sync::OnceLock<Arc<crate::ffi::standalone::ssl::objects::DH>>),
 }
 
 // SAFETY: C gets keys only through `hand_over` and `lend_arc`.
@@ -37,7 +38,7 @@ unsafe impl Counted for EVP_PKEY {}
 impl EVP_PKEY {
     pub fn from_key_info(encoded: &[u8]) -> Result<Self, Fault> {
         let facts = KeyFacts::parse(encoded).filter(|facts| !is_bad_point(facts.key));
-        facts.map(|_| Self::Public(encoded.into())).ok_or_else(|| EVP_R_DECODE_ERROR.into())
+        facts.map(|facts| Self::Public(facts.to_der().into())).ok_or_else(|| EVP_R_DECODE_ERROR.into())
     }
 
     /// The SubjectPublicKeyInfo.
@@ -58,7 +59,7 @@ impl EVP_PKEY {
     fn group(&self) -> Option<[&[u8]; 2]> {
         match self {
             #[cfg(feature = "tls")]
-            Self::Dh(group) => Some([group.prime(), group.generator()]),
+            Self::Dh(group, _) => Some([group.prime(), group.generator()]),
             _ => None,
         }
     }

@@ -5,9 +5,9 @@
 use super::algorithm::X509_ALGOR;
 use super::key::EVP_PKEY;
 use super::reasons::EVP_R_DECODE_ERROR;
-use crate::cert::MAX_CERTIFICATE_BYTES;
 use crate::cert::der::{self, Reader};
 use crate::cert::key::KeyInfo;
+use crate::cert::{MAX_CERTIFICATE_BYTES, ber};
 use crate::ffi::standalone::crypto::bio::BIO;
 use crate::ffi::standalone::crypto::codec::*;
 use crate::ffi::standalone::crypto::object::ASN1_OBJECT;
@@ -28,9 +28,10 @@ impl X509_PUBKEY {
     pub fn new(encoded: &[u8]) -> Option<Self> {
         let info = KeyInfo::read(&mut Reader::new(encoded)).ok()?;
         Some(Self {
-            encoded: encoded.to_vec(),
+            // OpenSSL writes the headers anew, and pins are made of that.
+            encoded: ber::flatten(encoded, ber::no_implicit_strings).ok()?,
             algorithm: X509_ALGOR::new(info.algorithm),
-            bits: ASN1_STRING::from_bit_string(info.key),
+            bits: ASN1_STRING::from_bits(info.key),
             key: EVP_PKEY::from_key_info(encoded).ok().map(Arc::new),
         })
     }

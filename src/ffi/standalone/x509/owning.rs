@@ -2,7 +2,8 @@
 
 #![expect(unsafe_code)]
 
-use crate::ffi::standalone::crypto::stack::{OPENSSL_sk_num, OPENSSL_sk_push, OPENSSL_sk_value, Stack};
+use crate::ffi::standalone::crypto::object::{ASN1_OBJECT, ASN1_OBJECT_free};
+use crate::ffi::standalone::crypto::stack::Stack;
 use crate::ffi::standalone::prelude::*;
 
 /// To C it is a plain stack, which may also be freed with `sk_*_pop_free`.
@@ -23,31 +24,28 @@ impl<T> Owning<T> {
         &self.0
     }
 
-    pub fn push(&mut self, item: T) -> Result<(), Fault> {
-        // SAFETY: the caller is the stack's only user, and the stack now owns the item.
-        unsafe { push_boxed(&mut self.0, item) }
+    pub fn push(&mut self, item: T) {
+        self.0.push_boxed(item);
+    }
+
+    fn take(&mut self) -> Stack<T> {
+        std::mem::replace(&mut self.0, Stack::new([]))
+    }
+}
+
+impl Owning<ASN1_OBJECT> {
+    /// The application may have added built-in objects, which are not boxed.
+    pub fn free_objects(mut self) {
+        // SAFETY: whatever is in the stack now is built in, or the stack's own.
+        self.take().iter().for_each(|object| unsafe { ASN1_OBJECT_free(object.raw()) });
     }
 }
 
 impl<T> Drop for Owning<T> {
     fn drop(&mut self) {
         // SAFETY: whatever is in the stack now is boxed, and the stack's own.
-        unsafe { std::mem::replace(&mut self.0, Stack::new([])).free_boxed_items() }
+        unsafe { self.take().free_boxed_items() }
     }
-}
-
-/// # Safety
-/// Whoever frees the stack frees its items as boxes.
-pub unsafe fn push_boxed<T>(stack: &mut Stack<T>, item: T) -> Result<(), Fault> {
-    let item = boxed(item);
-    // SAFETY: stacks of all types have one layout, and an item that was not added is still ours.
-    unsafe {
-        if OPENSSL_sk_push(std::ptr::from_mut(stack).cast::<Stack<c_void>>().as_mut(), item.cast()) > 0 {
-            return Ok(());
-        }
-        drop(Box::from_raw(item));
-    }
-    Err(ERR_R_MALLOC_FAILURE.into())
 }
 
 /// Frees a member of a C union.
@@ -57,21 +55,4 @@ pub unsafe fn push_boxed<T>(stack: &mut Stack<T>, item: T) -> Result<(), Fault> 
 pub unsafe fn free<T>(value: *mut c_void) {
     // SAFETY: the caller's promise.
     drop((!value.is_null()).then(|| unsafe { Box::from_raw(value.cast::<T>()) }));
-}
-
-impl<T> Stack<T> {
-    fn untyped(&self) -> Option<&Stack<c_void>> {
-        // SAFETY: stacks of all types have one layout.
-        unsafe { std::ptr::from_ref(self).cast::<Stack<c_void>>().as_ref() }
-    }
-
-    pub(super) fn len(&self) -> usize {
-        OPENSSL_sk_num(self.untyped()) as usize
-    }
-
-    pub(super) fn item(&self, index: usize) -> Option<Ptr<'_, T>> {
-        let item = OPENSSL_sk_value(self.untyped(), index.try_into().ok()?);
-        // SAFETY: the items of a stack are live.
-        (!item.is_null()).then(|| unsafe { Ptr::from_raw(item.cast()) })
-    }
 }

@@ -7,7 +7,7 @@ use zeroize::Zeroizing;
 use super::certificate::X509;
 use super::crl::X509_CRL;
 use super::key::EVP_PKEY;
-use super::owning::{Owning, push_boxed};
+use super::owning::Owning;
 use crate::cert::pem::{self, Block};
 use crate::ffi::standalone::crypto::bio::BIO;
 use crate::ffi::standalone::crypto::codec::*;
@@ -118,17 +118,16 @@ fn read_groups(bio: &BIO) -> Result<Vec<Group>, Fault> {
 }
 
 /// A failure leaves `list` as it was.
-pub unsafe extern "C-unwind" fn PEM_X509_INFO_read_bio(
+pub extern "C-unwind" fn PEM_X509_INFO_read_bio(
     bio: Ptr<BIO>,
     list: Option<&mut Stack<X509_INFO>>,
     _password: PasswordCallback,
     _argument: *mut c_void,
 ) -> *mut Stack<X509_INFO> {
     guard(null_mut(), || {
-        let mut items = read_groups(bio.need()?)?.into_iter().map(X509_INFO::from);
+        let items = read_groups(bio.need()?)?.into_iter().map(X509_INFO::from);
         let Some(list) = list else { return Ok(Box::into_raw(Owning::new(items)).cast()) };
-        // SAFETY: the caller frees the items with `X509_INFO_free`.
-        items.try_for_each(|item| unsafe { push_boxed(list, item) })?;
+        items.for_each(|item| list.push_boxed(item));
         Ok(list)
     })
 }
@@ -139,7 +138,7 @@ pub unsafe extern "C-unwind" fn PEM_X509_INFO_read(
     password: PasswordCallback,
     argument: *mut c_void,
 ) -> *mut Stack<X509_INFO> {
-    // SAFETY: the caller passes an open stream, and the rest as for the BIO form.
+    // SAFETY: the caller passes an open stream.
     unsafe { with_stream(file, |bio| PEM_X509_INFO_read_bio(bio, list, password, argument)) }
 }
 

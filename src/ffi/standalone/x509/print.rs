@@ -8,14 +8,13 @@ use super::extension_list::X509_EXTENSION;
 use super::general_name::GENERAL_NAME;
 use super::key::EVP_PKEY;
 use super::name_print::name_style;
-use crate::cert::oid;
 use crate::ffi::standalone::crypto::bio::BIO;
 use crate::ffi::standalone::crypto::codec::with_stream;
 use crate::ffi::standalone::crypto::stack::Stack;
 use crate::ffi::standalone::crypto::string::ASN1_STRING;
 use crate::ffi::standalone::prelude::*;
 use crate::print::certificate::{Section, Style};
-use crate::print::extension::Undecoded;
+use crate::print::extension::{Undecoded, is_key_id};
 use crate::print::{self, string::one_line};
 
 pub const X509_FLAG_COMPAT: c_ulong = 0;
@@ -130,11 +129,9 @@ pub extern "C-unwind" fn X509V3_extensions_print(
     indent: c_int,
 ) -> c_int {
     guard(0, || {
-        let is_wanted = |id| {
-            flags & X509_FLAG_EXTENSIONS_ONLY_KID == 0 || matches!(id, oid::SUBJECT_KEY_ID | oid::AUTHORITY_KEY_ID)
-        };
         let all = list.into_iter().flat_map(Stack::iter).filter_map(Ptr::get).map(X509_EXTENSION::view);
-        let shown: Vec<_> = all.filter(|extension| is_wanted(extension.oid)).collect();
+        let shown: Vec<_> =
+            all.filter(|extension| flags & X509_FLAG_EXTENSIONS_ONLY_KID == 0 || is_key_id(extension)).collect();
         emit(
             bio,
             print::extension::list(title.bytes().map(one_line).as_deref(), &shown, undecoded(flags), margin(indent)),

@@ -25,11 +25,7 @@ fn parts(certificate: Option<&X509>) -> Option<&(X509_ALGOR, X509_ALGOR, ASN1_ST
     let certificate = certificate?;
     let make = || {
         let (inner, signed) = (certificate.inner_algorithm()?, certificate.signed()?);
-        Some((
-            X509_ALGOR::new(inner),
-            X509_ALGOR::new(signed.algorithm),
-            ASN1_STRING::from_bit_string(signed.signature),
-        ))
+        Some((X509_ALGOR::new(inner), X509_ALGOR::new(signed.algorithm), ASN1_STRING::from_bits(signed.signature)))
     };
     lent(certificate).signature.get_or_init(make).as_ref()
 }

@@ -90,7 +90,7 @@ pub extern "C-unwind" fn X509_STORE_get1_all_certs(store: Ptr<X509_STORE>) -> *m
 
 /// The stack shows later additions only after the next call.
 pub extern "C-unwind" fn X509_STORE_get0_objects(store: Option<&X509_STORE>) -> *mut Stack<X509_OBJECT> {
-    guard(null_mut(), || store.need()?.listing.refresh(&store.need()?.store))
+    guard(null_mut(), || Ok(store.need()?.listing.refresh(&store.need()?.store)))
 }
 
 pub extern "C-unwind" fn X509_STORE_lock(store: Ptr<X509_STORE>) -> c_int {

@@ -19,14 +19,14 @@ pub struct Listing {
 
 impl Listing {
     /// Adds what the store has gained since the last call.
-    pub fn refresh(&self, store: &Store) -> Result<*mut Stack<X509_OBJECT>, Fault> {
+    pub fn refresh(&self, store: &Store) -> *mut Stack<X509_OBJECT> {
         let mut objects = lock(&self.objects);
         let objects = objects.get_or_insert_with(|| Owning::new([]));
         let listed: HashSet<_> = objects.stack().iter().filter_map(Ptr::get).map(X509_OBJECT::address).collect();
         let certificates = store.all_certificates().into_iter().map(X509_OBJECT::Certificate);
         let all = certificates.chain(store.all_crls().into_iter().map(X509_OBJECT::Crl));
-        all.filter(|object| !listed.contains(&object.address())).try_for_each(|object| objects.push(object))?;
-        Ok(lend(objects.stack()))
+        all.filter(|object| !listed.contains(&object.address())).for_each(|object| objects.push(object));
+        lend(objects.stack())
     }
 
     /// It keeps out only other callers of this, since nothing else touches the stack.

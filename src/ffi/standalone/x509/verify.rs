@@ -8,13 +8,12 @@ use super::context_state::Progress;
 use crate::cert::Crl;
 use crate::cert::name::CanonicalName;
 use crate::explain::{self, Sources};
-use crate::ffi::environment::settings;
+use crate::ffi::environment::{crls, settings};
 use crate::ffi::standalone::crypto::stack::{OwnedStack, Stack};
 use crate::ffi::standalone::prelude::*;
 use crate::identity::log::{Mode, Outcome};
-use crate::preload::crl_folder;
 use crate::verify::params::Terminated;
-use crate::verify::store::{CrlDoubts, Origin, SignatureMemory, best_issuer};
+use crate::verify::store::{CrlDoubts, Hidden, Origin, Revocation, SignatureMemory, best_issuer};
 use crate::verify::{self, Event, Observer, Params, Refused, Request, Stage, Status, Store, TrustSource, VerifyError};
 
 /// A context's store, with its trusted stack in place of the store's certificates if it has one.
@@ -52,6 +51,10 @@ impl TrustSource for Source<'_> {
         store.map(|store| store.shadowed_certificates(subject)).unwrap_or_default()
     }
 
+    fn hidden_certificates(&self) -> Vec<Hidden> {
+        self.store.filter(|_| self.trusted.is_none()).map(Store::hidden_certificates).unwrap_or_default()
+    }
+
     fn peek_crls(&self, issuer: &CanonicalName) -> Vec<Arc<Crl>> {
         self.store.map(|store| store.peek_crls(issuer)).unwrap_or_default()
     }
@@ -68,14 +71,8 @@ impl TrustSource for Source<'_> {
         self.store?.signature_memory()
     }
 
-    fn revoked(
-        &self,
-        path: &[Arc<X509>],
-        time: Option<i64>,
-        silent: bool,
-    ) -> Option<(usize, VerifyError, Option<Arc<Crl>>)> {
-        settings().crls.as_ref()?;
-        keeping_errno(|| uncancelled(|| crl_folder::revoked(settings(), Mode::Standalone, path, time, silent)))
+    fn revoked(&self, path: &[Arc<X509>], time: Option<i64>, silent: bool) -> Option<Revocation> {
+        crls::revoked(Mode::Standalone, path, time, silent)
     }
 }
 
@@ -149,7 +146,7 @@ fn show(progress: &mut Progress, event: &Event) -> c_int {
 }
 
 /// Runs `action` on all that `context` has been given.
-fn with_request<T>(
+pub fn with_request<T>(
     context: &X509_STORE_CTX,
     leaf: &Arc<X509>,
     params: &Params,

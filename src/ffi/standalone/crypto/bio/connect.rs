@@ -224,6 +224,6 @@ pub extern "C-unwind" fn BIO_new_connect(target: Text) -> *mut BIO {
     guard(null_mut(), || {
         let channel = ConnectChannel::default();
         lock(&channel.connector).set_target(target.need()?.to_bytes())?;
-        Ok(hand_over(BIO::on(&CONNECT, channel, true).announced()))
+        Ok(hand_over(BIO::on(&CONNECT, channel, true)))
     })
 }

@@ -141,14 +141,14 @@ fn open(path: &CStr, mode: &CStr) -> Result<*mut FILE, Fault> {
 static STREAM: BIO_METHOD = BIO_METHOD::of::<FileChannel, false>(BIO_TYPE_FILE, c"FILE pointer");
 
 impl BIO {
-    pub fn open(path: &CStr, mode: &CStr) -> Result<Self, Fault> {
+    pub fn open(path: &CStr, mode: &CStr) -> Result<Arc<Self>, Fault> {
         // SAFETY: the stream was just opened, and only the BIO closes it.
         Ok(unsafe { Self::on_stream(open(path, mode)?, true) })
     }
 
     /// # Safety
     /// `file` is NULL, or stays open as long as the BIO lives.
-    pub unsafe fn on_stream(file: *mut FILE, owned: bool) -> Self {
+    pub unsafe fn on_stream(file: *mut FILE, owned: bool) -> Arc<Self> {
         Self::on(&STREAM, FileChannel { file: file.into() }, owned)
     }
 }
@@ -158,10 +158,10 @@ pub extern "C-unwind" fn BIO_s_file() -> *const BIO_METHOD {
 }
 
 pub extern "C-unwind" fn BIO_new_file(path: Text, mode: Text) -> *mut BIO {
-    guard(null_mut(), || BIO::open(path.need()?, mode.need()?).map(BIO::announced).map(hand_over))
+    guard(null_mut(), || BIO::open(path.need()?, mode.need()?).map(hand_over))
 }
 
 pub unsafe extern "C-unwind" fn BIO_new_fp(file: *mut FILE, flags: c_int) -> *mut BIO {
     // SAFETY: the caller keeps the stream open, or hands it over.
-    hand_over(unsafe { BIO::on_stream(file, flags & BIO_CLOSE != 0) }.announced())
+    hand_over(unsafe { BIO::on_stream(file, flags & BIO_CLOSE != 0) })
 }

@@ -116,12 +116,12 @@ impl BIO {
     }
 
     /// A BIO of one of our methods, on a channel that is ready.
-    pub(super) fn on(method: &'static BIO_METHOD, channel: impl Channel, closes: bool) -> Self {
+    pub(super) fn on(method: &'static BIO_METHOD, channel: impl Channel, closes: bool) -> Arc<Self> {
         let mut bio = Self::blank(method);
         (bio.channel, bio.is_created) = (OnceLock::from(Box::new(channel) as Box<dyn Channel>), true.into());
         bio.set_ready(true);
         bio.set_closes(closes);
-        bio
+        bio.announced()
     }
 
     pub fn new(method: &'static BIO_METHOD) -> Result<Arc<Self>, Fault> {
@@ -136,7 +136,7 @@ impl BIO {
     }
 
     /// Gives it its address, and tells the application's ex_data callbacks.
-    pub(super) fn announced(self) -> Arc<Self> {
+    fn announced(self) -> Arc<Self> {
         let bio = Arc::new(self);
         bio.ex_data.announce(CRYPTO_EX_INDEX_BIO, &*bio);
         bio

@@ -93,8 +93,8 @@ pub extern "C-unwind" fn BIO_new_bio_pair(
         one.set_capacity(first_size);
         other.set_capacity(second_size);
         one.join(&other);
-        first.set(hand_over(BIO::on(&PAIR, one, true).announced()));
-        second.set(hand_over(BIO::on(&PAIR, other, true).announced()));
+        first.set(hand_over(BIO::on(&PAIR, one, true)));
+        second.set(hand_over(BIO::on(&PAIR, other, true)));
         Ok(1)
     })
 }

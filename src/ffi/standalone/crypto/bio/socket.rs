@@ -139,7 +139,7 @@ static OTHER: BIO_METHOD = BIO_METHOD::of::<Descriptor, false>(BIO_TYPE_FD, c"fi
 impl BIO {
     /// A socket BIO that leaves `fd` open.
     #[allow(dead_code, reason = "only TLS needs it")]
-    pub fn on_socket(fd: c_int) -> Self {
+    pub fn on_socket(fd: c_int) -> Arc<Self> {
         Self::on(&SOCKET, Descriptor::new(fd), false)
     }
 }
@@ -154,11 +154,11 @@ pub extern "C-unwind" fn BIO_s_fd() -> *const BIO_METHOD {
 
 /// With `BIO_CLOSE` the caller gives the descriptor up.
 pub unsafe extern "C-unwind" fn BIO_new_socket(fd: c_int, flags: c_int) -> *mut BIO {
-    hand_over(BIO::on(&SOCKET, Descriptor::new(fd), flags & BIO_CLOSE != 0).announced())
+    hand_over(BIO::on(&SOCKET, Descriptor::new(fd), flags & BIO_CLOSE != 0))
 }
 
 pub unsafe extern "C-unwind" fn BIO_new_fd(fd: c_int, flags: c_int) -> *mut BIO {
-    hand_over(BIO::on(&OTHER, Descriptor::new(fd), flags & BIO_CLOSE != 0).announced())
+    hand_over(BIO::on(&OTHER, Descriptor::new(fd), flags & BIO_CLOSE != 0))
 }
 
 pub extern "C-unwind" fn BIO_socket_nbio(fd: c_int, mode: c_int) -> c_int {

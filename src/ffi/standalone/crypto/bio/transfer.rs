@@ -6,10 +6,10 @@ use std::io::{self, ErrorKind};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::object::{BIO, Channel};
-use crate::bio::dump;
 use crate::bio::stream::is_retry;
 use crate::ffi::standalone::crypto::constants::*;
 use crate::ffi::standalone::prelude::*;
+use crate::print::dump;
 
 /// A count of bytes, or the result of 0 or less that C gets in its place.
 type Outcome = Result<usize, c_int>;

@@ -82,7 +82,7 @@ impl Live<'_> {
     }
 
     pub fn use_dh_group(self, path: Text) -> Result<bool, Fault> {
-        let file = Arc::new(BIO::open(path.need()?, c"r")?);
+        let file = BIO::open(path.need()?, c"r")?;
         // SAFETY: the BIO is in an `Arc`, the group is ours to release, and this command takes one.
         unsafe {
             let group = PEM_read_bio_DHparams(Ptr::from_raw(lend_arc(Some(&file))), None, None, null_mut());

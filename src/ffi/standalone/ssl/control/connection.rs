@@ -3,12 +3,15 @@
 #![expect(unsafe_code)]
 
 use super::super::agreed::{group_nid, hash_nid};
+use super::super::chain_building;
 use super::super::held::Staple;
+use super::super::key::EVP_PKEY;
 use super::super::prelude::*;
 use super::shared::{control, give, set_callback};
 use crate::tls::Pause;
 use crate::tls::connection::stage::Stage;
 use crate::tls::connection::status::{Status, Want};
+use crate::tls::peer_key::PeerKey;
 use crate::tls::scheme::Scheme;
 
 /// What the handshake has shown; `None` for any other command.
@@ -25,6 +28,14 @@ unsafe fn ask(status: &mut Status, command: c_int, pointer: *mut c_void) -> Opti
         SSL_CTRL_GET_EXTMS_SUPPORT if status.stage != Stage::Established => -1,
         SSL_CTRL_GET_EXTMS_SUPPORT => agreed.has_extended_master_secret.into(),
         SSL_CTRL_GET_NEGOTIATED_GROUP => agreed.group.map_or(0, |group| group_nid(group as u16)).into(),
+        SSL_CTRL_GET_PEER_TMP_KEY => {
+            let key = match agreed.peer_key.as_ref().filter(|_| !pointer.is_null())? {
+                PeerKey::Curve(_, key_info) => EVP_PKEY::Public(key_info[..].into()),
+                PeerKey::Dh(group) => EVP_PKEY::Dh(group.clone(), Default::default()),
+            };
+            // SAFETY: this takes a place for a key.
+            unsafe { give(pointer, hand_over(key)) }
+        }
         SSL_CTRL_GET_SIGNATURE_NID => give_hash(agreed.own_scheme),
         SSL_CTRL_GET_PEER_SIGNATURE_NID => give_hash(agreed.peer_scheme),
         SSL_CTRL_GET_TLSEXT_STATUS_REQ_TYPE if offer?.wants_staple => TLSEXT_STATUSTYPE_ocsp.into(),
@@ -78,6 +89,7 @@ pub unsafe extern "C-unwind" fn SSL_ctrl(
                 return Ok(if length > 0 { length } else { -1 });
             }
             SSL_CTRL_SET_TLSEXT_STATUS_REQ_OCSP_RESP => ssl.state().staple = Staple::adopt(pointer.cast(), number),
+            SSL_CTRL_BUILD_CERT_CHAIN => return chain_building::build(ssl, &ssl.context(), number),
             // A server's current certificate is already the one that it chose.
             SSL_CTRL_SET_CURRENT_CERT if number == SSL_CERT_SET_SERVER => {
                 return Ok(ssl

@@ -4,6 +4,7 @@
 
 use std::mem::{replace, transmute};
 
+use super::super::chain_building;
 use super::super::objects::{PlainCallback, Resources, TicketCallback};
 use super::super::prelude::*;
 use super::shared::{AnyCallback, control, give, set_callback};
@@ -39,6 +40,9 @@ pub unsafe extern "C-unwind" fn SSL_CTX_ctrl(
     // SAFETY: the caller passes what the manual asks for with the command, and gives up an extra certificate.
     guard(0, || unsafe {
         let context = context.need()?;
+        if command == SSL_CTRL_BUILD_CERT_CHAIN {
+            return chain_building::build(context, context, number);
+        }
         let mut resources = context.resources();
         if let Some(figure) = session_figure(&resources, command) {
             return Ok(figure);

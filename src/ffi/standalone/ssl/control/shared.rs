@@ -21,7 +21,7 @@ pub type AnyCallback = Option<unsafe extern "C-unwind" fn()>;
 const MIN_FRAGMENT_BYTES: usize = 512;
 
 /// The commands that ask for something that we cannot do.
-const LACKING: [c_int; 11] = [
+const LACKING: [c_int; 10] = [
     SSL_CTRL_SET_TLSEXT_DEBUG_CB,
     SSL_CTRL_SET_TLSEXT_STATUS_REQ_EXTS,
     SSL_CTRL_SET_TLSEXT_STATUS_REQ_IDS,
@@ -31,7 +31,6 @@ const LACKING: [c_int; 11] = [
     SSL_CTRL_SET_TLS_EXT_SRP_STRENGTH,
     SSL_CTRL_SET_TLS_EXT_SRP_PASSWORD,
     SSL_CTRL_SET_CLIENT_CERT_TYPES,
-    SSL_CTRL_BUILD_CERT_CHAIN,
     SSL_CTRL_SET_SPLIT_SEND_FRAGMENT,
 ];
 

@@ -6,7 +6,7 @@ use super::EVP_PKEY;
 use crate::cert::der;
 use crate::ffi::standalone::crypto::bio::BIO;
 use crate::ffi::standalone::crypto::codec::{deliver, encode, read_element, with_stream};
-use crate::ffi::standalone::crypto::stack::{OPENSSL_sk_push, Stack};
+use crate::ffi::standalone::crypto::stack::Stack;
 use crate::ffi::standalone::prelude::*;
 use crate::ffi::standalone::x509::certificate::X509;
 use crate::ffi::standalone::x509::reasons::*;
@@ -90,8 +90,11 @@ pub unsafe extern "C-unwind" fn PKCS12_verify_mac(
     length: c_int,
 ) -> c_int {
     // SAFETY: the caller passes NULL, that many bytes or, with a length of -1, a C string.
-    let password = unsafe { if length == -1 { counted_text(password, 0) } else { bytes(password, length) } };
-    guard(0, || match archive.need()?.verify_mac(password) {
+    let given = unsafe { if length == -1 { counted_text(password, 0) } else { bytes(password, length) } };
+    if given.is_none() && !password.is_null() {
+        return guard(0, || Err(ERR_R_PASSED_INVALID_ARGUMENT.with("the password's length")));
+    }
+    guard(0, || match archive.need()?.verify_mac(given) {
         Err(Error::WrongPassword) => Ok(0),
         outcome => outcome.map(|()| 1).map_err(fault),
     })
@@ -126,10 +129,9 @@ pub unsafe extern "C-unwind" fn PKCS12_parse(
             if others.is_null() {
                 *others = Stack::handed_over([]);
             }
-            for other in rest {
-                // SAFETY: the caller passes NULL or a stack of its own, and stacks of all types have one layout.
-                OPENSSL_sk_push(unsafe { others.cast::<Stack<c_void>>().as_mut() }, hand_over::<X509>(other).cast());
-            }
+            // SAFETY: the caller passes NULL or a stack of its own.
+            let others = unsafe { &mut **others };
+            rest.into_iter().for_each(|other| others.push_counted(other));
         }
         Ok(1)
     })

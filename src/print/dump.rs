@@ -1,5 +1,7 @@
 //! Bytes in hexadecimal, with their offsets and their text, laid out as `BIO_dump` does.
 
+use super::string::ascii;
+
 const MAX_INDENT: usize = 64;
 const FULL_WIDTH: usize = 16;
 /// This much indentation costs no width.
@@ -15,8 +17,7 @@ pub fn lines(data: &[u8], indent: usize) -> impl Iterator<Item = String> {
     data.chunks(width).enumerate().map(move |(row, bytes)| {
         let digits = |(index, byte): (usize, &u8)| format!("{byte:02x}{}", if index + 1 == HALF { '-' } else { ' ' });
         let digits: String = bytes.iter().enumerate().map(digits).collect();
-        let shown = |&byte: &u8| if byte == b' ' || byte.is_ascii_graphic() { char::from(byte) } else { '.' };
-        let (text, columns) = (bytes.iter().map(shown).collect::<String>(), width * (COLUMNS_PER_BYTE - 1));
+        let (text, columns) = (ascii(bytes), width * (COLUMNS_PER_BYTE - 1));
         format!("{:indent$}{:04x} - {digits:columns$}  {text}\n", "", row * width)
     })
 }

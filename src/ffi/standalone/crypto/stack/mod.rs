@@ -2,7 +2,8 @@
 
 #![expect(unsafe_code)]
 
-use std::cmp::Ordering;
+pub mod order;
+
 use std::marker::PhantomData;
 use std::mem::ManuallyDrop;
 
@@ -49,6 +50,25 @@ impl<T> Stack<T> {
         self.iter().for_each(|item| drop(unsafe { Box::from_raw(item.raw()) }));
     }
 
+    pub(in crate::ffi) fn len(&self) -> usize {
+        self.items.len()
+    }
+
+    pub fn item(&self, index: usize) -> Option<Ptr<'_, T>> {
+        // SAFETY: the items of a stack are live.
+        self.items.get(index).filter(|item| !item.is_null()).map(|item| unsafe { Ptr::from_raw(item.cast()) })
+    }
+
+    fn push(&mut self, item: *mut T) {
+        self.items.push(item.cast());
+        self.sorted = false;
+    }
+
+    /// Adds an item for the stack's owner to free.
+    pub fn push_boxed(&mut self, item: T) {
+        self.push(boxed(item));
+    }
+
     fn index(&self, index: c_int) -> Option<usize> {
         usize::try_from(index).ok().filter(|index| *index < self.items.len())
     }
@@ -58,6 +78,12 @@ impl<T: Counted> Stack<T> {
     /// A stack that owns a reference to each item, for the caller to `pop_free`.
     pub fn handed_over(items: impl IntoIterator<Item = Arc<T>>) -> *mut Self {
         boxed(Self::new(items.into_iter().map(hand_over::<T>)))
+    }
+
+    /// Adds a reference for the stack's owner to release.
+    #[allow(dead_code, reason = "only TLS needs it")]
+    pub fn push_counted(&mut self, item: T) {
+        self.push(hand_over(item));
     }
 
     pub fn to_arcs(&self) -> Vec<Arc<T>> {
@@ -101,13 +127,6 @@ impl<T: Counted> Drop for OwnedStack<T> {
 }
 
 impl OPENSSL_STACK {
-    /// # Safety
-    /// The comparison function takes pointers to these items.
-    unsafe fn order(compare: OPENSSL_sk_compfunc, left: &*mut c_void, right: &*mut c_void) -> Ordering {
-        // SAFETY: the caller's promise.
-        compare.map_or(Ordering::Equal, |compare| unsafe { compare(lend(left).cast(), lend(right).cast()) }.cmp(&0))
-    }
-
     fn insert(&mut self, index: usize, item: *const c_void) -> c_int {
         if self.items.len() == c_int::MAX as usize || self.items.try_reserve(1).is_err() {
             return 0;
@@ -230,65 +249,4 @@ pub extern "C-unwind" fn OPENSSL_sk_zero(stack: Option<&mut OPENSSL_STACK>) {
     if let Some(stack) = stack {
         stack.items.clear();
     }
-}
-
-pub extern "C-unwind" fn OPENSSL_sk_set_cmp_func(
-    stack: Option<&mut OPENSSL_STACK>,
-    compare: OPENSSL_sk_compfunc,
-) -> OPENSSL_sk_compfunc {
-    let stack = stack?;
-    stack.sorted &= stack.compare.map(|old| old as usize) == compare.map(|new| new as usize);
-    std::mem::replace(&mut stack.compare, compare)
-}
-
-pub unsafe extern "C-unwind" fn OPENSSL_sk_sort(stack: Option<&mut OPENSSL_STACK>) {
-    let Some(Stack { items, compare: compare @ Some(_), sorted: sorted @ false, .. }) = stack else { return };
-    // Sorting a copy leaves every item in the stack if the comparison function jumps out.
-    let mut copy = items.clone();
-    // SAFETY: the caller set a comparison function for these items. One that is no order may panic.
-    contain((), || copy.sort_by(|left, right| unsafe { Stack::order(*compare, left, right) }));
-    (*items, *sorted) = (copy, true);
-}
-
-pub extern "C-unwind" fn OPENSSL_sk_is_sorted(stack: Option<&OPENSSL_STACK>) -> c_int {
-    stack.is_none_or(|stack| stack.sorted).into()
-}
-
-/// Where `item` is or would be, and how many equal items are there. It sorts the stack, as OpenSSL 3.0 does.
-///
-/// # Safety
-/// The comparison function takes pointers to the items and to `item`.
-unsafe fn locate(stack: Option<&mut OPENSSL_STACK>, item: *const c_void) -> Option<(usize, usize)> {
-    let (stack, item) = (stack.filter(|stack| !stack.items.is_empty())?, item.cast_mut());
-    if stack.compare.is_none() {
-        return Some((stack.items.iter().position(|found| *found == item)?, 1));
-    }
-    // SAFETY: the caller's promise.
-    unsafe {
-        OPENSSL_sk_sort(Some(stack));
-        let order = |found: &*mut c_void| Stack::order(stack.compare, &item, found);
-        let start = (!item.is_null()).then(|| stack.items.partition_point(|found| order(found).is_gt()))?;
-        Some((start.min(stack.items.len() - 1), stack.items[start..].partition_point(|found| order(found).is_eq())))
-    }
-}
-
-pub unsafe extern "C-unwind" fn OPENSSL_sk_find_all(
-    stack: Option<&mut OPENSSL_STACK>,
-    item: *const c_void,
-    mut count: Out<c_int>,
-) -> c_int {
-    // SAFETY: the caller passes an item of the stack's type.
-    let found = unsafe { locate(stack, item) }.filter(|found| found.1 > 0);
-    count.set(found.map_or(0, |found| found.1 as c_int));
-    found.map_or(-1, |found| found.0 as c_int)
-}
-
-pub unsafe extern "C-unwind" fn OPENSSL_sk_find(stack: Option<&mut OPENSSL_STACK>, item: *const c_void) -> c_int {
-    // SAFETY: the caller passes an item of the stack's type.
-    unsafe { OPENSSL_sk_find_all(stack, item, Out::NONE) }
-}
-
-pub unsafe extern "C-unwind" fn OPENSSL_sk_find_ex(stack: Option<&mut OPENSSL_STACK>, item: *const c_void) -> c_int {
-    // SAFETY: the caller passes an item of the stack's type.
-    unsafe { locate(stack, item) }.map_or(-1, |found| found.0 as c_int)
 }
