@@ -58,7 +58,7 @@ test-no-tls: fixtures
 test-hosts: all fixtures
 	ctests/hosts.sh 3.5 4.1
 
-# Real programs at length: too slow for `make test`.
+# Real programs at length. They are downloaded, so this is apart from `make test`.
 test-heavy: all fixtures
 	ctests/scripts.sh $(or $(ONLY),heavy)
 
@@ -81,11 +81,12 @@ bench: all fixtures | $(BENCH)/$(PROFILE)
 	cargo build $(CARGO_PROFILE) --target-dir $(BENCH) --example webpki
 	WEBPKI=$(BENCH)/$(PROFILE)/examples/webpki bench/run.sh '$(SUITES)'
 	bench/preload.sh '$(SUITES)'
+	bench/nginx.sh
 
 # Under a cap of 2 GiB of address space.
-bench-limits: | $(BENCH)/$(PROFILE)
+bench-limits: all fixtures | $(BENCH)/$(PROFILE)
 	cargo build $(CARGO_PROFILE) --target-dir $(BENCH) --example limits
-	ulimit -v 2097152 && $(BENCH)/$(PROFILE)/examples/limits
+	ulimit -v 2097152 && $(BENCH)/$(PROFILE)/examples/limits && bench/sessions.sh
 
 # Each target runs for SECONDS; ONLY=name runs one.
 fuzz: fuzz/Cargo.lock

@@ -19,6 +19,8 @@ pin() {
 	echo "sha256//$(openssl pkey -in "$FIXTURES/$1.key" -pubout -outform DER | openssl dgst -sha256 -binary | base64)"
 }
 
+tls_server server -keylogfile server.keys
+logging=$port
 port=$(free_port)
 tunnel=$(free_port)
 # host NAME CERTIFICATE DIRECTIVES
@@ -77,9 +79,11 @@ as_on_openssl() {
 	curl "${options[@]}" "${version[@]}" "https://$2" "${@:3}" 2>&1 | grep -aE "$1" >expected &&
 		get "${@:2}" 2>&1 | grep -aE "$1" | diff expected -
 }
+# logs_keys LABEL: the log has that secret, and every secret in it is the one that the server logged.
 logs_keys() {
 	rm -f keys
-	SSLKEYLOGFILE=keys get www.example.com && grep -E "^$1 [0-9a-fA-F]{64} [0-9a-fA-F]{64,}$" keys
+	SSLKEYLOGFILE=keys "${relinked[@]}" curl --disable --silent --cacert "$FIXTURES/root.pem" "${version[@]}" "https://127.0.0.1:$logging/" &&
+		grep "^$1 " keys && ! grep -viFxf server.keys keys
 }
 
 version=()

@@ -60,6 +60,11 @@ resumes() {
 		[ "$tls" = tls1_2 ] || talk "$2" localhost "$request" -sess_out session
 	done
 }
+# keeps_out SERVER NAME OTHER_SERVER OTHER_NAME: a client that the one accepts brings its session to the other.
+keeps_out() {
+	prints 'verify=SUCCESS' talk "$1" "$2" "GET /verify HTTP/1.0\r\nHost: $2\r\n\r\n" "${client[@]}" -sess_out session &&
+		prints 'SSL certificate error' talk "$3" "$4" "GET /verify HTTP/1.0\r\nHost: $4\r\n\r\n" "${client[@]}" -sess_in session
+}
 # nginx asks the responder only after the first client has come.
 staples() {
 	for _ in {1..20}; do
@@ -132,6 +137,9 @@ for tls in tls1_2 tls1_3; do
 	check "$version: a ticket key file" resumes r new_key new_key
 	check "$version: an old key beside it" resumes r old_key new_key
 	check "$version: an unknown key" resumes '\.' new_key old_key
+	# OpenSSL resumes these.
+	[ -n "${ORACLE:-}" ] || check "$version: a session under another name" keeps_out https mutual https revoked
+	[ -n "${ORACLE:-}" ] || check "$version: a session under another CRL" keeps_out clean localhost revoking localhost
 	check "$version: 20 MB" downloads --tls-max "${version#TLSv}" --http1.1
 	check "$version: 20 MB over HTTP/2" downloads --tls-max "${version#TLSv}" --http2
 	check "$version: stream" prints "^$version;a.test;SUCCESS;CN=client;first" talk stream a.test '' "${client[@]}" -alpn first
@@ -160,6 +168,10 @@ reuses() {
 }
 check "proxy: a worker reuses its session" reuses good
 check "proxy: through a shared zone" reuses zoned
+stays_distrusted() {
+	reuses trusting && ! for _ in {1..12}; do proxied distrusting; done | grep status=200
+}
+[ -n "${ORACLE:-}" ] || check "proxy: a session of a location with other CAs" stays_distrusted
 check "proxy: stream" prints 'Ciphers supported' fetch "http://127.0.0.1:${ports[stream_proxy]}/"
 check "proxy: stream, a wrong name" fails_with 'reset|Empty reply' fetch "http://127.0.0.1:${ports[stream_wrong]}/"
 check "it runs on this library" is_relinked "/proc/$daemon/maps"

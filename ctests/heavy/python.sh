@@ -49,6 +49,9 @@ asyncio.run(main())'
 check "urllib" prints '^200$' client root "$urllib"
 check "urllib, on this library" prints '"mode":"standalone".*"match"' client root "$urllib"
 check "urllib, a wrong CA" fails_with 'CERTIFICATE_VERIFY_FAILED.*unable to get local issuer' client stranger "$urllib"
+tls_server cn-only
+check "urllib, a wrong name" fails_with 'IP address mismatch' client root "$urllib"
+tls_server server
 check "asyncio" prints '200 ok' client root "$asyncio" www.example.com
 check "asyncio, a wrong name" fails_with 'Hostname mismatch' client root "$asyncio" wrong.test
 summarize Python
