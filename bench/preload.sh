@@ -1,14 +1,9 @@
 #!/usr/bin/env bash
 # Prints what a preload gains over the system's OpenSSL alone, in the same run.
-# It uses the web suite if FOLDER has one, and else generated certificates.
 #
 # usage: [ROUNDS=n] preload.sh [FOLDER]
-. "$(dirname "$0")/../ctests/support/common.sh"
+. "$(dirname "$0")/common.sh"
 
-sites=$FIXTURES/sites
-[ ! -d "${1:-}/web" ] || sites=$(cd "$1/web" && pwd)
-system_bundle=/etc/ssl/certs/ca-certificates.crt
-[ -e "$system_bundle" ] || system_bundle=/etc/pki/tls/cert.pem
 bundle=$WORK/bundle.pem
 cat "$system_bundle" "$FIXTURES/root.pem" >"$bundle"
 compile -O2 "$ROOT/bench/certificates.c" "${HOST[@]}" -o "$WORK/certificates"
@@ -48,26 +43,10 @@ curl_row() (
 )
 
 cd "$sites"
-for _ in $(seq "${ROUNDS:-9}"); do
-	for preload in "" "$LIBRARY"; do
-		for rows in library_rows python_row curl_row; do
-			"$rows" env LD_PRELOAD="$preload" | sed "s/^/${preload:+preloaded}\t/"
-		done
+for _ in $rounds; do
+	for rows in library_rows python_row curl_row; do
+		column OpenSSL "$rows" env LD_PRELOAD=
+		column preloaded "$rows" env LD_PRELOAD="$LIBRARY"
 	done
 done >"$WORK/figures"
-
-echo "$(openssl version | cut -d' ' -f1-2) on$(grep -m1 'model name' /proc/cpuinfo | cut -d: -f2), with $(basename "$sites")/"
-printf '\n| | OpenSSL | preloaded |\n|---|---|---|\n'
-awk -F'\t' '
-	function shown(name, figure) {
-		if (name ~ /^memory/) return sprintf("%.0f KiB", figure / 1024)
-		return figure < 1e6 ? sprintf("%.3g µs", figure / 1e3) : sprintf("%.3g ms", figure / 1e6)
-	}
-	!($2 in seen) { seen[$2]; row[++rows] = $2 }
-	!(($1, $2) in best) || $3 < best[$1, $2] { best[$1, $2] = $3 }
-	END {
-		for (r = 1; r <= rows; r++) {
-			plain = best["", row[r]]; ours = best["preloaded", row[r]]
-			printf "| %s | %s | %s (%.1fx) |\n", row[r], shown(row[r], plain), shown(row[r], ours), plain / ours
-		}
-	}' "$WORK/figures"
+table <"$WORK/figures"
