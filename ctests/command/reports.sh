@@ -36,6 +36,23 @@ cat namesake.pem server.pem intermediate.pem >decoy.pem
 # One comment line, in whose pieces of 254 bytes OpenSSL finds a block.
 { printf '#%253s' '' && while read -r line; do printf '%s\0%0*d' "$line" $((253 - ${#line})) 0; done <namesake.pem; } >comment.pem
 { echo && cat server.pem intermediate.pem; } >>comment.pem
+# block FILE [LABEL]: the file's bytes as PEM. hidden: a block whose markers are in the second piece of a comment.
+block() { echo "-----BEGIN ${2:-CERTIFICATE}-----" && base64 -w 64 "$1" && echo "-----END ${2:-CERTIFICATE}-----"; }
+hidden() { block "$1" | sed -E "s/^-----(BEGIN|END)/#$(printf %253s '')&/; \$i -"; }
+openssl x509 -in namesake.pem -outform DER -out namesake.der
+mint huge huge /CN=Huge "1.2.3.4=DER:$(printf %08400000d 0)" -outform DER
+mint vast vast /CN=Vast "1.2.3.4=DER:$(printf %09600000d 0)" -outform DER
+for size in huge vast; do
+	{ hidden $size.pem && cat server-chain.pem; } >behind-$size.pem
+done
+{ hidden <(cat namesake.der && echo tail) && cat server-chain.pem; } >behind-tail.pem
+{ block server.der 'TRUSTED CERTIFICATE' && cat namesake.pem intermediate.pem; } >trusted-first.pem
+{ sed G server.pem && cat namesake.pem intermediate.pem; } >spaced-first.pem
+# The second value could be a private key, and holds a block.
+{ cat server.der && printf '%s\n' asn1=SEQ:key '[key]' 1=INT:0 \
+	"2=FORMAT:HEX,OCT:$({ echo && cat namesake.pem; } | od -An -v -tx1 | tr -d ' \n')" |
+	openssl asn1parse -genconf /dev/stdin -noout -out /dev/stdout | cat; } >carrier.der
+cat namesake.der <(openssl crl2pkcs7 -nocrl -certfile server-chain.pem -outform DER) >before-set.der
 # The first is above the anchor, and is a CA of the chain only if it is trusted or signed the anchor.
 cat root.pem intermediate.pem server.pem >from-root.pem
 mint elder elder /CN=Elder "$CA"
@@ -74,6 +91,13 @@ table x509check verify <<'CASES'
 1|error 50: .*OpenSSL takes O=Example, CN=Example Intermediate for the leaf|decoy.pem --ca root.pem --name www.example.com
 0|^valid|decoy.pem --ca root.pem --index 2
 1|error 50: .*for the leaf|comment.pem --ca root.pem
+2|OpenSSL finds a certificate's block here that this command cannot read|behind-huge.pem --ca root.pem
+2|OpenSSL finds a certificate's block here that this command cannot read|behind-vast.pem --ca root.pem
+1|error 50: .*for the leaf|behind-tail.pem --ca root.pem
+1|error 50: .*for the leaf|trusted-first.pem --ca root.pem
+1|error 50: .*for the leaf|spaced-first.pem --ca root.pem
+1|error 50: .*for the leaf|carrier.der --ca root.pem --intermediate intermediate.pem
+1|error 50: .*for the leaf|before-set.der --ca root.pem
 0|^valid|from-root.pem --ca intermediate.pem --partial-chain
 1|error 50: .*for the leaf|from-namesake.pem --ca intermediate.pem --partial-chain
 0|^valid|from-elder.pem --ca root.pem --ca elder.pem
@@ -89,7 +113,11 @@ CASES
 for file in decoy.pem dump.pem comment.pem; do
 	check "OpenSSL refuses $file too" fails_with 'error 18' openssl verify -trusted root.pem -untrusted $file $file
 done
-check "and trusts no CA that is only quoted" fails_with 'error 20' \
+for file in behind-{huge,vast,tail}.pem spaced-first.pem carrier.der before-set.der; do
+	check "OpenSSL takes the stranger in $file" fails_with 'error 18' openssl verify -trusted root.pem "$file"
+done
+check "a quoted CA does not become a real one" says 2 'has PEM in a field' x509check show --pem quoting-dump.pem
+check "OpenSSL trusts no CA that is only quoted" fails_with 'error 20' \
 	openssl verify -trusted quoting-dump.pem -untrusted intermediate.pem server.pem
 check "a sound chain has no warning" json 0 '.warnings == []' verify server-chain.pem --ca root.pem
 check "a chosen level has none" json 0 '.warnings == []' verify small.pem --ca root.pem --security-level 1

@@ -49,6 +49,8 @@ check "a CA of another name is no plausible issuer" lacks 'turned down' x509chec
 check "the system's CAs follow SSL_CERT_FILE" says 0 '^valid' env SSL_CERT_FILE=root.pem x509check verify ../server-chain.pem
 check "--ca replaces the system's CAs" says 1 'error 20' \
 	env SSL_CERT_FILE=root.pem x509check verify ../server-chain.pem --ca stranger.pem
+check "an empty SSL_CERT_FILE stands for no file, not for the system's" lacks 'came from: .*\.(crt|pem)' \
+	env SSL_CERT_FILE= x509check verify ../server-chain.pem
 check "standard input twice" says 2 'one file only' sh -c 'x509check verify - --ca - <server.pem'
 
 namesakes=()

@@ -34,8 +34,11 @@ impl CertificateFile {
     pub fn read(&self, files: &mut Files) -> Result<Choice> {
         let bytes = input::secret(&self.path, MAX_FILE_BYTES)?;
         let contents = files.certificates_in(&self.path, &bytes, Role::Single)?;
-        let mut passed_over = saved::first_certificates(&bytes, &contents);
         let (label, count) = (input::label(&self.path), contents.certificates.len());
+        let mut passed_over = match self.index {
+            Some(_) => Vec::new(),
+            None => saved::first_certificates(&bytes, &contents).map_err(|cause| format!("{label}: {cause}"))?,
+        };
         let index = match self.index {
             Some(number) if number as usize <= count => number as usize - 1,
             Some(number) => return Err(format!("{label}: there is no certificate {number}, only {count}")),
@@ -60,7 +63,7 @@ impl CertificateFile {
             );
             files.remarks.warn(Concern::FileForm, sentence);
         }
-        passed_over.retain(|first| self.index.is_none() && *first != leaf);
+        passed_over.retain(|first| *first != leaf);
         Ok(Choice { leaf, others: certificates, passed_over })
     }
 }

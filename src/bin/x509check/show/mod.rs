@@ -36,7 +36,9 @@ pub struct Arguments {
 
 pub fn report(Arguments { path, pem, password }: &Arguments) -> Result<Report> {
     let mut files = Files::new(password)?;
-    let contents = files.open(path, &input::secret(path, MAX_CRL_BYTES)?, Role::Single)?;
+    // What `--pem` writes may well be used as a file of CAs.
+    let role = if *pem { Role::Authorities } else { Role::Single };
+    let contents = files.open(path, &input::secret(path, MAX_CRL_BYTES)?, role)?;
     let label = input::label(path);
     match contents.certificates.len() + contents.crls.len() {
         0 => return Err(format!("{label}: {}", contents.instead_of("a certificate or a CRL"))),

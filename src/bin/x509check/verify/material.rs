@@ -64,7 +64,9 @@ impl Material {
     fn trust_system(&mut self, files: &mut Files) -> Result<()> {
         let system = SystemPaths::find();
         let path_of = |default: &CStr| PathBuf::from(OsStr::from_bytes(default.to_bytes()));
-        match env::var_os("SSL_CERT_FILE").filter(|path| !path.is_empty()) {
+        match env::var_os("SSL_CERT_FILE") {
+            // OpenSSL does not fall back on its own file.
+            Some(file) if file.is_empty() => Vec::new(),
             Some(file) => self.trust_file(file.as_ref(), files).map_err(|cause| format!("SSL_CERT_FILE: {cause}"))?,
             None if path_of(system.file).exists() => self.trust_file(&path_of(system.file), files)?,
             None => Vec::new(),
