@@ -127,6 +127,29 @@ from_text parent $'#include <stdlib.h>\nint main(int count, char **words) { retu
 check "a child gets none of the copies" prints '=> .*/lib/libprobe.so' "${standalone[@]}" ./parent 'ldd indirect | grep -v cache'
 mkdir -m 777 open
 XDG_CACHE_HOME=$WORK/open check "a cache that others can write" says 2 'another user can change' "${standalone[@]}" ./pie
+mkdir listed
+# An access control list that lets user 65534 write: a version, then each entry's tag, rights and id.
+if python3 -c 'import os, struct; os.setxattr("listed", "system.posix_acl_access",
+	struct.pack("<I" + "HHi" * 5, 2, 1, 7, -1, 2, 7, 65534, 4, 5, -1, 16, 7, -1, 32, 5, -1))' 2>/dev/null; then
+	XDG_CACHE_HOME=$WORK/listed check "or that a list lets them" says 2 'another user can change' "${standalone[@]}" ./pie
+fi
+find cache -name indirect -exec chmod o+w {} +
+check "a copy that others can write" is_standalone "${standalone[@]}" ./indirect
+check "is replaced" test -z "$(find cache -perm /077)"
+for depth in 4 5; do
+	find cache -mindepth $depth -maxdepth $depth -exec chmod o+w {} +
+	check "an open folder at depth $depth of the cache" says 2 'another user can change' "${standalone[@]}" ./indirect
+	chmod -R o-w cache
+done
+
+from_text stranded "$caller" -Llib -lprobe
+check "LD_LIBRARY_PATH with a semicolon" is_standalone env LD_LIBRARY_PATH='absent;lib' "${standalone[@]}" ./stranded
+check "and with an empty part" is_standalone env --chdir=lib LD_LIBRARY_PATH=absent: "${standalone[@]}" ../stranded
+# shellcheck disable=SC2016 # the loader expands it
+from_text portable "$caller" -Llib -lprobe '-Wl,-rpath,$ORIGIN/tree/$LIB'
+wanted=$(LD_DEBUG=libs ./portable 2>&1 | sed -n 's/.*trying file=\(.*\/tree\/.*\)/\1/p' | tail -n 1) || true
+install -D lib/libprobe.so "$wanted"
+check "a search path with \$LIB" is_standalone "${standalone[@]}" ./portable
 
 # beside NAME FUNCTION...: makes a program whose TLS and keys are in one library, and these calls in another.
 library keys 'int SSL_CTX_use_PrivateKey(void); int keys(void) { return SSL_CTX_use_PrivateKey(); }' "${HOST[@]}"

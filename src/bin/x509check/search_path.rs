@@ -8,8 +8,16 @@ use std::{env, fs};
 
 use rustix::fs::{Access, access};
 
-use crate::elf::platform::MULTIARCH;
+use crate::elf::platform::{LOADER, MULTIARCH};
 use crate::output::{Result, about};
+
+/// What the loader puts for `$LIB`: the folder under `/usr` that it lies in itself.
+static LIB: LazyLock<String> = LazyLock::new(|| {
+    let has_loader = |lib: &String| Path::new("/usr").join(lib).join(LOADER).is_file();
+    let is_real = |lib: &String| !Path::new("/usr").join(lib).is_symlink();
+    let known = [format!("lib/{MULTIARCH}"), "lib64".to_owned()];
+    known.into_iter().filter(is_real).find(has_loader).unwrap_or("lib".to_owned())
+});
 
 /// The result has a slash, so that nothing searches for it again.
 pub fn program(name: &OsStr) -> Result<PathBuf> {
@@ -31,12 +39,24 @@ pub fn after_origin(folder: &[u8]) -> Option<&[u8]> {
 
 /// The folders of a search path, as seen from the object in the folder `origin`.
 pub fn folders(list: &OsStr, origin: &Path) -> Vec<PathBuf> {
-    let expand = |folder: PathBuf| {
-        let anchored =
-            after_origin(folder.as_os_str().as_bytes()).map(|rest| [origin.as_os_str().as_bytes(), rest].concat());
-        anchored.map_or(folder, |path| OsStr::from_bytes(&path).into())
+    let expand = |folder: &[u8]| {
+        let (start, rest) =
+            after_origin(folder).map_or((&[][..], folder), |rest| (origin.as_os_str().as_bytes(), rest));
+        let parts = rest.split(|byte| *byte == b'/').map(|part| match part {
+            b"$LIB" | b"${LIB}" => LIB.as_bytes(),
+            _ => part,
+        });
+        let path = [start, &parts.collect::<Vec<_>>().join(&b'/')].concat();
+        PathBuf::from(OsStr::from_bytes(if path.is_empty() { b"." } else { &path }))
     };
-    if list.is_empty() { Vec::new() } else { env::split_paths(list).map(expand).collect() }
+    if list.is_empty() { Vec::new() } else { list.as_bytes().split(|byte| *byte == b':').map(expand).collect() }
+}
+
+/// The folders of `LD_LIBRARY_PATH`, which alone may also have semicolons between them.
+pub fn chosen_folders(origin: &Path) -> Vec<PathBuf> {
+    let list = env::var_os("LD_LIBRARY_PATH").unwrap_or_default();
+    let list: Vec<_> = list.as_bytes().iter().map(|byte| if *byte == b';' { b':' } else { *byte }).collect();
+    folders(OsStr::from_bytes(&list), origin)
 }
 
 /// The places to try after an object's own search paths: the loader's cache, then its built-in folders.

@@ -2,9 +2,9 @@
 
 use std::collections::HashSet;
 use std::ffi::{OsStr, OsString};
+use std::fs;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
-use std::{env, fs};
 
 use super::stacks;
 use crate::elf::{self, Elf, platform};
@@ -60,7 +60,7 @@ impl Object {
     }
 
     fn load(&self, name: &OsStr, program: &Self) -> Option<Self> {
-        let chosen = search_path::folders(&env::var_os("LD_LIBRARY_PATH").unwrap_or_default(), &program.origin);
+        let chosen = search_path::chosen_folders(&program.origin);
         let folders = match &self.elf.runpath {
             Some(runpath) => [chosen, search_path::folders(runpath, &self.origin)].concat(),
             None => [self.rpath.clone(), chosen].concat(),

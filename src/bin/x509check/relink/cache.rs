@@ -3,13 +3,13 @@
 use std::collections::HashMap;
 use std::env;
 use std::ffi::OsString;
-use std::fs::{self, DirBuilder, File};
+use std::fs::{self, DirBuilder, File, Metadata};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{DirBuilderExt, MetadataExt};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
-use rustix::fs::{Access, access};
+use rustix::fs::{Access, access, getxattr};
 use sha2::{Digest, Sha256};
 
 use super::copy::{self, Changes};
@@ -52,7 +52,7 @@ pub fn prepare(program: &Path, library: &Library, vouched: &[OsString]) -> Resul
 
     let copied = with_dependants(&process, &leavers);
     let folder = private_folder(&key(&copied, &leavers, library))?.join(edition(&copied)?);
-    create(&folder)?;
+    create_private(&folder)?;
     drop_other_editions(&folder);
     let paths: Vec<_> = copied.iter().enumerate().map(|(index, object)| place(&folder, index, object)).collect();
     let mut copies = HashMap::new();
@@ -63,8 +63,9 @@ pub fn prepare(program: &Path, library: &Library, vouched: &[OsString]) -> Resul
     for (object, path) in copied.iter().zip(&paths).rev() {
         let changes = Changes { library: contains(&leavers, object).then_some(library), copies: &copies, moves: true };
         let image = copy::make(object, &changes)?;
-        if !copy::is_stored(&image, path) {
-            create(path.parent().unwrap_or(&folder))?;
+        create_private(path.parent().unwrap_or(&folder))?;
+        let is_own = fs::symlink_metadata(path).is_ok_and(|file| !others_can_change(path, &file));
+        if !(is_own && copy::is_stored(&image, path)) {
             copy::store(&image, path, PRIVATE)?;
         }
     }
@@ -132,26 +133,39 @@ fn create(folder: &Path) -> Result<()> {
     created.map_err(|error| about(folder, format!("cannot create the cache: {error}; set XDG_CACHE_HOME")))
 }
 
+fn create_private(folder: &Path) -> Result<()> {
+    create(folder).and_then(|()| require_private(folder, false))
+}
+
+fn is_stranger(owner: u32) -> bool {
+    ![rustix::process::geteuid().as_raw(), ROOT].contains(&owner)
+}
+
+fn others_can_change(path: &Path, status: &Metadata) -> bool {
+    let (user, group) = (rustix::process::geteuid().as_raw(), rustix::process::getegid().as_raw());
+    // Where each user has a group of the same number, the usual umask lets that group write.
+    // Under an access control list, the group's bits stand for everyone on the list.
+    let has_list = || getxattr(path, "system.posix_acl_access", &mut [0u8; 0][..]).is_ok();
+    let is_own_group = status.gid() == group && group == user && !has_list();
+    is_stranger(status.uid()) || status.mode() & if is_own_group { libc::S_IWOTH } else { WRITABLE_BY_OTHERS } != 0
+}
+
 /// Whoever could replace a copy, or a folder above it, could run code as this user.
+fn require_private(folder: &Path, may_be_sticky: bool) -> Result<()> {
+    let status = fs::metadata(folder).map_err(|error| about(folder, error))?;
+    let is_sticky = status.mode() & libc::S_ISVTX != 0 && !is_stranger(status.uid());
+    if others_can_change(folder, &status) && !(may_be_sticky && is_sticky) {
+        return Err(about(folder, "another user can change this folder, so it is no cache; set XDG_CACHE_HOME"));
+    }
+    Ok(())
+}
+
 fn private_folder(key: &str) -> Result<PathBuf> {
     let absolute = |name| env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
     let cache = absolute("XDG_CACHE_HOME").or_else(|| Some(absolute("HOME")?.join(".cache")));
     let folder =
         cache.ok_or("there is no folder for the copies; set XDG_CACHE_HOME")?.join("x509check/standalone").join(key);
-    let user = rustix::process::geteuid().as_raw();
-    let group = rustix::process::getegid().as_raw();
-    let check = |folder: &Path| {
-        for above in folder.ancestors() {
-            let status = fs::metadata(above).map_err(|error| about(above, error))?;
-            // Where each user has a group of the same number, the usual umask lets that group write.
-            let others = if status.gid() == group && group == user { libc::S_IWOTH } else { WRITABLE_BY_OTHERS };
-            let is_sticky = status.mode() & libc::S_ISVTX != 0 && !above.ends_with(key);
-            if ![user, ROOT].contains(&status.uid()) || (status.mode() & others != 0 && !is_sticky) {
-                return Err(about(above, "another user can change this folder, so it is no cache; set XDG_CACHE_HOME"));
-            }
-        }
-        Ok(())
-    };
+    let check = |folder: &Path| folder.ancestors().try_for_each(|above| require_private(above, !above.ends_with(key)));
     // Nothing is created in a folder that would be refused, such as another user's home.
     folder.ancestors().find_map(|above| fs::canonicalize(above).ok()).map_or(Ok(()), |existing| check(&existing))?;
     create(&folder)?;
