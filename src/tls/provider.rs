@@ -48,7 +48,8 @@ fn hooked(suite: &Suite) -> Option<SupportedCipherSuite> {
             ..*model
         })),
         SupportedCipherSuite::Tls12(model) => SupportedCipherSuite::Tls12(forever(Tls12CipherSuite {
-            common: common(&model.common),
+            // TLS 1.2 cannot change its keys, so rustls would close after 2^24 records, however short. OpenSSL goes on.
+            common: CipherSuiteCommon { confidentiality_limit: u64::MAX, ..common(&model.common) },
             aead_alg: forever(Hooked(model.aead_alg, cipher)),
             kx: if suite.is_dhe() { KeyExchangeAlgorithm::DHE } else { model.kx },
             ..*model
@@ -73,4 +74,19 @@ pub fn version(version: Version) -> &'static SupportedProtocolVersion {
 pub fn with(suites: &[&Suite], kx_groups: Vec<&'static dyn SupportedKxGroup>) -> Arc<CryptoProvider> {
     let cipher_suites = suites.iter().copied().filter_map(suite).collect();
     Arc::new(CryptoProvider { cipher_suites, kx_groups, ..*EVERYTHING })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_keys_that_can_be_changed_wear_out() {
+        for ours in Suite::all().filter(|ours| matches!(ours.cipher, Cipher::Aes128Gcm | Cipher::Aes256Gcm)) {
+            match suite(ours).unwrap() {
+                SupportedCipherSuite::Tls12(found) => assert_eq!(found.common.confidentiality_limit, u64::MAX),
+                SupportedCipherSuite::Tls13(found) => assert!(found.common.confidentiality_limit <= 1 << 24),
+            }
+        }
+    }
 }
