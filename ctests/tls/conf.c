@@ -131,10 +131,30 @@ static void whole_servers(void)
     SSL_CTX_free(context);
 }
 
+/* For a program that only logs a failed command. The context's own store has the root. */
+static void a_store_that_did_not_load_trusts_nobody(void)
+{
+    static const char *const names[] = { "VerifyCAFile", "VerifyCAPath", "VerifyCAStore" };
+
+    for (size_t i = 0; i < COUNT(names); i++) {
+        SSL_CTX *client = client_context(NULL);
+        SSL_CONF_CTX *conf = conf_for(client, SSL_CONF_FLAG_FILE | SSL_CONF_FLAG_CLIENT | SSL_CONF_FLAG_CERTIFICATE);
+
+        SSL_CONF_cmd(conf, names[i], "/nonexistent");
+        ERR_clear_error();
+        SSL_CONF_CTX_free(conf);
+
+        Pair pair = pair_taking(client, server_context("server"));
+        CHECK(!handshake(&pair) && SSL_get_verify_result(pair.client.ssl) != X509_V_OK);
+        pair_free(&pair);
+    }
+}
+
 int main(void)
 {
     results();
     options();
     each_version("whole servers", whole_servers);
+    RUN(a_store_that_did_not_load_trusts_nobody);
     return finish();
 }

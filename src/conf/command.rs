@@ -37,6 +37,8 @@ pub enum Store {
 pub enum Source {
     File,
     Directory,
+    /// We lack these. The store is set all the same, so that the context's is not trusted in its place.
+    Uri,
 }
 
 /// What a command asks for. Where that has no value of its own, the command's text is the value.
@@ -113,8 +115,8 @@ const COMMANDS: &[Row] = {
         ("RequestCAFile", "requestCAFile", Either, File, Lacking),
         ("ClientCAPath", "", Server, Directory, Lacking),
         ("RequestCAPath", "", Either, Directory, Lacking),
-        ("VerifyCAStore", "verifyCAstore", Either, ValueType::Store, Lacking),
-        ("ChainCAStore", "chainCAstore", Either, ValueType::Store, Lacking),
+        ("VerifyCAStore", "verifyCAstore", Either, ValueType::Store, Is(Action::Trust(Store::Verify, Source::Uri))),
+        ("ChainCAStore", "chainCAstore", Either, ValueType::Store, Is(Action::Trust(Store::Chain, Source::Uri))),
         ("ClientCAStore", "", Server, ValueType::Store, Lacking),
         ("RequestCAStore", "requestCAStore", Either, ValueType::Store, Lacking),
         ("ServerInfoFile", "", Server, File, Lacking),

@@ -87,7 +87,7 @@ impl SSL_CONF_CTX {
                 is_loaded
             }
             Action::DhGroup => live.use_dh_group(value)?,
-            Action::Trust(store, source) => live.trust(store, source, value),
+            Action::Trust(store, source) => live.trust(store, source, value)?,
             Action::RequestedAuthorities => {
                 let names = SSL_load_client_CA_file(value);
                 // SAFETY: the stack and its names are ours, and each is in a `Box`.

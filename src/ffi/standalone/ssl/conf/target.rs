@@ -91,25 +91,27 @@ impl Live<'_> {
         }
     }
 
-    /// Adds to the store that is there, or sets a new one.
-    pub fn trust(self, which: Store, source: Source, path: Text) -> bool {
+    /// Adds to the store that is there, or to a new one. As in OpenSSL, that stays even if nothing is loaded.
+    pub fn trust(self, which: Store, source: Source, path: Text) -> Result<bool, Fault> {
         let (get, set) = match which {
             Store::Verify => (SSL_CTRL_GET_VERIFY_CERT_STORE, SSL_CTRL_SET_VERIFY_CERT_STORE),
             Store::Chain => (SSL_CTRL_GET_CHAIN_CERT_STORE, SSL_CTRL_SET_CHAIN_CERT_STORE),
         };
-        let load = if source == Source::File { X509_STORE_load_file } else { X509_STORE_load_path };
         let mut store = null_mut::<X509_STORE>();
-        // SAFETY: one command takes a place for a store, and the other a store, to which it takes a reference.
-        unsafe {
+        // SAFETY: one command takes a place for a store, and the other takes over a store, which its owner then keeps.
+        let store = unsafe {
             if !self.control(get, 0, &raw mut store) {
-                return false;
+                return Ok(false);
+            } else if store.is_null() {
+                store = X509_STORE_new();
+                self.control(set, 0, store);
             }
-            if !store.is_null() {
-                return load(Ptr::from_raw(store), path) > 0;
-            }
-            store = X509_STORE_new();
-            let _release = Released::from_raw(store);
-            load(Ptr::from_raw(store), path) > 0 && self.control(set, 1, store)
+            Ptr::from_raw(store)
+        };
+        match source {
+            Source::File => Ok(X509_STORE_load_file(store, path) > 0),
+            Source::Directory => Ok(X509_STORE_load_path(store, path) > 0),
+            Source::Uri => Err(unsupported("a store named by a URI")),
         }
     }
 }
