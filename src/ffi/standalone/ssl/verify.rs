@@ -23,6 +23,7 @@ use crate::ffi::standalone::x509::param::{X509_VERIFY_PARAM_get_depth, X509_VERI
 use crate::ffi::standalone::x509::param_identity::X509_VERIFY_PARAM_move_peername;
 use crate::ffi::standalone::x509::usage::X509_get_key_usage;
 use crate::ffi::standalone::x509::verify::X509_verify_cert;
+use crate::identity::Policy;
 use crate::identity::log::Mode;
 use crate::identity::settings::ClientHints;
 use crate::tls::config::VerifyMode;
@@ -94,6 +95,10 @@ pub fn scrutiny(ssl: &SSL) -> Scrutiny {
     let mode = effective_mode(ssl);
     if is_client || !mode.is_empty() {
         context.extend(crls::edition(Mode::Standalone).unwrap_or_default());
+    }
+    // Resuming checks no name, and the process that made the session may have had a laxer policy.
+    if !params.identities.is_empty() && settings().policy != Policy::Compat && !settings().audit {
+        context.extend(settings().policy.name().bytes());
     }
     Scrutiny::new(mode, &params, &hints, &context)
 }
