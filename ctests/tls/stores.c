@@ -207,6 +207,29 @@ static void building_a_chain(void)
     pair_free(&pair);
 }
 
+/* The store could supply two issuers, and the context may have an extra one. */
+static void an_empty_chain_stays_empty(void)
+{
+    enum { EMPTIED, BUILT, CLEARED, RELOADED };
+
+    for (int way = 0; way < 8; way++) {
+        SSL_CTX *server = server_context("server"), *client = new_context(TLS_client_method(), NULL);
+        int how = way / 2, has_extra = way % 2;
+
+        CHECK(!has_extra || SSL_CTX_add_extra_chain_cert(server, load_certificate("stranger.pem")));
+        CHECK(how == BUILT ? SSL_CTX_build_cert_chain(server, SSL_BUILD_CHAIN_FLAG_IGNORE_ERROR)
+                           : SSL_CTX_set0_chain(server, sk_X509_new_null()));
+        CHECK(how != CLEARED || SSL_CTX_clear_chain_certs(server));
+        CHECK(how != RELOADED || SSL_CTX_use_certificate_chain_file(server, fixture("server.pem")));
+        CHECK(SSL_CTX_load_verify_file(server, fixture("intermediate.pem")));
+
+        Pair pair = pair_taking(client, server);
+        CHECK(connects(&pair));
+        CHECK_EQ(sk_X509_num(SSL_get_peer_cert_chain(pair.client.ssl)), how < CLEARED ? 1 : has_extra ? 2 : 3);
+        pair_free(&pair);
+    }
+}
+
 int main(void)
 {
     EACH_VERSION(a_session_needs_a_store_that_accepts_its_peer);
@@ -214,5 +237,6 @@ int main(void)
     EACH_VERSION(a_store_that_is_filled_late);
     EACH_VERSION(a_late_client_offers_no_lapsed_session);
     RUN(building_a_chain);
+    RUN(an_empty_chain_stays_empty);
     return finish();
 }

@@ -38,5 +38,5 @@ pub fn build(owner: &impl Owner, context: &SSL_CTX, flags: c_long) -> Result<c_l
     issuers.pop_if(|last| has(SSL_BUILD_CHAIN_FLAG_NO_ROOT) && last.profile().claims_self_signature);
     // The manual has 2 for every error that is ignored, but OpenSSL gives it only if it found no issuer.
     let result = if !is_valid && issuers.is_empty() { 2 } else { 1 };
-    use_issuers(&mut owner.settings(), issuers, true).map(|()| result)
+    use_issuers(&mut owner.settings(), Some(issuers), true).map(|()| result)
 }

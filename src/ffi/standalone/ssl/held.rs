@@ -59,6 +59,8 @@ pub struct Slot {
     pub certificate: Option<Arc<X509>>,
     pub key: Option<Arc<EVP_PKEY>>,
     pub issuers: Issuers,
+    /// Its chain was set or built, so nothing stands in for that even if it is empty.
+    pub has_chain: bool,
 }
 
 #[derive(Clone, Default)]

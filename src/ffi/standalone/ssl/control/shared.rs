@@ -115,12 +115,12 @@ unsafe fn on_certificates(
             }
             SSL_CTRL_SET_CURRENT_CERT => return Ok(step_certificate(settings, number).into()),
             SSL_CTRL_CHAIN_CERT => {
-                use_issuers(settings, vec![Ptr::<X509>::from_raw(pointer.cast()).arc().need()?], false)?;
+                use_issuers(settings, Some(vec![Ptr::<X509>::from_raw(pointer.cast()).arc().need()?]), false)?;
                 drop((number == 0).then(|| Released::<X509>::from_raw(pointer.cast())));
             }
             SSL_CTRL_CHAIN => {
                 let chain = pointer.cast::<Stack<X509>>();
-                use_issuers(settings, chain.as_ref().map(Stack::to_arcs).unwrap_or_default(), true)?;
+                use_issuers(settings, chain.as_ref().map(Stack::to_arcs), true)?;
                 drop((number == 0 && !chain.is_null()).then(|| OwnedStack::adopt(Box::from_raw(chain))));
             }
             _ => return unknown(command),
