@@ -148,11 +148,29 @@ static void a_resumed_session_has_no_staple(void)
     pair_free(&second);
 }
 
+static void a_client_that_is_used_again_keeps_no_staple(void)
+{
+    Side client = { 1, 0, 0, 0 }, server = { OK, 1, 0, 0 };
+    Pair pair = stapling(&client, &server);
+    unsigned char *response;
+
+    CHECK(SSL_set_tlsext_status_type(pair.client.ssl, TLSEXT_STATUSTYPE_ocsp));
+    CHECK(connects(&pair) && SSL_get_tlsext_status_ocsp_resp(pair.client.ssl, &response) == LENGTH);
+    CHECK(SSL_shutdown(pair.client.ssl) == 0 && SSL_shutdown(pair.server.ssl) == 0);
+    CHECK(SSL_clear(pair.client.ssl) && SSL_clear(pair.server.ssl));
+    join(&pair, 0);
+    pair.client.error = pair.server.error = SSL_ERROR_WANT_READ;
+    CHECK(connects(&pair) && SSL_session_reused(pair.client.ssl));
+    CHECK_EQ(SSL_get_tlsext_status_ocsp_resp(pair.client.ssl, &response), -1);
+    pair_free(&pair);
+}
+
 int main(void)
 {
     RUN(getters);
     EACH_VERSION(every_return_value);
     EACH_VERSION(a_client_that_does_not_ask);
     EACH_VERSION(a_resumed_session_has_no_staple);
+    EACH_VERSION(a_client_that_is_used_again_keeps_no_staple);
     return finish();
 }

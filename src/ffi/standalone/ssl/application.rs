@@ -96,6 +96,7 @@ impl Application for Program<'_> {
             Event::Started => {
                 info::report(ssl, SSL_CB_HANDSHAKE_START, 1);
                 session_cache::start(ssl);
+                staple::start(ssl);
                 verify::note_if_unverified(ssl);
             }
             Event::Entered => ERR_clear_error(),

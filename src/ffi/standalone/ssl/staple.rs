@@ -13,6 +13,13 @@ fn call(ssl: &SSL) -> Option<c_int> {
     callback.map(|callback| unsafe { callback(lend(ssl), argument) })
 }
 
+/// A client that is used again lets go of its last server's response.
+pub fn start(ssl: &SSL) {
+    if !ssl.is_server() {
+        ssl.state().staple = None;
+    }
+}
+
 /// Shows a client the server's response, or that there is none. rustls always asks, so it may be unwanted.
 pub fn check(ssl: &SSL, response: &[u8]) -> Result<(), Failure> {
     if !ssl.settings().wants_staple {
