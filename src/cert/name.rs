@@ -124,9 +124,14 @@ impl<'a> Name<'a> {
         self.0
     }
 
-    pub fn rdns(self) -> impl Iterator<Item = Rdn<'a>> + Clone {
+    /// With the empty ones, which mean nothing but count in the numbering of the others.
+    pub fn all_rdns(self) -> impl Iterator<Item = Rdn<'a>> + Clone {
         let list = Reader::new(self.0).list(der::SEQUENCE).unwrap_or_default();
-        list.checked_items(|list| list.list(der::SET).map(Rdn)).filter(|rdn| !rdn.0.is_empty())
+        list.checked_items(|list| list.list(der::SET).map(Rdn))
+    }
+
+    pub fn rdns(self) -> impl Iterator<Item = Rdn<'a>> + Clone {
+        self.all_rdns().filter(|rdn| !rdn.0.is_empty())
     }
 
     pub fn attributes(self) -> impl Iterator<Item = Attribute<'a>> + Clone {

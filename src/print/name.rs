@@ -36,7 +36,7 @@ pub struct Style {
 
 /// Each attribute with the position of its RDN.
 pub fn numbered(name: Name<'_>) -> impl Iterator<Item = (usize, Attribute<'_>)> {
-    name.rdns().enumerate().flat_map(|(set, rdn)| rdn.attributes().map(move |attribute| (set, attribute)))
+    name.all_rdns().enumerate().flat_map(|(set, rdn)| rdn.attributes().map(move |attribute| (set, attribute)))
 }
 
 impl Style {
