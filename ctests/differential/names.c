@@ -1,6 +1,5 @@
 /* Name checks on random certificates, references and flags: the same result and peername. */
 #include "sides.h"
-#include "support/der.h"
 
 typedef struct {
     size_t length;
@@ -129,15 +128,12 @@ static Der random_certificate(void)
 
         for (unsigned count = below(ONE_IN(10) ? 24 : 5); count > 0; count--)
             add_alt_name(&names);
-        if (ONE_IN(20)) {
-            Der open = der_empty();
+        der_wrap(&names, TAG_SEQUENCE);
+        if (ONE_IN(4)) {
+            Der plain = names;
 
-            der_raw(&open, BYTES("\x30\x80"));
-            der_raw(&open, names.bytes, names.length);
-            der_raw(&open, BYTES("\0\0"));
-            names = open;
-        } else {
-            der_wrap(&names, TAG_SEQUENCE);
+            names.length = 0;
+            respell(&names, plain.bytes, plain.length, 3);
         }
         while (ONE_IN(5))
             mutate(names.bytes, &names.length);

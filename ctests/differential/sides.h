@@ -4,7 +4,7 @@
 
 #include <stdint.h>
 
-#include "support/check.h"
+#include "support/der.h"
 
 typedef enum { OPENSSL, HOSTED, STANDALONE } Side;
 static const char *const SIDE_NAMES[] = { "OpenSSL", "hosted", "standalone" };
@@ -92,6 +92,47 @@ static inline void mutate(unsigned char *bytes, size_t *length)
         memmove(bytes + at, bytes + at + 1, --*length - at);
     } else {
         bytes[at] = ONE_IN(2) ? PICK(TELLING) : ONE_IN(2) ? bytes[at] ^ 1u << below(8) : below(256);
+    }
+}
+
+/* Writes DER again with some lengths padded or indefinite, some strings in pieces, and some values emptied. */
+static inline void respell(Der *out, const unsigned char *der, size_t size, unsigned rarity)
+{
+    for (const unsigned char *end = der + size; der < end;) {
+        int tag = *der++;
+        size_t length = *der < 0x80 ? *der : *der == 0x81 ? der[1] : (size_t)der[1] << 8 | der[2];
+        const unsigned char *value = der + 1 + (*der < 0x80 ? 0 : *der & 0x7f);
+        int is_string = tag == TAG_DNS || tag == TAG_MAIL || tag == TAG_UTF8 || tag == TAG_PRINTABLE;
+        Der contents = der_empty();
+
+        der = value + length;
+        length = ONE_IN(2 * rarity) ? 0 : length;
+        if (tag & 0x20) {
+            respell(&contents, value, length, rarity);
+        } else if (is_string && ONE_IN(rarity)) {
+            Der pieces = der_empty();
+
+            der_add(&pieces, 4, value, length);
+            der_add(&pieces, 4, value, 0);
+            respell(&contents, pieces.bytes, pieces.length, 2);
+            tag |= 0x20;
+        } else {
+            der_raw(&contents, value, length);
+        }
+        if (!ONE_IN(contents.length == 0 ? 2 : rarity)) {
+            der_nest(out, tag, &contents);
+        } else if (tag & 0x20 && ONE_IN(2)) {
+            der_raw(out, (unsigned char[]){ tag, 0x80 }, 2);
+            der_raw(out, contents.bytes, contents.length);
+            der_raw(out, BYTES("\0\0"));
+        } else {
+            unsigned width = (contents.length < 256 ? 1 : 2) + below(2);
+
+            der_raw(out, (unsigned char[]){ tag, 0x80 | width }, 2);
+            while (width-- > 0)
+                der_raw(out, (unsigned char[]){ contents.length >> 8 * width }, 1);
+            der_raw(out, contents.bytes, contents.length);
+        }
     }
 }
 

@@ -195,6 +195,33 @@ static void a_san_in_ber_still_hides_the_subject(void)
     check_row = "";
 }
 
+/* OpenSSL 3 wants a byte after a length of several bytes, even if that length is zero. */
+static void a_padded_zero_length_must_not_come_last(void)
+{
+    static const struct { const char *name, *bytes; size_t length; int is_read; } VALUES[] = {
+        { "last", BYTES("\x30\x08\x82\x03san\x82\x81\0"), 0 },
+        { "last, in two bytes", BYTES("\x30\x09\x82\x03san\x82\x82\0\0"), 0 },
+        { "last in a name", BYTES("\x30\x0a\xa4\x03\x30\x81\0\x82\x03san"), 0 },
+        { "the last piece", BYTES("\x30\x0a\xa2\x08\x04\x03san\x04\x81\0"), 0 },
+        { "first", BYTES("\x30\x08\x82\x81\0\x82\x03san"), 1 },
+        { "before an end marker", BYTES("\x30\x80\x82\x03san\x82\x81\0\0\0"), 1 },
+        { "where nothing reads it", BYTES("\x30\x80\x82\x03san\xa3\x03\x05\x81\0\0\0"), 1 },
+    };
+    Der subject = der_empty();
+
+    der_attribute(&subject, OID_CN, TAG_UTF8, BYTES("cn"));
+    for (size_t i = 0; i < COUNT(VALUES); i++) {
+        Der extensions = der_empty(), value = der_empty();
+
+        check_row = VALUES[i].name;
+        der_raw(&value, VALUES[i].bytes, VALUES[i].length);
+        der_extension(&extensions, OID_SAN, &value);
+        CHECK_EQ(check_once(der_certificate(&subject, &extensions), "san"), VALUES[i].is_read);
+        CHECK_EQ(check_once(der_certificate(&subject, &extensions), "cn"), !VALUES[i].is_read);
+    }
+    check_row = "";
+}
+
 /* OpenSSL reads each of these values, so a CA that may sign only for "san" must not get "cn" by one. */
 static void any_other_name_still_hides_the_subject(void)
 {
@@ -254,6 +281,7 @@ int main(void)
     a_common_name_may_be_any_string_type();
     a_malformed_or_repeated_san_counts_as_absent();
     a_san_in_ber_still_hides_the_subject();
+    a_padded_zero_length_must_not_come_last();
     any_other_name_still_hides_the_subject();
     return finish();
 }

@@ -14,6 +14,15 @@ const END: [u8; 2] = [0, 0];
 /// Tells whether a context tag at a depth stands for a string, which only a schema knows.
 pub type ImplicitStrings = fn(usize, u8) -> bool;
 
+/// What to make of a [padded end](Header::is_padded_end).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PaddedEnd {
+    /// As OpenSSL 3 does.
+    Malformed,
+    /// As OpenSSL 4.1 does.
+    Read,
+}
+
 /// The size of the first element of `input`, however its length is written.
 pub fn element_size(input: &[u8]) -> Result<usize> {
     let (mut at, mut open) = (0, 0usize);
@@ -35,11 +44,16 @@ pub fn element_size(input: &[u8]) -> Result<usize> {
 
 /// The first element of `input`, with definite lengths and whole strings.
 pub fn flatten(input: &[u8], strings: ImplicitStrings) -> Result<Vec<u8>> {
+    flatten_with(input, strings, PaddedEnd::Malformed)
+}
+
+/// [`flatten`], for what a host has read.
+pub fn flatten_with(input: &[u8], strings: ImplicitStrings, end: PaddedEnd) -> Result<Vec<u8>> {
     let mut out = Vec::new();
     let mut input = Cow::Borrowed(input);
     // Whatever is malformed stops the rewriting too.
     _ = keep_empty_other_names(&mut input);
-    rewrite(&input, 0, strings, &mut out)?;
+    Rewriter { strings, end }.rewrite(Elements { bytes: &input, end }, 0, &mut out)?;
     Ok(out)
 }
 
@@ -74,62 +88,80 @@ pub fn no_implicit_strings(_depth: usize, _tag: u8) -> bool {
     false
 }
 
-/// Splits the first element into its header, its contents and what follows.
-fn split(input: &[u8]) -> Result<(Header, &[u8], &[u8])> {
-    let header = Header::read(input)?;
-    let size = element_size(input)?;
-    let end_marker = if header.length.is_none() { 2 } else { 0 };
-    let contents = &input[header.size..size - end_marker];
-    Ok((header, contents, &input[size..]))
+/// What is left of a container's contents.
+#[derive(Clone, Copy)]
+struct Elements<'a> {
+    bytes: &'a [u8],
+    end: PaddedEnd,
 }
 
-fn rewrite<'a>(input: &'a [u8], depth: usize, strings: ImplicitStrings, out: &mut Vec<u8>) -> Result<&'a [u8]> {
-    if depth > MAX_DEPTH {
-        return Err(Error::TooDeep);
-    }
-    let (header, contents, rest) = split(input)?;
-    let mut tag = header.tag;
-    let mut body = Vec::new();
-    // OpenSSL does not ask for the constructed bit on a SEQUENCE OF or a SET OF.
-    let is_list = matches!(tag | CONSTRUCTED, der::SEQUENCE | der::SET);
-    let never_in_pieces = is_list || matches!(tag, 0x21 | 0x22 | 0x25 | 0x26 | 0x2a);
-    let body = if tag & CONSTRUCTED == 0 && !is_list {
-        contents
-    } else if (tag < 0x40 && !never_in_pieces) || strings(depth, tag) {
-        tag &= !CONSTRUCTED;
-        join_pieces(contents, 0, &mut body)?;
-        &body
-    } else {
-        let mut children = Ok(contents);
-        while let Ok(remaining @ [_, ..]) = children {
-            children = rewrite(remaining, depth + 1, strings, &mut body);
+struct Rewriter {
+    strings: ImplicitStrings,
+    end: PaddedEnd,
+}
+
+impl Rewriter {
+    /// Splits the first element into its header, its contents and what follows.
+    fn split<'a>(&self, input: Elements<'a>) -> Result<(Header, Elements<'a>, Elements<'a>)> {
+        let header = Header::read(input.bytes)?;
+        if input.end == PaddedEnd::Malformed && header.is_padded_end(input.bytes) {
+            return Err(Error::Truncated);
         }
-        // Contents that are not ASN.1 stay as they are: an ANY field may hold anything.
-        if children.is_ok() { &body } else { contents }
-    };
-    out.push(tag);
-    if tag & LONG_TAG == LONG_TAG {
-        out.extend_from_slice(&input[1..header.tag_size]);
+        let size = element_size(input.bytes)?;
+        // In an indefinite length the last thing is its marker.
+        let (marker, end) = if header.length.is_none() { (END.len(), PaddedEnd::Read) } else { (0, self.end) };
+        let contents = Elements { bytes: &input.bytes[header.size..size - marker], end };
+        Ok((header, contents, Elements { bytes: &input.bytes[size..], ..input }))
     }
-    der::write_length(out, body.len());
-    out.extend_from_slice(body);
-    Ok(rest)
-}
 
-/// OpenSSL joins pieces of any type, down to five levels below the string.
-fn join_pieces(mut pieces: &[u8], depth: usize, out: &mut Vec<u8>) -> Result<()> {
-    if depth > 5 {
-        return Err(Error::TooDeep);
-    }
-    while !pieces.is_empty() {
-        der::ensure(!pieces.starts_with(&END))?;
-        let (header, contents, rest) = split(pieces)?;
-        if header.tag & CONSTRUCTED == 0 {
-            out.extend_from_slice(contents);
+    fn rewrite<'a>(&self, input: Elements<'a>, depth: usize, out: &mut Vec<u8>) -> Result<Elements<'a>> {
+        if depth > MAX_DEPTH {
+            return Err(Error::TooDeep);
+        }
+        let (header, contents, rest) = self.split(input)?;
+        let mut tag = header.tag;
+        let mut body = Vec::new();
+        // OpenSSL does not ask for the constructed bit on a SEQUENCE OF or a SET OF.
+        let is_list = matches!(tag | CONSTRUCTED, der::SEQUENCE | der::SET);
+        let never_in_pieces = is_list || matches!(tag, 0x21 | 0x22 | 0x25 | 0x26 | 0x2a);
+        let body = if tag & CONSTRUCTED == 0 && !is_list {
+            contents.bytes
+        } else if (tag < 0x40 && !never_in_pieces) || (self.strings)(depth, tag) {
+            tag &= !CONSTRUCTED;
+            self.join_pieces(contents, 0, &mut body)?;
+            &body
         } else {
-            join_pieces(contents, depth + 1, out)?;
+            let mut children = Ok(contents);
+            while let Ok(remaining @ Elements { bytes: [_, ..], .. }) = children {
+                children = self.rewrite(remaining, depth + 1, &mut body);
+            }
+            // Contents that are not ASN.1 stay as they are: an ANY field may hold anything.
+            if children.is_ok() { &body } else { contents.bytes }
+        };
+        out.push(tag);
+        if tag & LONG_TAG == LONG_TAG {
+            out.extend_from_slice(&input.bytes[1..header.tag_size]);
         }
-        pieces = rest;
+        der::write_length(out, body.len());
+        out.extend_from_slice(body);
+        Ok(rest)
     }
-    Ok(())
+
+    /// OpenSSL joins pieces of any type, down to five levels below the string.
+    fn join_pieces(&self, mut pieces: Elements, depth: usize, out: &mut Vec<u8>) -> Result<()> {
+        if depth > 5 {
+            return Err(Error::TooDeep);
+        }
+        while !pieces.bytes.is_empty() {
+            der::ensure(!pieces.bytes.starts_with(&END))?;
+            let (header, contents, rest) = self.split(pieces)?;
+            if header.tag & CONSTRUCTED == 0 {
+                out.extend_from_slice(contents.bytes);
+            } else {
+                self.join_pieces(contents, depth + 1, out)?;
+            }
+            pieces = rest;
+        }
+        Ok(())
+    }
 }

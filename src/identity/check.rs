@@ -4,11 +4,12 @@ use std::borrow::Cow;
 
 use super::dns::{DnsReference, position};
 use super::{CheckFlags, MailForm, Mismatch, Rules, mail, uri};
+use crate::cert::ber::{self, PaddedEnd};
 use crate::cert::der::{self, Reader};
 use crate::cert::dns_index::DnsIndex;
 use crate::cert::general_name::{self, GeneralName};
 use crate::cert::name::Name;
-use crate::cert::{Certificate, ber, oid, text};
+use crate::cert::{Certificate, oid, text};
 
 /// The names in a certificate, whether ours or a host's.
 pub trait Presented {
@@ -20,6 +21,10 @@ pub trait Presented {
 
     fn index(&self) -> Option<&DnsIndex> {
         None
+    }
+
+    fn padded_end(&self) -> PaddedEnd {
+        PaddedEnd::Malformed
     }
 }
 
@@ -110,7 +115,7 @@ pub fn check<'c>(certificate: &'c impl Presented, reference: Reference, rules: R
         return check_mail_in_turn(certificate, reference, rules);
     }
     let alt_reason = match certificate.alt_names() {
-        Some(alt_names) => match check_alt_names(alt_names, certificate.index(), reference, rules) {
+        Some(alt_names) => match check_alt_names(certificate, alt_names, reference, rules) {
             Ok(name) => return Ok(name),
             Err(reason) => reason,
         },
@@ -133,7 +138,7 @@ fn check_mail_in_turn<'c>(certificate: &'c impl Presented, reference: Reference,
 
 /// Whether a reference of this kind would be compared with the certificate's subject.
 pub fn reads_subject(certificate: &impl Presented, reference: Reference, rules: Rules) -> bool {
-    let scan = |alt_names| scan_any_encoding(alt_names, reference, rules);
+    let scan = |alt_names| scan_any_encoding(certificate, alt_names, reference, rules);
     subject_gate(certificate.alt_names().is_some_and(|names| scan(names) != Err(Mismatch::NoNames)), rules).is_ok()
 }
 
@@ -152,15 +157,15 @@ pub(super) fn subject_gate(has_alt_name: bool, rules: Rules) -> Result<(), Misma
 /// Fails with [`Mismatch::NoNames`] exactly when there is no name of the reference's kind.
 #[inline(always)]
 fn check_alt_names<'c>(
+    certificate: &impl Presented,
     alt_names: &'c [u8],
-    index: Option<&DnsIndex>,
     reference: Reference,
     rules: Rules,
 ) -> Verdict<'c> {
     if let Reference::Dns(name) = reference {
         let dns = DnsReference::new(name, rules);
         if let Some(parent) = dns.fixed_parent() {
-            if let Some(index) = index {
+            if let Some(index) = certificate.index() {
                 let mut reason = if index.is_empty() { Mismatch::NoNames } else { Mismatch::Different };
                 let keys = [DnsIndex::key(name), DnsIndex::wildcard_key(parent)];
                 let accepts = |name: &[u8]| dns.compare(name).map_err(|found| reason = reason.max(found)).is_ok();
@@ -171,7 +176,7 @@ fn check_alt_names<'c>(
             }
         }
     }
-    scan_any_encoding(alt_names, reference, rules)
+    scan_any_encoding(certificate, alt_names, reference, rules)
 }
 
 /// [`scan`] for a DNS name with a fixed parent, which is compared only with the names that come close.
@@ -191,13 +196,19 @@ fn scan_for_host<'c>(alt_names: &'c [u8], dns: DnsReference, parent: &[u8]) -> d
 }
 
 #[inline(never)]
-fn scan_any_encoding<'c>(alt_names: &'c [u8], reference: Reference, rules: Rules) -> Verdict<'c> {
+fn scan_any_encoding<'c>(
+    certificate: &impl Presented,
+    alt_names: &'c [u8],
+    reference: Reference,
+    rules: Rules,
+) -> Verdict<'c> {
     let compare = |name: &[u8]| reference.compare(name, rules);
     if let Ok(verdict) = scan(alt_names, AltNameWalk::new(reference, rules), compare) {
         return verdict.map(Cow::Borrowed);
     }
     // OpenSSL treats a malformed extension as absent.
-    let flat = ber::flatten(alt_names, general_name::implicit_strings).map_err(|_| Mismatch::NoNames)?;
+    let flat = ber::flatten_with(alt_names, general_name::implicit_strings, certificate.padded_end())
+        .map_err(|_| Mismatch::NoNames)?;
     scan(&flat, AltNameWalk::new(reference, rules), compare)
         .map_err(|_| Mismatch::NoNames)?
         .map(|name| name.to_vec().into())

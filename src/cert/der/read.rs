@@ -47,6 +47,12 @@ impl Header {
         };
         Ok(Self { tag, tag_size, size, length })
     }
+
+    /// Whether `input` ends with this header's length, written in several bytes. OpenSSL 3 wants one more byte after
+    /// those, so it cannot read an empty value with a padded length as the last thing in its container.
+    pub fn is_padded_end(&self, input: &[u8]) -> bool {
+        self.size == input.len() && self.size > self.tag_size + 1
+    }
 }
 
 /// One tagged value.
@@ -93,7 +99,7 @@ impl<'a> Reader<'a> {
     pub fn element(&mut self) -> Result<Element<'a>> {
         let (tag, header, length) = match *self.0 {
             [tag, length @ 0..0x80, ..] if tag & LONG_TAG != LONG_TAG => (tag, 2, usize::from(length)),
-            [tag, 0x82, high, low, ..] if tag & LONG_TAG != LONG_TAG => {
+            [tag, 0x82, high, low, _, ..] if tag & LONG_TAG != LONG_TAG => {
                 (tag, 4, usize::from(u16::from_be_bytes([high, low])))
             }
             _ => unusual_header(self.0)?,
@@ -218,7 +224,7 @@ fn unusual_header(input: &[u8]) -> Result<(u8, usize, usize)> {
     let header = Header::read(input)?;
     let padded_tag = header.tag_size > 1 && header.tag & LONG_TAG != LONG_TAG;
     match header.length {
-        Some(length) if length > input.len() => Err(Error::Truncated),
+        Some(length) if length > input.len() || header.is_padded_end(input) => Err(Error::Truncated),
         Some(length) if !padded_tag => Ok((header.tag, header.size, length)),
         _ => Err(Error::NotDefinite),
     }

@@ -7,9 +7,10 @@ use std::ptr;
 
 use super::functions::Opaque;
 use super::host::Host;
-use crate::cert::der::Reader;
+use crate::cert::ber::{self, PaddedEnd};
+use crate::cert::der::{self, Reader};
 use crate::cert::name::Name;
-use crate::cert::{ber, oid};
+use crate::cert::oid;
 use crate::ffi::pointer::bytes;
 use crate::identity::Presented;
 
@@ -71,8 +72,22 @@ impl Presented for HostCertificate<'_> {
             bytes(der, length)?
         };
         Name::read(&mut Reader::new(der)).ok().or_else(|| {
-            let flat = self.flattened_subject.get_or_init(|| ber::flatten(der, ber::no_implicit_strings).ok());
-            Name::read(&mut Reader::new(flat.as_ref()?)).ok()
+            // The host has read it, whatever it ends in.
+            let flatten = || ber::flatten_with(der, ber::no_implicit_strings, PaddedEnd::Read).ok();
+            Name::read(&mut Reader::new(self.flattened_subject.get_or_init(flatten).as_ref()?)).ok()
+        })
+    }
+
+    /// The host is asked, since a distribution may backport the change. Only a SAN that is not DER comes here.
+    #[cold]
+    fn padded_end(&self) -> PaddedEnd {
+        const EMPTY: &[u8] = &[der::OCTET_STRING, 0x81, 0];
+        let crypto = &self.host.crypto;
+        // SAFETY: the host reads that many bytes, and frees its own result.
+        self.host.quietly(|| unsafe {
+            let string = (crypto.d2i_ASN1_OCTET_STRING)(ptr::null_mut(), &mut EMPTY.as_ptr(), EMPTY.len() as _);
+            (crypto.ASN1_OCTET_STRING_free)(string);
+            if string.is_null() { PaddedEnd::Malformed } else { PaddedEnd::Read }
         })
     }
 }

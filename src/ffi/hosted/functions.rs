@@ -106,6 +106,7 @@ functions!(Crypto {
     fn X509_up_ref(Opaque) -> c_int;
     fn X509_verify_cert(Opaque) -> c_int;
     fn a2i_IPADDRESS(*const c_char) -> Opaque;
+    fn d2i_ASN1_OCTET_STRING(*mut Opaque, *mut *const c_uchar, c_long) -> Opaque;
     fn i2d_X509(Opaque, *mut *mut c_uchar) -> c_int;
 });
 
