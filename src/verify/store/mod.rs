@@ -78,6 +78,21 @@ impl Contents {
         }
     }
 
+    fn remove_certificate(&mut self, certificate: &Arc<Certificate>) {
+        let namesakes = self.certificates.remove(certificate.canonical_subject()).unwrap_or_default();
+        namesakes.iter().for_each(|namesake| _ = self.later_namesakes.remove(&ByEncoding(namesake.clone())));
+        let others = namesakes.into_iter().filter(|other| !Arc::ptr_eq(other, certificate));
+        others.for_each(|other| _ = self.add_certificate(other));
+    }
+
+    fn remove_crl(&mut self, crl: &Arc<Crl>) {
+        let mut namesakes = self.crls.remove(crl.canonical_issuer()).unwrap_or_default();
+        namesakes.retain(|other| !Arc::ptr_eq(other, crl));
+        if !namesakes.is_empty() {
+            self.crls.insert(crl.canonical_issuer().clone(), namesakes);
+        }
+    }
+
     fn note_file(&mut self, origin: Origin) {
         match self.origins.iter_mut().find(|known| known.file() == origin.file()) {
             Some(known) => *known = origin,
@@ -115,9 +130,16 @@ impl Store {
     }
 
     pub fn add_bundle(&self, bundle: Bundle) {
+        self.exchange(&Bundle::default(), bundle);
+    }
+
+    /// Takes out the very objects in `gone` and adds `bundle`, in one step for other threads.
+    pub fn exchange(&self, gone: &Bundle, bundle: Bundle) {
         // Freeing a certificate may call the application, so a repeated one outlives the lock.
         let mut repeated = Vec::new();
         self.contents.edit(|contents| {
+            gone.certificates.iter().for_each(|certificate| contents.remove_certificate(certificate));
+            gone.crls.iter().for_each(|crl| contents.remove_crl(crl));
             contents.certificates.reserve(bundle.certificates.len());
             repeated.extend(bundle.certificates.into_iter().filter_map(|found| contents.add_certificate(found)));
             bundle.crls.into_iter().for_each(|crl| contents.add_crl(crl));

@@ -8,6 +8,7 @@ use std::sync::OnceLock;
 use super::constants::*;
 use super::input_file::InputFile;
 use super::store::X509_STORE;
+use super::store_objects::ListedStore;
 use crate::ffi::environment::variable;
 use crate::ffi::standalone::crypto::bio::file::open_failed;
 use crate::ffi::standalone::fault::Reason;
@@ -23,7 +24,7 @@ pub enum X509_LOOKUP_METHOD {
 
 pub struct X509_LOOKUP {
     method: X509_LOOKUP_METHOD,
-    store: Arc<Store>,
+    store: Arc<ListedStore>,
 }
 
 /// A store's lookups: at most one of each method.

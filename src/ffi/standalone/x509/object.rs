@@ -9,6 +9,7 @@ const X509_LU_NONE: X509_LOOKUP_TYPE = 0;
 pub(super) const X509_LU_X509: X509_LOOKUP_TYPE = 1;
 pub(super) const X509_LU_CRL: X509_LOOKUP_TYPE = 2;
 
+#[derive(Clone)]
 pub enum X509_OBJECT {
     Empty,
     Certificate(Arc<X509>),
@@ -19,6 +20,16 @@ impl X509_OBJECT {
     /// Where the certificate or CRL lies, which tells it from every other.
     pub fn address(&self) -> usize {
         X509_OBJECT_get0_X509(Some(self)).addr() | X509_OBJECT_get0_X509_CRL(Some(self)).addr()
+    }
+
+    /// Its place in OpenSSL's order: by kind, and then by the name under which it is sought.
+    pub fn rank(&self) -> (X509_LOOKUP_TYPE, usize, &[u8]) {
+        let name = match self {
+            Self::Certificate(certificate) => certificate.canonical_subject().as_bytes(),
+            Self::Crl(crl) => crl.canonical_issuer().as_bytes(),
+            Self::Empty => &[],
+        };
+        (X509_OBJECT_get_type(Some(self)), name.len(), name)
     }
 }
 

@@ -3,7 +3,7 @@
 #![expect(unsafe_code)]
 
 use crate::ffi::standalone::crypto::object::{ASN1_OBJECT, ASN1_OBJECT_free};
-use crate::ffi::standalone::crypto::stack::Stack;
+use crate::ffi::standalone::crypto::stack::{OPENSSL_sk_compfunc, Stack};
 use crate::ffi::standalone::prelude::*;
 
 /// To C it is a plain stack, which may also be freed with `sk_*_pop_free`.
@@ -18,6 +18,10 @@ unsafe impl<T: Sync> Sync for Owning<T> {}
 impl<T> Owning<T> {
     pub fn new(items: impl IntoIterator<Item = T>) -> Box<Self> {
         Box::new(Self(Stack::new(items.into_iter().map(boxed))))
+    }
+
+    pub fn ordered_by(compare: OPENSSL_sk_compfunc) -> Box<Self> {
+        Box::new(Self(Stack::ordered_by(compare)))
     }
 
     pub fn stack(&self) -> &Stack<T> {

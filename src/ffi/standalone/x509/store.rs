@@ -10,17 +10,16 @@ use super::crl::X509_CRL;
 use super::lookup::Lookups;
 use super::object::X509_OBJECT;
 use super::param::*;
-use super::store_objects::Listing;
+use super::store_objects::ListedStore;
 use crate::ffi::standalone::crypto::ex_data::{CRYPTO_EX_DATA, CRYPTO_EX_INDEX_X509_STORE};
 use crate::ffi::standalone::crypto::stack::Stack;
 use crate::ffi::standalone::prelude::*;
 use crate::verify::Store;
 
 pub struct X509_STORE {
-    pub store: Arc<Store>,
+    pub store: Arc<ListedStore>,
     pub param: X509_VERIFY_PARAM,
     pub lookups: Lookups,
-    listing: Listing,
     callback: AtomicPtr<()>,
     ex_data: CRYPTO_EX_DATA,
 }
@@ -31,10 +30,9 @@ unsafe impl Counted for X509_STORE {}
 impl X509_STORE {
     pub fn new() -> Arc<Self> {
         let store = Arc::new(Self {
-            store: Store::with_io_wrapper(|read| uncancelled(read)).into(),
+            store: ListedStore::new(Store::with_io_wrapper(|read| uncancelled(read))).into(),
             param: X509_VERIFY_PARAM::default(),
             lookups: Lookups::default(),
-            listing: Listing::default(),
             callback: AtomicPtr::default(),
             ex_data: CRYPTO_EX_DATA::default(),
         });
@@ -88,17 +86,17 @@ pub extern "C-unwind" fn X509_STORE_get1_all_certs(store: Ptr<X509_STORE>) -> *m
     guard(null_mut(), || Ok(Stack::handed_over(store.need()?.store.all_certificates())))
 }
 
-/// The stack shows later additions only after the next call.
+/// The stack shows later additions only after `X509_STORE_lock`, or the next call outside that lock.
 pub extern "C-unwind" fn X509_STORE_get0_objects(store: Option<&X509_STORE>) -> *mut Stack<X509_OBJECT> {
-    guard(null_mut(), || Ok(store.need()?.listing.refresh(&store.need()?.store)))
+    guard(null_mut(), || Ok(store.need()?.store.lend_objects()))
 }
 
 pub extern "C-unwind" fn X509_STORE_lock(store: Ptr<X509_STORE>) -> c_int {
-    store.get().map(|store| store.listing.lock()).is_some().into()
+    store.get().map(|store| store.store.lock()).is_some().into()
 }
 
 pub extern "C-unwind" fn X509_STORE_unlock(store: Ptr<X509_STORE>) -> c_int {
-    store.get().map(|store| store.listing.unlock()).is_some().into()
+    store.get().map(|store| store.store.unlock()).is_some().into()
 }
 
 pub extern "C-unwind" fn X509_STORE_get0_param(store: Option<&X509_STORE>) -> *mut X509_VERIFY_PARAM {

@@ -25,7 +25,7 @@ struct Source<'a> {
 impl<'a> Source<'a> {
     fn of(context: &'a X509_STORE_CTX) -> Self {
         let trusted = context.trusted.borrow().as_ref().map(|stack| arcs(stack.get()));
-        Self { store: context.store.get().get().map(|store| &*store.store), trusted }
+        Self { store: context.store.get().get().map(|store| &**store.store), trusted }
     }
 }
 

@@ -35,6 +35,10 @@ impl<T> Stack<T> {
         }
     }
 
+    pub fn ordered_by(compare: OPENSSL_sk_compfunc) -> Self {
+        Self { compare, ..Self::new([]) }
+    }
+
     /// The items that are not NULL.
     pub fn iter(&self) -> impl Iterator<Item = Ptr<'_, T>> {
         // SAFETY: the items of a stack are live.
@@ -138,7 +142,7 @@ impl OPENSSL_STACK {
 }
 
 pub extern "C-unwind" fn OPENSSL_sk_new(compare: OPENSSL_sk_compfunc) -> *mut OPENSSL_STACK {
-    boxed(Stack { compare, ..Stack::new([]) })
+    boxed(Stack::ordered_by(compare))
 }
 
 pub extern "C-unwind" fn OPENSSL_sk_new_null() -> *mut OPENSSL_STACK {
@@ -146,7 +150,7 @@ pub extern "C-unwind" fn OPENSSL_sk_new_null() -> *mut OPENSSL_STACK {
 }
 
 pub extern "C-unwind" fn OPENSSL_sk_new_reserve(compare: OPENSSL_sk_compfunc, count: c_int) -> *mut OPENSSL_STACK {
-    let mut stack = Stack { compare, ..Stack::new([]) };
+    let mut stack = Stack::ordered_by(compare);
     if OPENSSL_sk_reserve(Some(&mut stack), count) == 1 { boxed(stack) } else { null_mut() }
 }
 
