@@ -89,6 +89,11 @@ impl Query<'_> {
         self.run.request.crls.iter().chain(self.stored.get().into_iter().flatten())
     }
 
+    /// The delta CRLs among those that [`Self::choose`] has looked at, whatever they update.
+    pub fn deltas(&self) -> impl Iterator<Item = &Arc<Crl>> {
+        self.at_hand().filter(|crl| crl.profile().base_number.is_some())
+    }
+
     /// Why no CRL adds to the reasons `covered`. The issuer's own CRLs come first.
     pub fn refusal(&self, covered: u16) -> Refusal {
         let mut unfit: Vec<_> =

@@ -25,6 +25,8 @@ pub(super) fn check(run: &Run, report: &mut Report) -> Checked {
 struct Findings {
     is_covered: bool,
     is_revoked: bool,
+    /// The observer forgave a CRL's absence or its dates. Then dates no longer count.
+    is_forgiven: bool,
     /// The start of the oldest CRL that was relied on.
     since: Option<i64>,
     /// The CRL signers that are not on the path.
@@ -36,12 +38,19 @@ fn check_certificate(run: &Run, report: &mut Report, depth: usize) -> Checked {
     if path[depth].profile().proxy.is_some() {
         return Ok(());
     }
-    let mut findings = read_crls(run, report, depth)?;
+    let query = Query { run, chain: report.chain, depth, stored: Default::default() };
+    let mut findings = read_crls(&query, report)?;
     let mut doubts = run.request.trust.crl_doubts(path[depth].canonical_issuer());
+    if findings.is_forgiven {
+        // OpenSSL may take one of these for a whole CRL, and then reports a revocation that nobody forgives.
+        doubts.unseen.extend(query.deltas().cloned());
+    }
     doubts.unseen.retain(|crl| crl.this_update().seconds() >= findings.since);
     if !findings.is_revoked && !doubts.unseen.is_empty() {
         findings.signers.extend_from_slice(path);
-        if let Some((crl, refusal)) = revoked::among(run, &path[depth], &doubts.unseen, &findings.signers, |_| true)? {
+        let time = run.time.filter(|_| !findings.is_forgiven);
+        let found = revoked::among(run, time, &path[depth], &doubts.unseen, &findings.signers, |_| true)?;
+        if let Some((crl, refusal)) = found {
             report.send(Event { crl: Some(&crl), ..report.failure(depth, &refusal) })?;
         }
     }
@@ -52,8 +61,8 @@ fn check_certificate(run: &Run, report: &mut Report, depth: usize) -> Checked {
 }
 
 /// Reads CRLs until every revocation reason is covered.
-fn read_crls(run: &Run, report: &mut Report, depth: usize) -> Result<Findings, Stop> {
-    let query = Query { run, chain: report.chain, depth, stored: Default::default() };
+fn read_crls(query: &Query, report: &mut Report) -> Result<Findings, Stop> {
+    let Query { run, depth, .. } = *query;
     let (mut findings, mut covered) = (Findings::default(), 0);
     while let Some(choice) = query.choose(covered) {
         let mut reading = Reading { run, report, depth, choice: &choice, is_revoked: false };
@@ -70,6 +79,7 @@ fn read_crls(run: &Run, report: &mut Report, depth: usize) -> Result<Findings, S
         }
         reading.check_unasked(&query.later_deltas(&choice))?;
         findings.is_revoked |= reading.is_revoked;
+        findings.is_forgiven |= !choice.merit.current && !choice.merit.current_delta;
         findings.since = findings.since.into_iter().chain(choice.crl.this_update().seconds()).min();
         findings.signers.extend((choice.merit.signer == Proximity::Elsewhere).then_some(choice.signer));
         if choice.reasons == ALL_REASONS {
@@ -81,7 +91,7 @@ fn read_crls(run: &Run, report: &mut Report, depth: usize) -> Result<Findings, S
     }
     let unreadable = run.request.trust.crl_doubts(report.chain.certificates[depth].canonical_issuer()).unreadable;
     report.fail(depth, unreadable.map_or_else(|| query.refusal(covered), Refusal::UnreadableCrls))?;
-    Ok(findings)
+    Ok(Findings { is_forgiven: true, ..findings })
 }
 
 /// One chosen CRL being read for one certificate.
@@ -196,7 +206,8 @@ impl Reading<'_, '_> {
             if !is_in_force(delta) {
                 // It is stale, or from before or after a key rollover. It can only revoke, and need not be sound.
                 let signers = [path, std::slice::from_ref(signer)].concat();
-                let found = revoked::among(self.run, &path[self.depth], std::slice::from_ref(delta), &signers, counts)?;
+                let found =
+                    revoked::among(self.run, time, &path[self.depth], std::slice::from_ref(delta), &signers, counts)?;
                 if let Some((crl, refusal)) = found {
                     self.is_revoked = true;
                     self.fail(&crl, refusal)?;

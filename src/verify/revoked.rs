@@ -154,15 +154,16 @@ pub fn revoked_by(chain: &Chain, crls: &[Arc<Crl>], time: Option<i64>) -> Option
     })
 }
 
-/// A revocation of `certificate` in `crls`, signed by one of `signers`.
+/// A revocation of `certificate` in `crls`, signed by one of `signers` and issued by `time`.
 pub(super) fn among(
     run: &Run,
+    time: Option<i64>,
     certificate: &Certificate,
     crls: &[Arc<Crl>],
     signers: &[Arc<Certificate>],
     counts: impl Fn(Option<i64>) -> bool,
 ) -> Result<Option<(Arc<Crl>, Refusal)>, Limit> {
-    let records = Records { crls, signers, time: run.time, budget: &run.budget, host: Some(run.request.trust) };
+    let records = Records { crls, signers, time, budget: &run.budget, host: Some(run.request.trust) };
     Ok(records.find(certificate, counts)?.map(|(crl, entry)| (crl.clone(), entry.into())))
 }
 
@@ -229,5 +230,5 @@ fn is_revoked(
     let stored: Vec<_> = names.into_iter().flat_map(|name| request.trust.peek_certificates(name)).collect();
     let signers = [&path.certificates, &stored, request.untrusted].concat();
     run.budget.spend(Limit::Candidates, crls.len() + signers.len())?;
-    Ok(among(run, certificate, &crls, &signers, counts)?.is_some())
+    Ok(among(run, run.time, certificate, &crls, &signers, counts)?.is_some())
 }

@@ -1,0 +1,37 @@
+/* A callback that forgives a missing or out-of-date CRL still hears of a revocation in a delta CRL. */
+#include "support/verify.h"
+
+static int fail_softly(int ok, X509_STORE_CTX *context)
+{
+    int error = X509_STORE_CTX_get_error(context);
+
+    if (error != X509_V_ERR_UNABLE_TO_GET_CRL && error != X509_V_ERR_CRL_HAS_EXPIRED && error != X509_V_ERR_CRL_NOT_YET_VALID)
+        return ok;
+    X509_STORE_CTX_set_error(context, X509_V_OK);
+    return 1;
+}
+
+int main(void)
+{
+    static const struct { const char *what, *base, *delta; int error; } CASES[] = {
+        { "no base", NULL, "current-delta.pem", X509_V_ERR_CERT_REVOKED },
+        { "no base, and it has lapsed", NULL, "lapsed-delta.pem", X509_V_ERR_CERT_REVOKED },
+        { "both have lapsed", "lapsed-base.pem", "lapsed-delta.pem", X509_V_ERR_CERT_REVOKED },
+        { "the clock is behind", "future-base.pem", "future-delta.pem", X509_V_ERR_CERT_REVOKED },
+        { "a later base replaces it", "future-base.pem", "lapsed-delta.pem", X509_V_OK },
+        { "nothing was forgiven", "current-base.pem", "future-delta.pem", X509_V_OK },
+    };
+
+    for (size_t i = 0; i < COUNT(CASES); i++) {
+        X509_STORE *store = store_of("root");
+
+        check_row = CASES[i].what;
+        CHECK(CASES[i].base == NULL || X509_STORE_load_file(store, fixture(CASES[i].base)));
+        CHECK(X509_STORE_load_file(store, fixture(CASES[i].delta)) && X509_STORE_set_flags(store, X509_V_FLAG_CRL_CHECK));
+        X509_STORE_set_verify_cb(store, fail_softly);
+        CHECK_EQ(verify_error(store, "server intermediate", NULL), CASES[i].error);
+        CHECK_EQ(verify_error(store, "client intermediate", NULL), X509_V_OK);
+        X509_STORE_free(store);
+    }
+    return finish();
+}
