@@ -88,6 +88,29 @@ static void digests_and_tags(void)
     EVP_MD_CTX_free(copy);
 }
 
+/* A hash also goes by its OID, and by the names of its RSA signature. */
+static void other_names(void)
+{
+    /* The signatures that stand for each of HASHES. */
+    static const int SIGNATURES[COUNT(HASHES)][2] = { { 8 }, { 65, 115 }, { 671 }, { 668 }, { 669 }, { 670 },
+                                                      { 1145 }, { 1146 }, { 1116 }, { 1117 }, { 1118 }, { 1119 } };
+    char digits[64];
+
+    for (size_t i = 0; i < COUNT(HASHES); i++) {
+        const EVP_MD *hash = HASHES[i].get();
+
+        check_row = HASHES[i].name;
+        CHECK(OBJ_obj2txt(digits, sizeof(digits), OBJ_nid2obj(HASHES[i].nid), 1) > 0 && EVP_get_digestbyname(digits) == hash);
+        CHECK(EVP_get_digestbynid(HASHES[i].nid) == hash && EVP_get_digestbyname(OBJ_nid2ln(HASHES[i].nid)) == hash);
+        CHECK(EVP_get_digestbynid(SIGNATURES[i][0]) == hash && EVP_get_digestbyname(OBJ_nid2ln(SIGNATURES[i][0])) == hash);
+        CHECK(SIGNATURES[i][1] == 0 || EVP_get_digestbynid(SIGNATURES[i][1]) == hash);
+    }
+    check_row = "other names";
+    CHECK(EVP_get_digestbyname("ecdsa-with-SHA256") == NULL && EVP_get_digestbyname("1.2.840.113549.1.1.11") == NULL);
+    CHECK(EVP_get_cipherbyname("aes128") == EVP_aes_128_cbc() && EVP_get_cipherbyname("AES192") == EVP_aes_192_cbc());
+    CHECK(EVP_get_cipherbyname("2.16.840.1.101.3.4.1.42") == EVP_aes_256_cbc() && EVP_get_cipherbyname("AES") == NULL);
+}
+
 /* The state stays inside the caller's struct, which may be copied like any other. */
 #define IN_PLACE(name, type, row)                                                            \
     do {                                                                                     \
@@ -179,6 +202,7 @@ static void seed_files(void)
 int main(void)
 {
     digests_and_tags();
+    other_names();
     older_forms();
     passwords();
     curves();

@@ -25,6 +25,7 @@ static void sizes_and_round_trips(void)
         X509_free(certificate);
         CHECK(EVP_PKEY_get_id(key) == KEYS[i].type && EVP_PKEY_type(KEYS[i].type) == KEYS[i].type && EVP_PKEY_is_a(key, KEYS[i].name));
         CHECK_STR(EVP_PKEY_get0_type_name(key), KEYS[i].name);
+        CHECK_EQ(EVP_PKEY_is_a(key, "1.2.840.10045.2.1"), KEYS[i].type == EVP_PKEY_EC);
         CHECK_EQ(EVP_PKEY_get_bits(key), KEYS[i].bits);
         CHECK_EQ(EVP_PKEY_get_security_bits(key), KEYS[i].security_bits);
         CHECK_EQ(EVP_PKEY_get_size(key), KEYS[i].size);

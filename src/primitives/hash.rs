@@ -9,6 +9,7 @@ use hmac::digest::typenum::Unsigned;
 use hmac::digest::{Digest, FixedOutput, Update};
 use hmac::{KeyInit, SimpleHmac};
 
+use super::is_spelt;
 use crate::cert::oid;
 
 crate::oids! {
@@ -90,10 +91,12 @@ impl Algorithm {
         }
     }
 
+    /// By any of its names, or by the digits of its OID.
     pub fn named(name: &[u8]) -> Option<&'static Self> {
         ALL.into_iter().find(|algorithm| {
             let aliases = algorithm.aliases.iter().map(|alias| alias.as_bytes());
             aliases.chain([algorithm.name.to_bytes()]).any(|known| known.eq_ignore_ascii_case(name))
+                || is_spelt(algorithm.oid, name)
         })
     }
 
@@ -124,24 +127,63 @@ impl Algorithm {
 }
 
 // The aliases with "RSA" name signatures. OpenSSL takes them for their hashes, and channel binding relies on that.
-pub static MD5: Algorithm = Algorithm::of::<md5::Md5>(c"MD5", MD5_OID, &["SSL3-MD5", "RSA-MD5"]);
-pub static SHA1: Algorithm = Algorithm::of::<sha1::Sha1>(c"SHA1", oid::SHA1, &["SHA-1", "SSL3-SHA1", "RSA-SHA1"]);
-pub static SHA224: Algorithm =
-    Algorithm::of::<sha2::Sha224>(c"SHA224", oid::SHA224, &["SHA-224", "SHA2-224", "RSA-SHA224"]);
-pub static SHA256: Algorithm =
-    Algorithm::of::<sha2::Sha256>(c"SHA256", oid::SHA256, &["SHA-256", "SHA2-256", "RSA-SHA256"]);
-pub static SHA384: Algorithm =
-    Algorithm::of::<sha2::Sha384>(c"SHA384", oid::SHA384, &["SHA-384", "SHA2-384", "RSA-SHA384"]);
-pub static SHA512: Algorithm =
-    Algorithm::of::<sha2::Sha512>(c"SHA512", oid::SHA512, &["SHA-512", "SHA2-512", "RSA-SHA512"]);
-pub static SHA512_224: Algorithm =
-    Algorithm::of::<sha2::Sha512_224>(c"SHA512-224", SHA512_224_OID, &["SHA-512/224", "SHA2-512/224"]);
-pub static SHA512_256: Algorithm =
-    Algorithm::of::<sha2::Sha512_256>(c"SHA512-256", SHA512_256_OID, &["SHA-512/256", "SHA2-512/256"]);
-pub static SHA3_224: Algorithm = Algorithm::of::<sha3::Sha3_224>(c"SHA3-224", oid::SHA3_224, &["RSA-SHA3-224"]);
-pub static SHA3_256: Algorithm = Algorithm::of::<sha3::Sha3_256>(c"SHA3-256", oid::SHA3_256, &["RSA-SHA3-256"]);
-pub static SHA3_384: Algorithm = Algorithm::of::<sha3::Sha3_384>(c"SHA3-384", oid::SHA3_384, &["RSA-SHA3-384"]);
-pub static SHA3_512: Algorithm = Algorithm::of::<sha3::Sha3_512>(c"SHA3-512", oid::SHA3_512, &["RSA-SHA3-512"]);
+pub static MD5: Algorithm =
+    Algorithm::of::<md5::Md5>(c"MD5", MD5_OID, &["SSL3-MD5", "RSA-MD5", "md5WithRSAEncryption"]);
+pub static SHA1: Algorithm = Algorithm::of::<sha1::Sha1>(
+    c"SHA1",
+    oid::SHA1,
+    &["SHA-1", "SSL3-SHA1", "RSA-SHA1", "RSA-SHA1-2", "sha1WithRSAEncryption"],
+);
+pub static SHA224: Algorithm = Algorithm::of::<sha2::Sha224>(
+    c"SHA224",
+    oid::SHA224,
+    &["SHA-224", "SHA2-224", "RSA-SHA224", "sha224WithRSAEncryption"],
+);
+pub static SHA256: Algorithm = Algorithm::of::<sha2::Sha256>(
+    c"SHA256",
+    oid::SHA256,
+    &["SHA-256", "SHA2-256", "RSA-SHA256", "sha256WithRSAEncryption"],
+);
+pub static SHA384: Algorithm = Algorithm::of::<sha2::Sha384>(
+    c"SHA384",
+    oid::SHA384,
+    &["SHA-384", "SHA2-384", "RSA-SHA384", "sha384WithRSAEncryption"],
+);
+pub static SHA512: Algorithm = Algorithm::of::<sha2::Sha512>(
+    c"SHA512",
+    oid::SHA512,
+    &["SHA-512", "SHA2-512", "RSA-SHA512", "sha512WithRSAEncryption"],
+);
+pub static SHA512_224: Algorithm = Algorithm::of::<sha2::Sha512_224>(
+    c"SHA512-224",
+    SHA512_224_OID,
+    &["SHA-512/224", "SHA2-512/224", "RSA-SHA512/224", "sha512-224WithRSAEncryption"],
+);
+pub static SHA512_256: Algorithm = Algorithm::of::<sha2::Sha512_256>(
+    c"SHA512-256",
+    SHA512_256_OID,
+    &["SHA-512/256", "SHA2-512/256", "RSA-SHA512/256", "sha512-256WithRSAEncryption"],
+);
+pub static SHA3_224: Algorithm = Algorithm::of::<sha3::Sha3_224>(
+    c"SHA3-224",
+    oid::SHA3_224,
+    &["RSA-SHA3-224", "id-rsassa-pkcs1-v1_5-with-sha3-224"],
+);
+pub static SHA3_256: Algorithm = Algorithm::of::<sha3::Sha3_256>(
+    c"SHA3-256",
+    oid::SHA3_256,
+    &["RSA-SHA3-256", "id-rsassa-pkcs1-v1_5-with-sha3-256"],
+);
+pub static SHA3_384: Algorithm = Algorithm::of::<sha3::Sha3_384>(
+    c"SHA3-384",
+    oid::SHA3_384,
+    &["RSA-SHA3-384", "id-rsassa-pkcs1-v1_5-with-sha3-384"],
+);
+pub static SHA3_512: Algorithm = Algorithm::of::<sha3::Sha3_512>(
+    c"SHA3-512",
+    oid::SHA3_512,
+    &["RSA-SHA3-512", "id-rsassa-pkcs1-v1_5-with-sha3-512"],
+);
 
 static ALL: [&Algorithm; 12] = [
     &MD5,

@@ -10,13 +10,17 @@ use crate::primitives::cipher::{AES_BLOCK_LEN, AES128_KEY_LEN, AES192_KEY_LEN, A
 
 /// AES-CBC with a key of some length.
 pub struct EVP_CIPHER {
-    name: &'static str,
+    /// In any case. The last is its OID.
+    names: [&'static str; 3],
     key_len: usize,
 }
 
-static AES_128_CBC: EVP_CIPHER = EVP_CIPHER { name: "AES-128-CBC", key_len: AES128_KEY_LEN };
-static AES_192_CBC: EVP_CIPHER = EVP_CIPHER { name: "AES-192-CBC", key_len: AES192_KEY_LEN };
-static AES_256_CBC: EVP_CIPHER = EVP_CIPHER { name: "AES-256-CBC", key_len: AES256_KEY_LEN };
+static AES_128_CBC: EVP_CIPHER =
+    EVP_CIPHER { names: ["AES-128-CBC", "AES128", "2.16.840.1.101.3.4.1.2"], key_len: AES128_KEY_LEN };
+static AES_192_CBC: EVP_CIPHER =
+    EVP_CIPHER { names: ["AES-192-CBC", "AES192", "2.16.840.1.101.3.4.1.22"], key_len: AES192_KEY_LEN };
+static AES_256_CBC: EVP_CIPHER =
+    EVP_CIPHER { names: ["AES-256-CBC", "AES256", "2.16.840.1.101.3.4.1.42"], key_len: AES256_KEY_LEN };
 
 #[derive(Default)]
 pub struct EVP_CIPHER_CTX {
@@ -112,8 +116,8 @@ pub extern "C-unwind" fn EVP_aes_256_cbc() -> *const EVP_CIPHER {
 }
 
 pub extern "C-unwind" fn EVP_get_cipherbyname(name: Text) -> *const EVP_CIPHER {
-    let is_named =
-        |cipher: &&EVP_CIPHER| name.bytes().is_some_and(|name| name.eq_ignore_ascii_case(cipher.name.as_bytes()));
+    let Some(name) = name.bytes() else { return null() };
+    let is_named = |cipher: &&EVP_CIPHER| cipher.names.iter().any(|own| name.eq_ignore_ascii_case(own.as_bytes()));
     [&AES_128_CBC, &AES_192_CBC, &AES_256_CBC].into_iter().find(is_named).map_or(null(), std::ptr::from_ref)
 }
 

@@ -9,6 +9,7 @@ use crate::cert::oid::{self, KnownOid};
 use crate::ffi::standalone::crypto::bignum::BIGNUM;
 use crate::ffi::standalone::crypto::object::{NID_undef, nid_of};
 use crate::ffi::standalone::prelude::*;
+use crate::primitives::is_spelt;
 #[cfg(feature = "tls")]
 use crate::tls::{dh::Parameters, key::PrivateKey};
 use crate::verify::signature::is_bad_point;
@@ -150,7 +151,8 @@ pub extern "C-unwind" fn EVP_PKEY_is_a(key: Option<&EVP_PKEY>, name: Text) -> c_
     let Some((key, name)) = key.zip(name.bytes()) else { return 0 };
     let known = key.algorithm().and_then(oid::known);
     let names = [key.type_name(), known.map(|known| known.short_name), known.map(|known| known.long_name)];
-    names.into_iter().flatten().any(|own| own.to_bytes().eq_ignore_ascii_case(name)).into()
+    let is_named = names.into_iter().flatten().any(|own| own.to_bytes().eq_ignore_ascii_case(name));
+    (is_named || key.algorithm().is_some_and(|algorithm| is_spelt(algorithm, name))).into()
 }
 
 pub extern "C-unwind" fn EVP_PKEY_get_bits(key: Option<&EVP_PKEY>) -> c_int {
