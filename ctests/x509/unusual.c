@@ -62,6 +62,28 @@ static void extensions_are_decoded(void)
     X509_free(must_staple);
 }
 
+static void marks_and_usage_periods_are_decoded(void)
+{
+    X509 *poisoned = with_extension(ID_CT "\x03", BYTES("\x05\0")), *unchecked = with_extension(ID_PKIX "\x30\x01\x05", BYTES("\x05\0"));
+    X509 *retired = with_extension(ID_CE "\x10", BYTES("\x30\x11\x81\x0f" NEW_YEAR)), *logged = with_extension(ID_CT "\x02", BYTES("\x04\x02\0\0"));
+    ASN1_NULL *poison = (ASN1_NULL *)X509_get_ext_d2i(poisoned, NID_ct_precert_poison, NULL, NULL);
+    PKEY_USAGE_PERIOD *period = (PKEY_USAGE_PERIOD *)X509_get_ext_d2i(retired, NID_private_key_usage_period, NULL, NULL);
+    int critical = -1, position = -1;
+
+    CHECK(poison != NULL && X509_get_ext_d2i(unchecked, NID_id_pkix_OCSP_noCheck, NULL, NULL) != NULL);
+    CHECK(period != NULL && period->notBefore == NULL && X509_cmp_current_time(period->notAfter) < 0);
+    /* Timestamps have no decoded form here, but do not pass for absent. */
+    void *timestamps = X509_get_ext_d2i(logged, OBJ_sn2nid("ct_precert_scts"), &critical, &position);
+    CHECK(critical == 0 && position == 0 && (timestamps == NULL) == standalone() && (ERR_get_error() != 0) == standalone());
+    OPENSSL_sk_free((OPENSSL_STACK *)timestamps);
+    ASN1_NULL_free(poison);
+    PKEY_USAGE_PERIOD_free(period);
+    X509_free(poisoned);
+    X509_free(unchecked);
+    X509_free(retired);
+    X509_free(logged);
+}
+
 static void signed_timestamps(void)
 {
     enum { SIGNATURE_AT = 49, LIST_AT = 4 };
@@ -190,6 +212,7 @@ static void a_string_is_no_integer(void)
 int main(void)
 {
     extensions_are_decoded();
+    marks_and_usage_periods_are_decoded();
     signed_timestamps();
     a_list_of_usages_may_hold_built_in_objects();
     one_key_has_one_pin();

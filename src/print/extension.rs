@@ -200,6 +200,15 @@ pub fn value(decoded: &Decoded, indent: usize) -> Option<String> {
         Decoded::Comment(text) => (!text.is_empty()).then(|| pad(indent, one_line(text))),
         Decoded::TlsFeatures(features) => one_row(features.iter().map(tls_feature).collect()),
         Decoded::Date(text) => Some(pad(indent, time::generalized(text)?)),
+        Decoded::UsagePeriod(ends) => {
+            let show = |(label, text): (&str, &Option<Vec<u8>>)| {
+                Some(format!("{label}: {}", time::generalized(text.as_ref()?).unwrap_or(time::BAD_TIME.into())))
+            };
+            let rows: Vec<_> = ["Not Before", "Not After"].into_iter().zip(ends).filter_map(show).collect();
+            Some(pad(indent, rows.join(", ")))
+        }
+        Decoded::Poison => Some(pad(indent, "NULL")),
+        Decoded::OcspNoCheck => Some(String::new()),
     }
 }
 

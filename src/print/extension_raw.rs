@@ -1,17 +1,14 @@
-//! Extensions that have no decoded form, and are printed from their bytes.
+//! Signed certificate timestamps, which have no decoded form, and are printed from their bytes.
 
 use super::number::hex_with_colons;
 use super::time::{BAD_TIME, generalized};
 use crate::cert::decoded::Error;
-use crate::cert::der::{self, Reader, Result, implicit};
+use crate::cert::der::{self, Result};
 use crate::cert::extension::Extension;
-use crate::cert::oid;
 use crate::cert::time::Date;
 
 crate::oids! {
-    PRIVATE_KEY_USAGE_PERIOD = "2.5.29.16";
     PRECERTIFICATE_TIMESTAMPS = "1.3.6.1.4.1.11129.2.4.2";
-    PRECERTIFICATE_POISON = "1.3.6.1.4.1.11129.2.4.3";
     CERTIFICATE_TIMESTAMPS = "1.3.6.1.4.1.11129.2.4.5";
 }
 
@@ -23,15 +20,6 @@ const SHA256_ECDSA: [u8; 2] = [4, 3];
 const BYTES_PER_LINE: usize = 16;
 /// Where the values of a timestamp's fields start.
 const VALUE_COLUMN: usize = 16;
-
-/// RFC 3280, 4.2.1.4.
-fn usage_period(fields: &mut Reader) -> Result<String> {
-    let ends = [("Not Before", fields.optional(implicit(0))?), ("Not After", fields.optional(implicit(1))?)];
-    let show = |(label, text): (&str, Option<&[u8]>)| {
-        Some(format!("{label}: {}", generalized(text?).unwrap_or(BAD_TIME.into())))
-    };
-    Ok(ends.into_iter().filter_map(show).collect::<Vec<_>>().join(", "))
-}
 
 fn take<const SIZE: usize>(rest: &mut &[u8]) -> Result<[u8; SIZE]> {
     rest.split_off(..SIZE).and_then(|bytes| bytes.try_into().ok()).ok_or(der::Error::Truncated)
@@ -86,18 +74,8 @@ fn timestamps(mut value: &[u8], margin: &str) -> Result<String> {
 }
 
 pub fn print(extension: Extension, indent: usize) -> std::result::Result<String, Error> {
-    let margin = " ".repeat(indent);
-    let null = || extension.decode(|value| der::ensure(value.value(der::NULL)?.is_empty()));
-    let text = match extension.oid {
-        PRECERTIFICATE_TIMESTAMPS | CERTIFICATE_TIMESTAMPS => {
-            extension.decode(|value| timestamps(value.value(der::OCTET_STRING)?, &margin))
-        }
-        PRIVATE_KEY_USAGE_PERIOD => extension
-            .decode(|value| der::read_all(value.value(der::SEQUENCE)?, usage_period))
-            .map(|text| margin + &text),
-        PRECERTIFICATE_POISON => null().map(|()| margin + "NULL"),
-        oid::OCSP_NO_CHECK => null().map(|()| String::new()),
-        _ => return Err(Error::Unsupported),
-    };
-    text.map_err(Error::Malformed)
+    if !matches!(extension.oid, PRECERTIFICATE_TIMESTAMPS | CERTIFICATE_TIMESTAMPS) {
+        return Err(Error::Unsupported);
+    }
+    extension.decode(|value| timestamps(value.value(der::OCTET_STRING)?, &" ".repeat(indent))).map_err(Error::Malformed)
 }

@@ -78,6 +78,8 @@ typedef struct asn1_string_st {
 typedef ASN1_STRING ASN1_INTEGER, ASN1_OCTET_STRING, ASN1_IA5STRING, ASN1_UTF8STRING, ASN1_TIME,
     ASN1_GENERALIZEDTIME, ASN1_UTCTIME, ASN1_BIT_STRING, ASN1_ENUMERATED;
 
+typedef int ASN1_NULL;
+
 typedef struct asn1_type_st {
     int type;
     union {

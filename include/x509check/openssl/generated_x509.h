@@ -170,6 +170,8 @@
 
 #define NID_netscape_comment 78
 
+#define NID_private_key_usage_period 84
+
 #define NID_crl_number 88
 
 #define NID_delta_crl 140
@@ -186,6 +188,8 @@
 
 #define NID_qcStatements 286
 
+#define NID_id_pkix_OCSP_noCheck 369
+
 #define NID_sinfo_access 398
 
 #define NID_policy_constraints 401
@@ -199,6 +203,8 @@
 #define NID_issuing_distribution_point 770
 
 #define NID_freshest_crl 857
+
+#define NID_ct_precert_poison 952
 
 #define NID_X9_62_prime256v1 415
 
@@ -874,6 +880,8 @@ uint32_t X509_get_extension_flags(X509 *certificate);
 
 void ACCESS_DESCRIPTION_free(ACCESS_DESCRIPTION *value);
 
+void ASN1_NULL_free(ASN1_NULL *value);
+
 void AUTHORITY_INFO_ACCESS_free(AUTHORITY_INFO_ACCESS *value);
 
 void AUTHORITY_KEYID_free(AUTHORITY_KEYID *value);
@@ -893,6 +901,8 @@ void GENERAL_SUBTREE_free(GENERAL_SUBTREE *value);
 void ISSUING_DIST_POINT_free(ISSUING_DIST_POINT *value);
 
 void NAME_CONSTRAINTS_free(NAME_CONSTRAINTS *value);
+
+void PKEY_USAGE_PERIOD_free(PKEY_USAGE_PERIOD *value);
 
 void POLICYINFO_free(POLICYINFO *value);
 

@@ -88,6 +88,10 @@ typedef struct POLICY_CONSTRAINTS_st {
     ASN1_INTEGER *requireExplicitPolicy, *inhibitPolicyMapping;
 } POLICY_CONSTRAINTS;
 
+typedef struct PKEY_USAGE_PERIOD_st {
+    ASN1_GENERALIZEDTIME *notBefore, *notAfter;
+} PKEY_USAGE_PERIOD;
+
 typedef struct GENERAL_SUBTREE_st {
     GENERAL_NAME *base;
     ASN1_INTEGER *minimum, *maximum;

@@ -18,6 +18,8 @@ use super::{ber, oid};
 crate::oids! {
     SUBJECT_INFO_ACCESS = "1.3.6.1.5.5.7.1.11";
     TLS_FEATURE = "1.3.6.1.5.5.7.1.24";
+    PRECERTIFICATE_POISON = "1.3.6.1.4.1.11129.2.4.3";
+    PRIVATE_KEY_USAGE_PERIOD = "2.5.29.16";
     INVALIDITY_DATE = "2.5.29.24";
     NETSCAPE_EXTENSIONS = "2.16.840.1.113730.1";
 }
@@ -83,6 +85,11 @@ pub enum Decoded {
     TlsFeatures(Vec<Number>),
     /// The text of a GeneralizedTime.
     Date(Vec<u8>),
+    /// The texts of its start and its end (RFC 3280, 4.2.1.4).
+    UsagePeriod([Option<Vec<u8>>; 2]),
+    /// It marks a precertificate (RFC 6962, 3.1).
+    Poison,
+    OcspNoCheck,
 }
 
 impl BitList {
@@ -106,6 +113,10 @@ fn fields<'a, T>(reader: &mut Reader<'a>, read: impl FnOnce(&mut Reader<'a>) -> 
 
 fn read_oid(reader: &mut Reader) -> Result<Oid> {
     reader.oid().map(Vec::from)
+}
+
+fn read_null(reader: &mut Reader) -> Result<()> {
+    der::ensure(reader.value(der::NULL)?.is_empty())
 }
 
 fn read_number(reader: &mut Reader) -> Result<Number> {
@@ -187,6 +198,14 @@ fn decoder(extension: &[u8]) -> Option<Decoder> {
         oid::CRL_REASON => |value| Ok(Decoded::Reason(Integer::new(value.value(der::ENUMERATED)?)?.into())),
         TLS_FEATURE => |value| value.list(SEQUENCE)?.collect(read_number).map(Decoded::TlsFeatures),
         INVALIDITY_DATE => |value| Ok(Decoded::Date(value.value(der::GENERALIZED_TIME)?.into())),
+        PRIVATE_KEY_USAGE_PERIOD => |value| {
+            fields(value, |ends| {
+                let (start, end) = (ends.optional(implicit(0))?, ends.optional(implicit(1))?);
+                Ok(Decoded::UsagePeriod([start, end].map(|text| text.map(Vec::from))))
+            })
+        },
+        PRECERTIFICATE_POISON => |value| read_null(value).map(|()| Decoded::Poison),
+        oid::OCSP_NO_CHECK => |value| read_null(value).map(|()| Decoded::OcspNoCheck),
         _ if is_netscape_text(extension) => |value| Ok(Decoded::Comment(value.value(der::IA5_STRING)?.into())),
         _ => return None,
     })

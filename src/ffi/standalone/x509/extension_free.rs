@@ -6,6 +6,9 @@ pub extern "C-unwind" fn ACCESS_DESCRIPTION_free(value: Option<Box<ACCESS_DESCRI
     drop(value);
 }
 
+/// An `ASN1_NULL` takes no memory.
+pub extern "C-unwind" fn ASN1_NULL_free(_value: *mut ASN1_NULL) {}
+
 pub extern "C-unwind" fn AUTHORITY_INFO_ACCESS_free(value: Option<Box<AUTHORITY_INFO_ACCESS>>) {
     drop(value);
 }
@@ -43,6 +46,10 @@ pub extern "C-unwind" fn ISSUING_DIST_POINT_free(value: Option<Box<ISSUING_DIST_
 }
 
 pub extern "C-unwind" fn NAME_CONSTRAINTS_free(value: Option<Box<NAME_CONSTRAINTS>>) {
+    drop(value);
+}
+
+pub extern "C-unwind" fn PKEY_USAGE_PERIOD_free(value: Option<Box<PKEY_USAGE_PERIOD>>) {
     drop(value);
 }
 

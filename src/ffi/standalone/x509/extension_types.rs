@@ -25,6 +25,7 @@ const TRUE: c_int = 0xff;
 const FULL_NAME: c_int = 0;
 const RELATIVE_NAME: c_int = 1;
 
+pub type ASN1_NULL = c_int;
 pub type AUTHORITY_INFO_ACCESS = Owning<ACCESS_DESCRIPTION>;
 pub type CERTIFICATEPOLICIES = Owning<POLICYINFO>;
 pub type CRL_DIST_POINTS = Owning<DIST_POINT>;
@@ -107,6 +108,9 @@ pub struct POLICY_MAPPING([Box<ASN1_OBJECT>; 2]);
 
 #[repr(C)]
 pub struct POLICY_CONSTRAINTS([Maybe<ASN1_STRING>; 2]);
+
+#[repr(C)]
+pub struct PKEY_USAGE_PERIOD([Maybe<ASN1_STRING>; 2]);
 
 #[repr(C)]
 pub struct GENERAL_SUBTREE {
@@ -260,5 +264,10 @@ pub fn hand_over_decoded(decoded: Decoded) -> *mut c_void {
         Decoded::Comment(text) => untyped(string((der::IA5_STRING, text))),
         Decoded::TlsFeatures(features) => untyped(Owning::new(features.iter().map(ASN1_STRING::from_number))),
         Decoded::Date(text) => untyped(string((der::GENERALIZED_TIME, text))),
+        Decoded::UsagePeriod(ends) => {
+            boxed(PKEY_USAGE_PERIOD(ends.map(|end| end.map(|text| string((der::GENERALIZED_TIME, text)))))).cast()
+        }
+        // An `ASN1_NULL *` points to nothing, and is 1.
+        Decoded::Poison | Decoded::OcspNoCheck => std::ptr::without_provenance_mut(1),
     }
 }
