@@ -194,16 +194,16 @@ int main(void)
         static unsigned char bytes[8192];
         unsigned seed = below(COUNT(SEEDS));
         size_t length = read_fixture(SEEDS[seed].file, bytes, 4096);
-        int is_respelled = SEEDS[seed].kind < PEM && ONE_IN(4);
 
-        if (is_respelled) {
+        if (SEEDS[seed].kind < PEM && ONE_IN(4)) {
             Der ber = der_empty();
 
             respell(&ber, bytes, length, 60);
             memcpy(bytes, ber.bytes, length = ber.length);
+        } else {
+            for (unsigned count = 1 + ONE_IN(4); count > 0; count--)
+                (SEEDS[seed].kind < PEM ? mutate : ONE_IN(2) ? damage_text : damage_lines)(bytes, &length);
         }
-        for (unsigned count = !is_respelled + ONE_IN(4); count > 0; count--)
-            (SEEDS[seed].kind < PEM ? mutate : ONE_IN(2) ? damage_text : damage_lines)(bytes, &length);
         (compare(SEEDS[seed].file, SEEDS[seed].kind, bytes, length) ? &accepted : &refused)[0]++;
     }
     printf("%ld inputs read, %ld refused\n", accepted, refused);

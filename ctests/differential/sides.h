@@ -107,7 +107,8 @@ static inline void respell(Der *out, const unsigned char *der, size_t size, unsi
 
         der = value + length;
         length = ONE_IN(2 * rarity) ? 0 : length;
-        if (tag & 0x20) {
+        /* An extension's value is DER too. */
+        if (tag & 0x20 || (tag == 4 && length > 2 && value[0] == TAG_SEQUENCE && value[1] + 2u == length)) {
             respell(&contents, value, length, rarity);
         } else if (is_string && ONE_IN(rarity)) {
             Der pieces = der_empty();
