@@ -96,6 +96,11 @@ static void make(void)
         REQUIRE(PEM_write_X509(file, roots[i][EXPIRED]) && PEM_write_X509(file, roots[i][PLAIN]));
     fclose(file);
 
+    write_bundle("second.pem", 0, FILLERS, "", keys[0]);
+    file = fopen("second.pem", "a");
+    REQUIRE(PEM_write_X509(file, roots[1][PLAIN]));
+    fclose(file);
+
     /* Each file of the directory brings a second subject along. */
     mkdir("directory", 0700);
     for (int i = 0; i < SUBJECTS; i += 2) {

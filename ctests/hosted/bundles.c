@@ -1,8 +1,9 @@
 /* Seeded sequences of loads, additions, verifications and listings. The trace must not depend on a preload.
  *
- * usage: bundles make | trace | race | count, in a folder of its own */
+ * usage: bundles make | trace | race | count | unseen | told, in a folder of its own */
 #include <pthread.h>
 
+#include <openssl/cmp.h>
 #include <openssl/ocsp.h>
 
 #include "bundle_files.h"
@@ -211,12 +212,56 @@ static void count(void)
     X509_STORE_free(store);
 }
 
+/* Ways in which libcrypto reaches a store's contents by itself. */
+static void unseen(void)
+{
+    X509_STORE *store = X509_STORE_new();
+
+    /* The default URI's file for one subject brings a barred namesake of the next along. */
+    setenv("SSL_CERT_DIR", "directory", 1);
+    REQUIRE(X509_STORE_load_file(store, "second.pem"));
+    REQUIRE(X509_LOOKUP_add_store(X509_STORE_add_lookup(store, X509_LOOKUP_store()), NULL));
+    verify(store, leaves[0][PLAIN]);
+    CHECK_EQ(verify(store, leaves[1][PLAIN]), serial_of(roots[1][PLAIN]));
+    X509_STORE_free(store);
+#ifndef OPENSSL_NO_CMP
+    OSSL_CMP_CTX *context = OSSL_CMP_CTX_new(NULL, NULL);
+    OSSL_CMP_MSG *message = OSSL_CMP_MSG_read("answer.der", NULL, NULL);
+
+    /* Only the bundle has the sender's certificate. */
+    REQUIRE(X509_STORE_load_file(store = X509_STORE_new(), "senders.pem") && OSSL_CMP_CTX_set0_trustedStore(context, store));
+    CHECK(OSSL_CMP_validate_msg(context, message));
+    OSSL_CMP_MSG_free(message);
+    OSSL_CMP_CTX_free(context);
+#endif
+}
+
+/* The host's callback lists the store in its error. */
+static void told(void)
+{
+    X509_STORE *store = X509_STORE_new();
+
+    REQUIRE(X509_STORE_load_file(store, "second.pem"));
+    X509_STORE_set_verify_cb(store, X509_STORE_CTX_print_verify_cb);
+    verify(store, leaves[0][PLAIN]);
+    ERR_print_errors_fp(stdout);
+    X509_STORE_free(store);
+}
+
 int main(int argc, char **argv)
 {
+    static const struct {
+        const char *name;
+        void (*run)(void);
+    } MODES[] = { { "trace", trace }, { "race", race }, { "count", count }, { "unseen", unseen }, { "told", told } };
+
     REQUIRE(argc == 2);
     if (strcmp(argv[1], "make") == 0)
         return make(), check_failures != 0;
     read_all();
-    (strcmp(argv[1], "trace") == 0 ? trace : strcmp(argv[1], "race") == 0 ? race : count)();
-    return check_failures != 0;
+    for (size_t i = 0; i < COUNT(MODES); i++) {
+        if (strcmp(argv[1], MODES[i].name) == 0)
+            return MODES[i].run(), check_failures != 0;
+    }
+    return 2;
 }

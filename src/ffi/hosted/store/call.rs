@@ -158,6 +158,8 @@ impl Call {
                     }
                     return result;
                 }
+                // With no URI, 3.0 searches the default directory. We look into that only if it is a hashed one too.
+                X509_L_ADD_STORE if text.is_none() && store.loaded().directories.is_empty() => store.stop_deferring(),
                 X509_L_ADD_STORE | X509_L_LOAD_STORE => self.note_uri(store.raw, text),
                 _ => {}
             }

@@ -53,14 +53,22 @@ pub unsafe extern "C-unwind" fn X509_STORE_add_cert(store: Opaque, certificate: 
     })
 }
 
-/// Whether the store now holds everything that the caller is to see. The host itself needs nothing.
+/// Whether the store now holds everything.
+///
+/// # Safety
+/// `store` is NULL or a store of `host`.
+unsafe fn complete(host: &'static Host, store: Opaque) -> bool {
+    // SAFETY: the caller's promise.
+    contain(None, || Some(unsafe { Store::of(host, store) }.map(Store::stop_deferring))).is_some()
+}
+
+/// The same, but the host takes its lock and its stack only to search for one name.
 ///
 /// # Safety
 /// `store` is NULL or a store of `host`.
 unsafe fn prepare_listing(host: &'static Host, store: Opaque, caller: Caller) -> bool {
     // SAFETY: the caller's promise.
-    caller.is_inside(host)
-        || contain(None, || Some(unsafe { Store::of(host, store) }.map(Store::stop_deferring))).is_some()
+    caller.is_inside(host) || unsafe { complete(host, store) }
 }
 
 /// Programs lock a store in order to list it, and nothing can be added under the lock.
@@ -82,9 +90,7 @@ pub unsafe extern "C-unwind" fn X509_STORE_get1_all_certs(store: Opaque, caller:
     let (host, functions) =
         stores_or_pass_on!(caller, c"X509_STORE_get1_all_certs"(store: Opaque) -> Opaque, null_mut());
     // SAFETY: the caller passes a store of its own OpenSSL.
-    unsafe {
-        if prepare_listing(host, store, caller) { (functions.X509_STORE_get1_all_certs)(store) } else { null_mut() }
-    }
+    unsafe { if complete(host, store) { (functions.X509_STORE_get1_all_certs)(store) } else { null_mut() } }
 }
 
 /// From OpenSSL 3.3.
@@ -95,6 +101,22 @@ pub unsafe extern "C-unwind" fn X509_STORE_get1_objects(store: Opaque, caller: C
         let list = Binding::of(caller).and_then(|binding| {
             binding.original::<unsafe extern "C-unwind" fn(Opaque) -> Opaque>(c"X509_STORE_get1_objects")
         });
-        list.filter(|_| prepare_listing(host, store, caller)).map_or(null_mut(), |list| list(store))
+        list.filter(|_| complete(host, store)).map_or(null_mut(), |list| list(store))
+    }
+}
+
+/// CMP lists this store in search of a message's sender, and upstream builds do that without us.
+pub unsafe extern "C-unwind" fn OSSL_CMP_CTX_set0_trustedStore(
+    context: Opaque,
+    store: Opaque,
+    caller: Caller,
+) -> c_int {
+    let host = host_or_pass_on!(caller, c"OSSL_CMP_CTX_set0_trustedStore"(context: Opaque, store: Opaque) -> c_int, 0);
+    // SAFETY: this is the function's signature, and the caller passes objects of its own OpenSSL.
+    unsafe {
+        let set = Binding::of(caller).and_then(|binding| {
+            binding.original::<unsafe extern "C-unwind" fn(Opaque, Opaque) -> c_int>(c"OSSL_CMP_CTX_set0_trustedStore")
+        });
+        set.filter(|_| complete(host, store)).map_or(0, |set| set(context, store))
     }
 }
