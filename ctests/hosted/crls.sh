@@ -7,7 +7,7 @@ compile "$ROOT/ctests/hosted/crl_sessions.c" "${HOST[@]}" -o "$WORK/hosted-sessi
 modes=(host rust)
 if [ -z "${OPENSSL_PREFIX:-}" ]; then
 	compile -DSTANDALONE "$ROOT/ctests/hosted/steps.c" "${OURS[@]}" -o "$WORK/standalone"
-	compile "$ROOT/ctests/hosted/crl_sessions.c" "${OURS[@]}" -o "$WORK/standalone-sessions"
+	compile -DSTANDALONE "$ROOT/ctests/hosted/crl_sessions.c" "${OURS[@]}" -o "$WORK/standalone-sessions"
 	modes+=(standalone)
 fi
 cd "$FIXTURES"

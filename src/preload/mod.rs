@@ -10,6 +10,7 @@ pub mod newer;
 pub mod params;
 pub mod pending;
 pub mod release;
+pub mod sessions;
 pub mod signatures;
 pub mod trial;
 pub mod views;

@@ -3,22 +3,18 @@
 #![expect(unsafe_code)]
 
 use std::ffi::CStr;
-use std::ptr::{null, null_mut};
+use std::ptr::null_mut;
 
-use super::certificate::HostCertificate;
 use super::context::Context;
 use super::functions::{Opaque, Ssl};
 use super::host::Host;
-use super::param;
-use crate::ffi::environment::crls;
 use crate::ffi::loader;
-use crate::ffi::pointer::{bytes, keeping_errno};
+use crate::ffi::pointer::keeping_errno;
 use crate::ffi::socket::peer_address;
-use crate::identity::log::Mode;
-use crate::identity::settings::{ClientHints, Settings};
-use crate::preload::names::{self, Tls};
+use crate::identity::settings::ClientHints;
+use crate::preload::names::Tls;
 
-const X509_V_OK: std::ffi::c_long = 0;
+pub const X509_V_OK: std::ffi::c_long = 0;
 const TLS_ST_BEFORE: std::ffi::c_int = 0;
 const DANE_EE: u8 = 3;
 const DANE_FLAG_NO_DANE_EE_NAMECHECKS: std::ffi::c_ulong = 1;
@@ -62,58 +58,6 @@ impl Connection {
     pub fn has_verify_callback(&self) -> bool {
         // SAFETY: the connection is live.
         unsafe { (self.functions.SSL_get_verify_callback)(self.ssl) }.is_some()
-    }
-
-    /// Whether a client's session, if it has one, is with a server that `settings` would accept for this connection.
-    pub fn session_passes(&self, settings: &Settings) -> bool {
-        let (host, functions) = (self.host, self.functions);
-        // SAFETY: the connection holds its parameters and its session, and that its certificate.
-        unsafe {
-            let session = (functions.SSL_get_session)(self.ssl);
-            if session.is_null() || !self.is_client() {
-                return true;
-            }
-            let leaf = HostCertificate::new(host, (functions.SSL_SESSION_get0_peer)(session));
-            let wanted = param::wanted(host, (functions.SSL_get0_param)(self.ssl));
-            // A name proves nothing in a chain that failed while nobody enforced the result.
-            let is_unproven = self.verifies_peer() && (functions.SSL_get_verify_result)(self.ssl) != X509_V_OK;
-            (settings.audit || !is_unproven)
-                && (!settings.require_name
-                    || names::refusals(settings, host.release, leaf.as_ref(), &wanted, self).is_empty())
-        }
-    }
-
-    /// Keeps the session whose peer is being verified from outliving this edition of `X509CHECK_CRLS`.
-    ///
-    /// A client notes the edition in a field that only servers use. A server has no say once libssl has found a
-    /// session, so its own gets a context that no connection has.
-    pub fn bind_session_to_crls(&self) {
-        const NO_CONTEXT: &[u8] = b"x509check: verify again";
-        let Some(edition) = crls::edition(Mode::Hosted) else { return };
-        let functions = self.functions;
-        // SAFETY: the connection holds its session, which copies the bytes. Without them it is not offered.
-        unsafe {
-            let session = (functions.SSL_get_session)(self.ssl);
-            if !session.is_null() && self.is_client() {
-                (functions.SSL_SESSION_set1_ticket_appdata)(session, edition.as_ptr(), edition.len());
-            } else if !session.is_null() {
-                (functions.SSL_SESSION_set1_id_context)(session, NO_CONTEXT.as_ptr(), NO_CONTEXT.len() as _);
-            }
-        }
-    }
-
-    /// Whether a client's session has a certificate that the present CRLs have not been held against.
-    pub fn session_predates_crls(&self) -> bool {
-        let (functions, mut noted, mut length) = (self.functions, null(), 0);
-        // SAFETY: the connection holds its session, and that its data.
-        unsafe {
-            let session = (functions.SSL_get_session)(self.ssl);
-            if session.is_null() || !self.is_client() || (functions.SSL_SESSION_get0_peer)(session).is_null() {
-                return false;
-            }
-            (functions.SSL_SESSION_get0_ticket_appdata)(session, &mut noted, &mut length);
-            crls::edition(Mode::Hosted).is_some_and(|edition| bytes(noted, length) != Some(&edition))
-        }
     }
 
     pub fn is_before_handshake(&self) -> bool {

@@ -120,6 +120,7 @@ functions!(Ssl {
     fn SSL_SESSION_get0_hostname(Opaque) -> *const c_char;
     fn SSL_SESSION_get0_peer(Opaque) -> Opaque;
     fn SSL_SESSION_get0_ticket_appdata(Opaque, *mut *const c_uchar, *mut usize) -> c_int;
+    fn SSL_SESSION_set1_id(Opaque, *const c_uchar, c_uint) -> c_int;
     fn SSL_SESSION_set1_id_context(Opaque, *const c_uchar, c_uint) -> c_int;
     fn SSL_SESSION_set1_ticket_appdata(Opaque, *const c_uchar, usize) -> c_int;
     fn SSL_dane_set_flags(Opaque, c_ulong) -> c_ulong;
@@ -140,6 +141,8 @@ functions!(Ssl {
     fn SSL_session_reused(Opaque) -> c_int;
     fn SSL_set_ex_data(Opaque, c_int, Opaque) -> c_int;
     fn SSL_set_info_callback(Opaque, InfoCallback);
+    fn SSL_set_num_tickets(Opaque, usize) -> c_int;
     fn SSL_set_session(Opaque, Opaque) -> c_int;
     fn SSL_set_verify_result(Opaque, c_long);
+    fn SSL_version(Opaque) -> c_int;
 });

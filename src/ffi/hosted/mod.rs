@@ -12,6 +12,7 @@ mod object;
 mod param;
 mod relay;
 pub mod resumption;
+mod session;
 pub mod store;
 mod unlogged;
 pub mod verifier;

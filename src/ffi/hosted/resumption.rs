@@ -1,4 +1,4 @@
-//! Under `X509CHECK_REQUIRE_NAME` or `X509CHECK_CRLS`, a client resumes only with a certificate that would pass today.
+//! Under a policy, a required name or a folder of CRLs, a client resumes only with a certificate that would pass today.
 //!
 //! A resumed handshake verifies nothing, and the server name may be set after the session. So our info
 //! callback stands in front of the application's, and drops an unfit session as the handshake starts.
@@ -14,19 +14,15 @@ use super::client::{Connection, libssl};
 use super::ex_data::Class;
 use super::functions::{InfoCallback, InfoFunction, Opaque, Ssl};
 use super::host::{Host, callback_for};
-use super::unlogged;
 use crate::ffi::environment::{early_settings, settings};
 use crate::ffi::pointer::contain;
-use crate::identity::settings::Settings;
+use crate::preload::sessions;
 
 const SSL_CB_HANDSHAKE_START: c_int = 0x10;
 const SSL_CB_HANDSHAKE_DONE: c_int = 0x20;
+const SSL_CB_ACCEPT_LOOP: c_int = 0x2001;
 const BIO_TYPE_SSL: c_int = 0x0207;
 const BIO_C_GET_SSL: c_int = 110;
-
-pub(super) fn guards_sessions(settings: &Settings) -> bool {
-    settings.require_name || settings.crls.is_some()
-}
 
 impl Connection {
     /// Where the connection keeps the application's info callback while ours is in place.
@@ -79,20 +75,6 @@ impl Connection {
             is_kept
         }
     }
-
-    fn check_session(&self, event: c_int) {
-        let functions = self.functions;
-        // SAFETY: the connection is live, and before its first message it may give up its session.
-        unsafe {
-            let is_starting = event == SSL_CB_HANDSHAKE_START && self.is_before_handshake();
-            if is_starting && (!self.session_passes(unlogged::settings()) || self.session_predates_crls()) {
-                (functions.SSL_set_session)(self.ssl, null_mut());
-            } else if event == SSL_CB_HANDSHAKE_DONE && (functions.SSL_session_reused)(self.ssl) == 1 {
-                // For the log: only now is it known that no verification will write the line.
-                self.session_passes(settings());
-            }
-        }
-    }
 }
 
 unsafe extern "C-unwind" fn on_state<const HOST: usize>(ssl: Opaque, event: c_int, value: c_int) {
@@ -107,9 +89,13 @@ unsafe extern "C-unwind" fn on_state<const HOST: usize>(ssl: Opaque, event: c_in
         }
     }
     // Last, since the application's callback may set the session or the name.
-    if matches!(event, SSL_CB_HANDSHAKE_START | SSL_CB_HANDSHAKE_DONE) {
-        contain((), || connection.check_session(event));
-    }
+    contain((), || match event {
+        SSL_CB_HANDSHAKE_START => connection.drop_unfit_session(),
+        SSL_CB_HANDSHAKE_DONE => connection.log_resumption(),
+        // The application may have verified the client on a context of its own, which does not lead here.
+        SSL_CB_ACCEPT_LOOP if !connection.peer().is_null() => connection.retire_session(),
+        _ => {}
+    });
 }
 
 /// # Safety
@@ -138,7 +124,8 @@ unsafe fn connection_of(caller: Caller, ssl: Opaque, applies: impl FnOnce(&Host)
 /// As for [`connection_of`].
 unsafe fn prepare(caller: Caller, ssl: Opaque) -> bool {
     // SAFETY: the caller's promise.
-    unsafe { connection_of(caller, ssl, |_| guards_sessions(settings())) }.is_none_or(|connection| connection.watch())
+    unsafe { connection_of(caller, ssl, |_| sessions::are_guarded(settings())) }
+        .is_none_or(|connection| connection.watch())
 }
 
 /// # Safety
@@ -155,7 +142,7 @@ pub unsafe extern "C-unwind" fn SSL_new(context: Opaque, caller: Caller) -> Opaq
     unsafe {
         let ssl = original::<New>(caller, c"SSL_new").map_or(null_mut(), |new| new(context));
         // If memory has run out, `SSL_set_session` tries again, and fails.
-        if let Some(connection) = connection_of(caller, ssl, |_| guards_sessions(early_settings())) {
+        if let Some(connection) = connection_of(caller, ssl, |_| sessions::are_guarded(early_settings())) {
             connection.watch();
         }
         ssl

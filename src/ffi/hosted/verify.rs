@@ -8,13 +8,13 @@ use super::binding::{Binding, Caller, host_or_pass_on};
 use super::client::Connection;
 use super::context::{Context, State};
 use super::functions::{Opaque, VerifyCallback};
-use super::resumption::guards_sessions;
 use super::{relay, verifier};
 use crate::ffi::environment::settings;
 use crate::ffi::pointer::contain;
 use crate::identity::log::{Mode, Outcome};
 use crate::identity::settings::Verifier;
 use crate::preload::pending::NO_ERROR;
+use crate::preload::sessions;
 use crate::verify::{Refused, VerifyError};
 
 pub unsafe extern "C-unwind" fn X509_verify_cert(context: Opaque, caller: Caller) -> c_int {
@@ -52,8 +52,8 @@ fn verify(context: Context) -> c_int {
             return context.verify_in_host();
         }
         let settings = settings();
-        let connection = guards_sessions(settings).then(|| Connection::of(context)).flatten();
-        let client = connection.inspect(Connection::bind_session_to_crls).filter(Connection::is_client);
+        let connection = sessions::are_guarded(settings).then(|| Connection::of(context)).flatten();
+        let client = connection.inspect(Connection::bind_session).filter(Connection::is_client);
         // `SSL_clear` keeps the session for the connection's next handshake.
         let Some(state) = context.state_or_new().filter(|_| client.as_ref().is_none_or(Connection::watch)) else {
             context.set_error(VerifyError::OUT_OF_MEM);
