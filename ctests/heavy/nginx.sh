@@ -68,7 +68,7 @@ keeps_out() {
 # nginx asks the responder only after the first client has come.
 staples() {
 	for _ in {1..20}; do
-		! prints 'Cert Status: good' ask "$1" protocol -status || return 0
+		! prints 'Cert Status: good' ask "$1" protocol -status "${@:2}" || return 0
 	done
 	false
 }
@@ -150,6 +150,11 @@ for tls in tls1_2 tls1_3; do
 	check "$version: POP3 wants a client certificate" prints 'ERR No required SSL certificate' mail pop3s
 	check "$version: and takes one" prints '\+OK POP3 ready' mail pop3s --cert pki/client-chain.pem --key pki/client.key
 done
+
+tls=tls1_2
+compile "$ROOT/ctests/heavy/older_session.c" "${HOST[@]}" -o older_session
+./older_session "127.0.0.1:${ports[https]}" stapled >session
+check "a staple for a client whose session is declined" staples stapled -sess_in session
 
 while IFS='|' read -r what path expected; do
 	check "proxy: $what" prints "$expected" proxied "$path"

@@ -142,6 +142,7 @@ impl Failure {
             Self::MalformedCertificate => Alert::BAD_CERTIFICATE,
             Self::UnsupportedVersion | Self::NoVersions => Alert::PROTOCOL_VERSION,
             Self::InappropriateFallback => Alert::INAPPROPRIATE_FALLBACK,
+            Self::BadRecord => Alert::BAD_RECORD_MAC,
             Self::InvalidServerName
             | Self::MalformedServerName
             | Self::NoPsk
@@ -149,7 +150,6 @@ impl Failure {
             | Self::HttpRequest
             | Self::ProxyRequest
             | Self::NotTls
-            | Self::BadRecord
             | Self::BadSignature
             | Self::DataAfterClose
             | Self::Protocol(_) => return None,

@@ -15,6 +15,9 @@ use crate::tls::record::{self, *};
 use crate::tls::session::{Peer, Scrutiny};
 use crate::tls::suite::Version;
 
+/// Twice what OpenSSL's tickets allow by default, which leaves room for headers, tags and padding.
+const MAX_EARLY_BYTES: usize = 2 * MAX_PLAINTEXT_BYTES;
+
 /// A record without its protection.
 pub struct Plaintext {
     pub kind: u8,
@@ -38,6 +41,8 @@ pub struct Engine {
     peer_has_closed: bool,
     /// For each direction, whether a ChangeCipherSpec has passed.
     has_changed_cipher: [bool; 2],
+    /// How many more bytes of records may be passed over as early data (RFC 8446, 4.2.10).
+    early_bytes: usize,
 }
 
 /// A transport with nothing to read.
@@ -51,7 +56,24 @@ impl Read for Silence {
 
 impl Engine {
     pub fn new(connection: rustls::Connection, hooks: HookState) -> Self {
-        Self { connection, hooks, is_open: false, peer_has_closed: false, has_changed_cipher: [false; 2] }
+        Self {
+            connection,
+            hooks,
+            is_open: false,
+            peer_has_closed: false,
+            has_changed_cipher: [false; 2],
+            early_bytes: 0,
+        }
+    }
+
+    pub fn expect_early_data(&mut self, is_expected: bool) {
+        self.early_bytes = if is_expected { MAX_EARLY_BYTES } else { 0 };
+    }
+
+    /// Counts a record that cannot be read as early data, if there is still room for it.
+    fn passes_over(&mut self, record: &[u8]) -> bool {
+        let left = self.early_bytes.checked_sub(record.len()).filter(|_| record[0] == APPLICATION_DATA);
+        left.map(|left| self.early_bytes = left).is_some()
     }
 
     /// rustls, to look at.
@@ -89,7 +111,7 @@ impl Engine {
             _ => is_tls13 || self.has_changed_cipher[Direction::Read as usize],
         };
         let Some(key) = self.hooks.read_key.as_mut().filter(|_| is_protected) else {
-            return Plaintext::in_the_clear(record).map(Some);
+            return if self.passes_over(record) { Ok(None) } else { Plaintext::in_the_clear(record).map(Some) };
         };
         let version = ProtocolVersion::from(u16::from_be_bytes([record[1], record[2]]));
         let payload = &mut record[HEADER_BYTES..];
@@ -101,11 +123,12 @@ impl Engine {
         match result {
             Ok(plain) => {
                 key.sequence += 1;
+                self.early_bytes = 0;
                 let offset = plain.payload.as_ptr().addr() - start;
                 let payload = offset..offset + plain.payload.len();
                 Ok(Some(Plaintext { kind: plain.typ.into(), epoch: Some(key.epoch), payload }))
             }
-            Err(Error::DecryptError) => self.process(APPLICATION_DATA, &record[HEADER_BYTES..]).map(|()| None),
+            Err(Error::DecryptError) => self.passes_over(record).then_some(None).ok_or(Failure::BadRecord),
             Err(error) => Err(error.into()),
         }
     }
@@ -118,6 +141,10 @@ impl Engine {
             self.connection.read_tls(&mut rest).ok().filter(|count| *count > 0).ok_or(Failure::MessageTooLong)?;
         }
         let state = self.hooks.lend(|| self.connection.process_new_packets())?;
+        // Where it expects early data, rustls keeps such a record, and would take it for the next one that we decrypt.
+        if self.hooks.has_refused_record {
+            return Err(Failure::BadRecord);
+        }
         if self.is_open {
             self.shrink();
         }

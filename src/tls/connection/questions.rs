@@ -154,6 +154,10 @@ impl Dialogue {
         } else if is_hello {
             // A TLS 1.2 server that resumes renews the ticket in the same breath. No other makes one yet.
             self.apply_precedent(true);
+            // Early data ends with the hello that answers a HelloRetryRequest.
+            if version.is_some() {
+                self.engine.expect_early_data(false);
+            }
         }
         self.engine.feed(HANDSHAKE, message.epoch, &message.bytes)?;
         // A TLS 1.3 client learns only from the next message that it has resumed.

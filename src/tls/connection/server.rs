@@ -25,6 +25,7 @@ use crate::tls::hooks::{HookState, Issuer};
 use crate::tls::record::HEADER_BYTES;
 use crate::tls::session::Session;
 use crate::tls::suite::{Suite, TLS13, Version};
+use crate::tls::vector::only_vector;
 use crate::tls::{choice, dh, provider};
 
 /// All of a handshake's tickets are made at once, in memory.
@@ -41,6 +42,21 @@ struct Approved {
 /// Without a context, a session could stand for a client that another service has checked.
 fn keeps_sessions(ours: &Config) -> bool {
     !ours.verify_mode.contains(VerifyMode::PEER) || !ours.session_context.is_empty()
+}
+
+/// Whether rustls will resume too. If it did not, the full handshake would go without a staple.
+fn suits_hello(session: &Session, hello: &ClientHello) -> bool {
+    const WITH_KEY_EXCHANGE: u8 = 1;
+    match session.facts.suite.version() {
+        // RFC 7627, 5.3.
+        Version::Tls12 => {
+            hello.extension(extension::EXTENDED_MASTER_SECRET).is_none() || session.has_extended_master_secret()
+        }
+        Version::Tls13 => {
+            let modes = hello.extension(extension::PSK_MODES).and_then(|list| only_vector(list, 1));
+            modes.is_some_and(|modes| modes.contains(&WITH_KEY_EXCHANGE))
+        }
+    }
 }
 
 /// The session that `hello` asks for, if it is still good.
@@ -71,6 +87,7 @@ fn find_session(
     }
     let peer = &session.facts.peer;
     let is_good = session.server_secret().is_some()
+        && suits_hello(&session, hello)
         && peer.scrutiny.covers(&application.scrutiny())
         && application.still_trusts(peer);
     Ok(is_good.then(|| Approved { handle: handle.to_vec(), session, needs_renewal }))
@@ -212,7 +229,8 @@ pub fn answer_hello(call: &Call, message: &[u8]) -> Result<(), Stop> {
         config.key_log = Arc::new(KeyLogHook);
     }
 
-    let engine = Engine::new(ServerConnection::new(config.into()).map_err(Failure::from)?.into(), hooks);
+    let mut engine = Engine::new(ServerConnection::new(config.into()).map_err(Failure::from)?.into(), hooks);
+    engine.expect_early_data(version == Version::Tls13 && hello.extension(extension::EARLY_DATA).is_some());
     let side = Side::Server { scrutiny, asks_for_certificate: mode.contains(VerifyMode::PEER) };
     call.state()?.dialogue = Some(Dialogue::new(engine, side, ours.max_chain_bytes).into());
     Ok(())

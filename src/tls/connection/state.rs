@@ -161,7 +161,9 @@ impl State {
             Some(engine) => engine.unprotect(record)?,
             None => Some(Plaintext::in_the_clear(record)?),
         };
-        let Some(Plaintext { kind, epoch, payload: place }) = plaintext else { return Ok(true) };
+        let Some(Plaintext { kind, epoch, payload: place }) = plaintext else {
+            return if self.fragments.is_empty() { Ok(true) } else { Err(Failure::UnexpectedMessage.into()) };
+        };
         let payload = &record[place.clone()];
         match (kind, engine, payload) {
             (HANDSHAKE, ..) => self.fragments.push(epoch, payload)?,

@@ -54,7 +54,11 @@ struct Receipt {
 
 impl MessageDecrypter for Receipt {
     fn decrypt<'a>(&mut self, mut record: InboundOpaqueMessage<'a>, _: u64) -> Result<InboundPlainMessage<'a>, Error> {
-        let decrypted = HookState::with(|state| state.decrypted.take()).filter(|found| Some(found.0) == self.epoch);
+        let decrypted = HookState::with(|state| {
+            let decrypted = state.decrypted.take().filter(|found| Some(found.0) == self.epoch);
+            state.has_refused_record |= decrypted.is_none();
+            decrypted
+        });
         record.typ = decrypted.ok_or(Error::DecryptError)?.1.into();
         record.version = self.version;
         Ok(record.into_plain_message())

@@ -52,6 +52,8 @@ pub struct HookState {
     pub read_key: Option<ReadKey>,
     /// The epoch and the type of the record that rustls is being given, which is decrypted already.
     pub decrypted: Option<(u64, u8)>,
+    /// rustls wanted a record to be protected, and it was not.
+    pub has_refused_record: bool,
     /// Goes out in place of the next alert. rustls cannot be asked for a given one.
     pub alert: Option<Alert>,
     /// The type and plaintext of the encrypted records that have not yet left rustls, data excepted.

@@ -85,6 +85,19 @@ fn read_fields(mut fields: &[u8]) -> Option<Session> {
 }
 
 impl Session {
+    /// rustls tells this of a server's session only in its encoding, after the name, the version, the suite and the secret.
+    pub(in crate::tls) fn has_extended_master_secret(&self) -> bool {
+        let flag = |mut secret: &[u8]| {
+            let input = &mut secret;
+            if array(input)? == [1] {
+                vector(input, 1)?;
+            }
+            let _skipped = (number(input)?, number(input)?, vector(input, 1)?);
+            array(input)
+        };
+        self.server_secret().and_then(|secret| flag(&secret)) == Some([1])
+    }
+
     pub fn encode(&self) -> Zeroizing<Vec<u8>> {
         let Facts { id, suite, server_name, peer, ticket_lifetime, scrutiny_at_hello } = &self.facts;
         let secret = self.server_secret().unwrap_or_default();
