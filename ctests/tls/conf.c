@@ -84,7 +84,7 @@ static void options(void)
             CHECK_EQ(SSL_CONF_cmd(conf, lacking[i][0], lacking[i][1]), 0);
             CHECK_REASON(ERR_R_UNSUPPORTED);
         }
-        CHECK(SSL_CTX_get_options(context) & SSL_OP_NO_TICKET);
+        CHECK_EQ(SSL_CTX_get_options(context) & (SSL_OP_NO_TICKET | SSL_OP_NO_COMPRESSION), SSL_OP_NO_COMPRESSION);
     }
     SSL_CONF_CTX_free(conf);
     SSL_CONF_CTX_free(line);

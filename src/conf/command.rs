@@ -73,6 +73,7 @@ pub enum Refusal {
 enum Meaning {
     Is(Action),
     Parsed(fn(&Interpreter, &[u8]) -> Result<Action, Refusal>),
+    List(&'static [Switch], fn(Change) -> Action),
     Lacking,
 }
 
@@ -98,9 +99,9 @@ const COMMANDS: &[Row] = {
         ("ECDHParameters", "named_curve", Server, Text, Parsed(Interpreter::curve)),
         ("MinProtocol", "min_protocol", Either, Text, Parsed(|_, name| version(name, Action::MinVersion))),
         ("MaxProtocol", "max_protocol", Either, Text, Parsed(|_, name| version(name, Action::MaxVersion))),
-        ("Protocol", "", Either, Text, Parsed(|this, list| this.list(list, switches::PROTOCOLS).map(Action::Options))),
-        ("Options", "", Either, Text, Parsed(|this, list| this.list(list, switches::OPTIONS).map(Action::Options))),
-        ("VerifyMode", "", Either, Text, Parsed(|this, list| this.list(list, switches::VERIFY_MODES).map(Action::VerifyMode))),
+        ("Protocol", "", Either, Text, List(switches::PROTOCOLS, Action::Options)),
+        ("Options", "", Either, Text, List(switches::OPTIONS, Action::Options)),
+        ("VerifyMode", "", Either, Text, List(switches::VERIFY_MODES, Action::VerifyMode)),
         ("NumTickets", "num_tickets", Server, Text, Parsed(|_, text| number(text).map(Action::Tickets))),
         ("RecordPadding", "record_padding", Either, Text, Parsed(padding)),
         ("Certificate", "cert", Either, File, Is(Action::Certificate)),
@@ -192,23 +193,28 @@ impl Interpreter {
             .map(|(.., takes, meaning)| Command { takes, meaning })
     }
 
-    pub fn interpret(&self, command: Command, value: &[u8]) -> Result<Action, Refusal> {
-        let action = match command.meaning {
-            Meaning::Is(action) => action,
-            Meaning::Parsed(parse) => parse(self, value)?,
-            Meaning::Lacking => return Err(Refusal::Lacking),
+    /// What to do, and why the command fails if it does. A list that fails may still have a part that counts.
+    pub fn interpret(&self, command: Command, value: &[u8]) -> (Action, Option<Refusal>) {
+        let (action, refusal) = match command.meaning {
+            Meaning::Is(action) => (action, None),
+            Meaning::Parsed(parse) => match parse(self, value) {
+                Ok(action) => (action, None),
+                Err(refusal) => (Action::Nothing, Some(refusal)),
+            },
+            Meaning::List(known, action) => {
+                // As in OpenSSL, no name in a list is known until a role has been chosen.
+                let has_role = self.flags.intersects(Flags::CLIENT | Flags::SERVER);
+                let (change, is_whole) = parse_list(value, known, |role| has_role && self.acts_as(role));
+                (action(change), (!is_whole).then_some(Refusal::BadValue))
+            }
+            Meaning::Lacking => (Action::Nothing, Some(Refusal::Lacking)),
         };
-        if matches!(action, Action::Options(change) if change.is_lacking()) {
-            Err(Refusal::Lacking)
-        } else {
-            Ok(action)
+        match action {
+            Action::Options(change) if change != change.without_lacking() => {
+                (Action::Options(change.without_lacking()), refusal.or(Some(Refusal::Lacking)))
+            }
+            _ => (action, refusal),
         }
-    }
-
-    /// As in OpenSSL, no name in a list is known until a role has been chosen.
-    fn list(&self, list: &[u8], known: &[Switch]) -> Result<Change, Refusal> {
-        let has_role = self.flags.intersects(Flags::CLIENT | Flags::SERVER);
-        parse_list(list, known, |role| has_role && self.acts_as(role)).ok_or(Refusal::BadValue)
     }
 
     fn curve(&self, name: &[u8]) -> Result<Action, Refusal> {

@@ -31,6 +31,7 @@ const NOTHING: u64 = 0;
 const VERIFY_PEER: u64 = 1;
 const FAIL_WITHOUT_CERTIFICATE: u64 = 2;
 const VERIFY_ONCE: u64 = 4;
+const POST_HANDSHAKE: u64 = 8;
 
 /// Bits to set and bits to clear.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -40,11 +41,11 @@ pub struct Change {
 }
 
 impl Change {
-    /// Whether these options ask for a feature that we lack.
-    pub(super) fn is_lacking(self) -> bool {
+    /// These options, less those that ask for a feature that we lack.
+    pub(super) fn without_lacking(self) -> Self {
         let lacking =
             NO_EXTENDED_MASTER_SECRET | ALLOW_CLIENT_RENEGOTIATION | ALLOW_NO_DHE_KEX | ALLOW_UNSAFE_RENEGOTIATION;
-        self.set & lacking != 0 || self.clear & NO_COMPRESSION != 0
+        Self { set: self.set & !lacking, clear: self.clear & !NO_COMPRESSION }
     }
 }
 
@@ -102,12 +103,13 @@ pub(super) const OPTIONS: &[Switch] = &[
     sets("UnsafeLegacyServerConnect", Either, LEGACY_SERVER_CONNECT),
 ];
 
-/// The two modes for authentication after the handshake are left out, and so fail.
 pub(super) const VERIFY_MODES: &[Switch] = &[
     sets("Peer", Client, VERIFY_PEER),
     sets("Request", Server, VERIFY_PEER),
     sets("Require", Server, VERIFY_PEER | FAIL_WITHOUT_CERTIFICATE),
     sets("Once", Server, VERIFY_PEER | VERIFY_ONCE),
+    sets("RequestPostHandshake", Server, VERIFY_PEER | POST_HANDSHAKE),
+    sets("RequirePostHandshake", Server, VERIFY_PEER | POST_HANDSHAKE | FAIL_WITHOUT_CERTIFICATE),
 ];
 
 /// The commands of a command line that take no value.
@@ -137,13 +139,16 @@ pub(super) const FLAGS: &[Switch] = &[
     sets("serverpref", Server, SERVER_PREFERENCE),
 ];
 
-/// What a list such as `ALL, -TLSv1.2` comes to, later names winning. `None` if any name is unknown.
-pub(super) fn parse_list(list: &[u8], known: &[Switch], may_use: impl Fn(Role) -> bool) -> Option<Change> {
-    list.split(|byte| *byte == b',').map(<[u8]>::trim_ascii).try_fold(Change::default(), |total, item| {
+/// What a list such as `ALL, -TLSv1.2` comes to, later names winning, and whether all its names are known.
+/// As in OpenSSL, those before an unknown one count.
+pub(super) fn parse_list(list: &[u8], known: &[Switch], may_use: impl Fn(Role) -> bool) -> (Change, bool) {
+    let mut total = Change::default();
+    for item in list.split(|byte| *byte == b',').map(<[u8]>::trim_ascii) {
         let name = item.strip_prefix(b"+").or(item.strip_prefix(b"-")).unwrap_or(item);
-        let (_, _, on) =
-            known.iter().find(|(known, role, _)| may_use(*role) && known.as_bytes().eq_ignore_ascii_case(name))?;
+        let found = known.iter().find(|(known, role, _)| may_use(*role) && known.as_bytes().eq_ignore_ascii_case(name));
+        let Some((_, _, on)) = found else { return (total, false) };
         let (set, clear) = if item.starts_with(b"-") { (on.clear, on.set) } else { (on.set, on.clear) };
-        Some(Change { set: total.set & !clear | set, clear: total.clear & !set | clear })
-    })
+        total = Change { set: total.set & !clear | set, clear: total.clear & !set | clear };
+    }
+    (total, true)
 }

@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 
+use super::config::Config;
 use super::suite::{Cipher, Exchange, Suite, TLS12, TLS13};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,6 +60,11 @@ fn take_term<'a>(text: &mut &'a [u8]) -> Result<Vec<&'a [u8]>, Error> {
     }
 }
 
+fn security_level(word: &[u8]) -> Option<u8> {
+    let [digit @ b'0'..=b'5'] = word.strip_prefix(b"SECLEVEL=")? else { return None };
+    Some(digit - b'0')
+}
+
 /// Reads the argument of `SSL_CTX_set_cipher_list`.
 pub fn parse_cipher_list(text: &[u8]) -> Result<CipherList, Error> {
     if text.starts_with(b"SUITEB") {
@@ -84,10 +90,7 @@ pub fn parse_cipher_list(text: &[u8]) -> Result<CipherList, Error> {
         };
         match (first, &words[..]) {
             (b'@', [b"STRENGTH"]) => list.suites.sort_by_key(|suite| Reverse(suite.bits())),
-            (b'@', [word]) => match word.strip_prefix(b"SECLEVEL=") {
-                Some([digit @ b'0'..=b'5']) => list.security_level = Some(digit - b'0'),
-                _ => return Err(Error::InvalidCommand),
-            },
+            (b'@', [word]) => list.security_level = Some(security_level(word).ok_or(Error::InvalidCommand)?),
             (b'@', _) => return Err(Error::InvalidCommand),
             (b'!', _) => drop((take(&mut list.suites), take(&mut spare))),
             (b'-', _) => drop(spare.splice(..0, take(&mut list.suites))),
@@ -114,4 +117,33 @@ pub fn parse_ciphersuites(text: &[u8]) -> Result<Vec<&'static Suite>, Error> {
         suites.extend(found.filter(|suite| !suites.contains(suite)));
     }
     if suites.is_empty() && !text.is_empty() { Err(Error::NoMatch) } else { Ok(suites) }
+}
+
+impl Config {
+    /// A string that fails still restricts what it would in OpenSSL, since a program may go on.
+    pub fn set_cipher_list(&mut self, text: &[u8]) -> Result<(), Error> {
+        self.tls12 = parse_cipher_list(text).inspect_err(|error| {
+            let commands = text.split(|byte| *byte == b'@').skip(1);
+            let level = commands.filter_map(|mut rest| security_level(take_term(&mut rest).ok()?.first()?)).max();
+            self.security_level = level.map_or(self.security_level, |level| self.security_level.max(level.into()));
+            match error {
+                Error::NoMatch => self.tls12.suites.clear(),
+                Error::SuiteB => self.unmet = Some("Suite B"),
+                Error::InvalidCommand => {}
+            }
+        })?;
+        self.security_level = self.tls12.security_level.map_or(self.security_level, i32::from);
+        Ok(())
+    }
+
+    /// A list of suites that only OpenSSL has fails, and leaves none. One of unknown names changes nothing.
+    pub fn set_ciphersuites(&mut self, text: &[u8]) -> Result<(), Error> {
+        let is_lacking = |part: &[u8]| memchr::memmem::find(text, part).is_some();
+        self.tls13 = parse_ciphersuites(text).inspect_err(|_| {
+            if is_lacking(b"TLS_AES_128_CCM_") || is_lacking(b"_WITH_") {
+                self.tls13.clear();
+            }
+        })?;
+        Ok(())
+    }
 }

@@ -115,6 +115,8 @@ pub struct Config {
     pub session_timeout: i64,
     /// Sessions are resumed only under the context that they were made under.
     pub session_context: Vec<u8>,
+    /// A check that was asked for and that we lack. Every handshake fails, in case the refusal went unheeded.
+    pub unmet: Option<&'static str>,
 
     /// A client expects a pre-shared key, which we lack, to prove who the server is.
     pub relies_on_psk: bool,
@@ -153,6 +155,7 @@ impl Default for Config {
             logs_keys: false,
             session_timeout: DEFAULT_TIMEOUT,
             session_context: Vec::new(),
+            unmet: None,
             relies_on_psk: false,
             server_name: None,
             protocols: Vec::new(),

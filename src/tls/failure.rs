@@ -63,6 +63,8 @@ pub enum Failure {
     NoSuites,
     /// Only a pre-shared key would have authenticated the server.
     NoPsk,
+    /// The application has asked for a check that we lack.
+    Lacking(&'static str),
     InvalidServerName,
     MissingDhGroup,
     DhGroupTooSmall,
@@ -143,6 +145,7 @@ impl Failure {
             Self::UnsupportedVersion | Self::NoVersions => Alert::PROTOCOL_VERSION,
             Self::InappropriateFallback => Alert::INAPPROPRIATE_FALLBACK,
             Self::BadRecord => Alert::BAD_RECORD_MAC,
+            Self::Lacking(_) => Alert::INTERNAL_ERROR,
             Self::InvalidServerName
             | Self::MalformedServerName
             | Self::NoPsk

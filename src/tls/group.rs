@@ -30,7 +30,7 @@ impl Group {
     /// optional groups, key shares and tiers are passed over, and its `-` removes a group.
     pub fn parse_list(list: &[u8]) -> Vec<Self> {
         let mut groups = Vec::new();
-        for term in list.split(|byte| b":/".contains(byte)) {
+        for term in list.split(|byte| b":/".contains(byte)).map(<[u8]>::trim_ascii) {
             let (marks, name) = term.split_at(term.iter().take_while(|byte| b"?*-".contains(byte)).count());
             let named: &[Self] = match &name.to_ascii_lowercase()[..] {
                 b"p-256" | b"prime256v1" | b"secp256r1" => &[Self::P256],
@@ -50,6 +50,13 @@ impl Group {
             }
         }
         groups
+    }
+
+    /// Whether a list has a name from one of the families that OpenSSL 3.0 has more of than we do.
+    pub fn names_lacking(list: &[u8]) -> bool {
+        const STARTS: &str = "x448 ffdhe brainpool sect secp1 secp224 secp256k prime192 p-192 p-224 b- k-";
+        let is_lacking = |name: &str| STARTS.split(' ').any(|start| name.starts_with(start));
+        String::from_utf8_lossy(list).to_ascii_lowercase().split(':').map(str::trim).any(is_lacking)
     }
 
     pub(super) fn security_bits(self) -> usize {

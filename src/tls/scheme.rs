@@ -48,9 +48,10 @@ impl Scheme {
         ALL.iter().find(|scheme| u16::from(scheme.code) == number)
     }
 
-    /// Reads IANA's name, or a pair such as `ECDSA+SHA256`.
+    /// Reads IANA's name, or a pair such as `ECDSA+SHA256`, in either order.
     fn named(term: &str) -> Option<&'static Self> {
         let Some((family, hash)) = term.split_once('+') else { return ALL.iter().find(|scheme| scheme.name == term) };
+        let (family, hash) = if family.starts_with("sha") { (hash, family) } else { (family, hash) };
         let family = match family {
             "ecdsa" => Family::Ecdsa,
             "rsa-pss" | "pss" => Family::RsaPss,
@@ -67,6 +68,13 @@ impl Scheme {
             schemes.extend(Self::named(term.trim().trim_start_matches('?')).filter(|new| !schemes.contains(new)));
         }
         schemes
+    }
+
+    /// Whether a list has a key or a hash that OpenSSL 3.0 signs with, and we do not.
+    pub fn names_lacking(list: &[u8]) -> bool {
+        let list = String::from_utf8_lossy(list).to_ascii_lowercase();
+        let is_lacking = |word: &str| matches!(word.trim(), "ed448" | "dsa" | "sha1" | "sha224");
+        list.contains("rsa_pss_pss_") || list.split([':', '+', '_']).any(is_lacking)
     }
 
     /// A hash is half as strong as it is long.

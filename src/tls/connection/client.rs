@@ -39,6 +39,10 @@ fn configure(ours: &Config, io: &IoSettings) -> Result<(ClientConfig, Vec<Versio
         return Err(Failure::NoVersions);
     } else if ours.relies_on_psk && ours.verify_mode.is_empty() {
         return Err(Failure::NoPsk);
+    } else if let Some(check) = ours.unmet {
+        return Err(Failure::Lacking(check));
+    } else if ours.schemes_of(true).is_empty() {
+        return Err(Failure::NoSharedSignatureScheme);
     }
     let has_group = |suite: &Suite| suite.is_dhe() || ours.usable_groups().any(|group| group.works_in(suite.version()));
     let suites: Vec<_> = ours.offered_suites().filter(|suite| has_group(suite)).collect();

@@ -177,6 +177,9 @@ pub fn answer_hello(call: &Call, message: &[u8]) -> Result<(), Stop> {
     application.prepare_credentials(None)?;
 
     let (ours, credentials) = (application.config(), application.credentials());
+    if let Some(check) = ours.unmet {
+        return Err(Failure::Lacking(check).into());
+    }
     let approved = find_session(application, &ours, hello, version)?;
     let group = choice::group(&ours, hello, version);
     let has_dh = ours.dh_auto || ours.dh_group.is_some() || ours.dh_on_request;
@@ -215,6 +218,9 @@ pub fn answer_hello(call: &Call, message: &[u8]) -> Result<(), Stop> {
     let (mode, scrutiny) = (application.verify_mode(), application.scrutiny());
     let hooks =
         HookState { allowed_schemes: ours.schemes_of(false), issuer: Some(issuer.into()), ..HookState::default() };
+    if mode.contains(VerifyMode::PEER) && hooks.allowed_schemes.is_empty() {
+        return Err(Failure::NoSharedSignatureScheme.into());
+    }
     let names = ours.authorities.into_iter().filter(|_| !ours.options.contains(Options::DISABLE_CA_NAMES));
     let mut config = ServerConfig::builder_with_provider(provider::with(&suites, vec![group]))
         .with_protocol_versions(&versions)

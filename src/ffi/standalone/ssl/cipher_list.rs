@@ -4,9 +4,8 @@
 
 use super::cipher::{sort_out, stack};
 use super::prelude::*;
-use crate::tls::cipher_string::{CipherList, Error};
+use crate::tls::cipher_string::Error;
 use crate::tls::config::Config;
-use crate::tls::{parse_cipher_list, parse_ciphersuites};
 
 impl From<Error> for Fault {
     fn from(error: Error) -> Self {
@@ -34,25 +33,23 @@ fn effective(ssl: Option<&SSL>) -> Option<Config> {
     Some(config)
 }
 
-fn set_tls12(owner: Ptr<impl Owner>, text: Text) -> c_int {
+/// `start` has the lists that the owner has been using, where those are to stay and may not be its own.
+fn set_list(
+    owner: Ptr<impl Owner>,
+    text: Text,
+    start: Option<Config>,
+    change: fn(&mut Config, &[u8]) -> Result<(), Error>,
+) -> c_int {
     try_set(owner, |settings| {
-        let config = &mut settings.config;
-        config.tls12 = parse_cipher_list(text.need()?.to_bytes())?;
-        config.security_level = config.tls12.security_level.map_or(config.security_level, c_int::from);
-        (settings.cipher_stack.0, settings.has_own_suites) = (None, true);
-        Ok(())
-    })
-}
-
-/// `tls12` is the list that the owner has been using, if that was not its own.
-fn set_tls13(owner: Ptr<impl Owner>, text: Text, tls12: Option<CipherList>) -> c_int {
-    try_set(owner, |settings| {
-        settings.config.tls13 = parse_ciphersuites(text.need()?.to_bytes())?;
-        if let Some(list) = tls12 {
-            settings.config.tls12 = list;
+        let text = text.need()?.to_bytes();
+        if let Some(start) = start {
+            (settings.config.tls12, settings.config.tls13) = (start.tls12, start.tls13);
         }
-        (settings.cipher_stack.0, settings.has_own_suites) = (None, true);
-        Ok(())
+        let result = change(&mut settings.config, text);
+        if result != Err(Error::InvalidCommand) {
+            (settings.cipher_stack.0, settings.has_own_suites) = (None, true);
+        }
+        Ok(result?)
     })
 }
 
@@ -63,19 +60,19 @@ fn configured(owner: Option<&impl Owner>) -> *mut Stack<SSL_CIPHER> {
 }
 
 pub extern "C-unwind" fn SSL_CTX_set_cipher_list(context: Ptr<SSL_CTX>, text: Text) -> c_int {
-    set_tls12(context, text)
+    set_list(context, text, None, Config::set_cipher_list)
 }
 
 pub extern "C-unwind" fn SSL_set_cipher_list(ssl: Ptr<SSL>, text: Text) -> c_int {
-    set_tls12(ssl, text)
+    set_list(ssl, text, None, Config::set_cipher_list)
 }
 
 pub extern "C-unwind" fn SSL_CTX_set_ciphersuites(context: Ptr<SSL_CTX>, text: Text) -> c_int {
-    set_tls13(context, text, None)
+    set_list(context, text, None, Config::set_ciphersuites)
 }
 
 pub extern "C-unwind" fn SSL_set_ciphersuites(ssl: Ptr<SSL>, text: Text) -> c_int {
-    set_tls13(ssl, text, effective(ssl.get()).map(|config| config.tls12))
+    set_list(ssl, text, effective(ssl.get()), Config::set_ciphersuites)
 }
 
 pub extern "C-unwind" fn SSL_CTX_get_ciphers(context: Option<&SSL_CTX>) -> *mut Stack<SSL_CIPHER> {

@@ -11,8 +11,12 @@ use crate::tls::connection::status::Role;
 fn clear(ssl: &SSL) {
     ssl.connection.clear();
     ssl.param.edit(|fields| fields.peername = None);
+    let mut state = ssl.state();
+    // As in OpenSSL, a refusal stands until another chain is judged.
+    let kept = Shown { verify_result: state.shown.verify_result, ..Shown::default() };
+    let shown = std::mem::replace(&mut state.shown, kept);
     // Its callbacks run after the lock is released.
-    let shown = std::mem::take(&mut ssl.state().shown);
+    drop(state);
     drop(shown);
 }
 
@@ -58,7 +62,7 @@ pub extern "C-unwind" fn SSL_free(ssl: Released<SSL>) {
     drop(ssl);
 }
 
-/// The settings, the role, the BIOs and the session stay.
+/// The settings, the role, the BIOs, the session and the verify result stay.
 pub extern "C-unwind" fn SSL_clear(ssl: Ptr<SSL>) -> c_int {
     guard(0, || ssl.need().map(clear).map(|()| 1))
 }
@@ -90,6 +94,7 @@ fn take_credentials(ours: &mut Settings, mut theirs: Settings, old_session_conte
     swap(&mut ours.config.client_schemes, &mut theirs.config.client_schemes);
     (ours.certificate_callback, ours.dh_callback) = (theirs.certificate_callback, theirs.dh_callback);
     (ours.config.dh_auto, ours.config.security_level) = (theirs.config.dh_auto, theirs.config.security_level);
+    ours.config.unmet = ours.config.unmet.or(theirs.config.unmet);
     if ours.config.session_context == old_session_context {
         swap(&mut ours.config.session_context, &mut theirs.config.session_context);
     }

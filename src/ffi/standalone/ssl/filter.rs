@@ -27,10 +27,6 @@ unsafe fn link<'a>(bio: *mut BIO) -> Ptr<'a, BIO> {
     unsafe { Ptr::from_raw(bio) }
 }
 
-fn set_role(ssl: Ptr<SSL>, is_client: bool) {
-    if is_client { SSL_set_connect_state(ssl) } else { SSL_set_accept_state(ssl) }
-}
-
 impl Filter {
     fn ssl(&self) -> Ptr<'_, SSL> {
         // SAFETY: the connection is NULL or live.
@@ -111,7 +107,8 @@ impl Channel for Filter {
                 _ if ssl.get().is_none() => return Ok(0),
                 BIO_CTRL_INFO | BIO_CTRL_DUP | BIO_CTRL_SET_CALLBACK => return Ok(0),
                 BIO_C_GET_SSL => *pointer.cast::<*mut SSL>().as_mut().need()? = ssl.raw(),
-                BIO_C_SSL_MODE => set_role(ssl, number != 0),
+                BIO_C_SSL_MODE if number != 0 => SSL_set_connect_state(ssl),
+                BIO_C_SSL_MODE => SSL_set_accept_state(ssl),
                 BIO_C_DO_STATE_MACHINE => return Ok(self.note(bio, SSL_do_handshake(ssl)).into()),
                 BIO_CTRL_GET_CLOSE => return Ok(bio.closes().into()),
                 BIO_CTRL_SET_CLOSE => bio.set_closes(number != 0),
@@ -125,11 +122,9 @@ impl Channel for Filter {
                 }
                 BIO_CTRL_RESET => {
                     (SSL_in_init(ssl.get()) == 0).then(|| SSL_shutdown(ssl));
-                    let is_client = SSL_is_server(ssl.get()) == 0;
                     if SSL_clear(ssl) == 0 {
                         return Ok(0);
                     }
-                    set_role(ssl, is_client);
                     return Ok(source.get().map_or(1, |_| pass_to(source)));
                 }
                 BIO_CTRL_PUSH if next.raw() != source.raw() && next.up_ref() == 1 => SSL_set_bio(ssl, next, next),

@@ -14,10 +14,13 @@ fn edit(ssl: Ptr<SSL>, change: impl FnOnce(&mut Identities) -> bool) -> c_int {
 }
 
 /// It replaces the host names and, as in OpenSSL from 3.5, the address. An IP literal is an address.
+/// Without a name it keeps the address, as OpenSSL 3.0 does.
 pub extern "C-unwind" fn SSL_set1_host(ssl: Ptr<SSL>, name: Text) -> c_int {
     let name = name.bytes().unwrap_or_default();
     edit(ssl, |identities| {
-        identities.addresses = address_to_store(name, Grammar::Loose).into_iter().collect();
+        if !name.is_empty() {
+            identities.addresses = address_to_store(name, Grammar::Loose).into_iter().collect();
+        }
         identities.set_host(if identities.addresses.is_empty() { name } else { b"" }, true)
     })
 }

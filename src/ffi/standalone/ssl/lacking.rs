@@ -63,19 +63,22 @@ pub extern "C-unwind" fn SSL_CTX_dane_set_flags(_context: Ptr<SSL_CTX>, _flags: 
     0
 }
 
-pub extern "C-unwind" fn SSL_dane_enable(_ssl: Ptr<SSL>, _domain: Text) -> c_int {
+/// OpenSSL's also sets the name to check, so verification then fails unless some identity is set.
+pub extern "C-unwind" fn SSL_dane_enable(ssl: Ptr<SSL>, _domain: Text) -> c_int {
+    ssl.get().inspect(|ssl| ssl.param().edit(|fields| fields.params.identities.refused = true));
     refuse(0, "DANE")
 }
 
-/// 0 would say that this one record is unusable, and callers go on without it.
+/// 0 would say that this one record is unusable, and callers go on without it. The handshake then fails too.
 pub extern "C-unwind" fn SSL_dane_tlsa_add(
-    _ssl: Ptr<SSL>,
+    ssl: Ptr<SSL>,
     _usage: u8,
     _selector: u8,
     _matching: u8,
     _data: *const c_uchar,
     _length: size_t,
 ) -> c_int {
+    get(ssl.get(), |settings| settings.config.unmet = Some("DANE"));
     refuse(-1, "DANE")
 }
 

@@ -150,7 +150,7 @@ pub struct SSL_CTX {
     pub(super) ex_data: CRYPTO_EX_DATA,
 }
 
-/// What C has been shown of a handshake. `SSL_clear` forgets it.
+/// What C has been shown of a handshake. `SSL_clear` forgets all but the verify result.
 #[derive(Default)]
 pub struct Shown {
     pub peer: Option<Arc<X509>>,

@@ -137,6 +137,7 @@ impl From<Failure> for Fault {
             Failure::NoVersions => SSL_R_NO_PROTOCOLS_AVAILABLE,
             Failure::NoSuites => SSL_R_NO_CIPHERS_AVAILABLE,
             Failure::NoPsk => return unsupported("PSK, and the server's certificate would not be verified"),
+            Failure::Lacking(check) => return unsupported(format_args!("{check}, which the program has asked for")),
             Failure::InvalidServerName => SSL_R_SSL3_EXT_INVALID_SERVERNAME,
             Failure::MissingDhGroup => SSL_R_MISSING_TMP_DH_KEY,
             Failure::DhGroupTooSmall => SSL_R_DH_KEY_TOO_SMALL,

@@ -39,7 +39,7 @@ pub fn get<T: Default>(owner: Option<&impl Owner>, read: impl FnOnce(&mut Settin
     owner.map(|owner| contain(T::default(), || read(&mut owner.settings()))).unwrap_or_default()
 }
 
-/// A setter that gives 1, or 0 with a fault. `change` must change nothing if it fails.
+/// A setter that gives 1, or 0 with a fault. If `change` fails, it must not have made any check laxer.
 pub fn try_set(owner: Ptr<impl Owner>, change: impl FnOnce(&mut Settings) -> Result<(), Fault>) -> c_int {
     guard(0, || change(&mut owner.need()?.settings()).map(|()| 1))
 }

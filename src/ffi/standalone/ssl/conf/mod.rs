@@ -159,9 +159,10 @@ pub extern "C-unwind" fn SSL_CONF_cmd(conf: Option<&mut SSL_CONF_CTX>, name: Tex
             None => return conf.refuse(VALUE_MISSING, SSL_R_BAD_VALUE.with(shown)),
         };
         let shown = format!("{shown}, value={}", text.to_string_lossy());
-        match conf.interpreter.interpret(command, text.to_bytes()) {
-            Ok(action) if conf.apply(action, value)? => Ok(success),
-            Err(Refusal::Lacking) => Err(unsupported(shown)),
+        let (action, refusal) = conf.interpreter.interpret(command, text.to_bytes());
+        match (conf.apply(action, value)?, refusal) {
+            (true, None) => Ok(success),
+            (_, Some(Refusal::Lacking)) => Err(unsupported(shown)),
             _ => conf.refuse(0, SSL_R_BAD_VALUE.with(shown)),
         }
     })

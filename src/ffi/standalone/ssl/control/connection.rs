@@ -78,6 +78,7 @@ pub unsafe extern "C-unwind" fn SSL_ctrl(
             }
             SSL_CTRL_SET_TLSEXT_HOSTNAME => match counted_text(pointer, 0) {
                 Some(name) if name.is_empty() || name.len() > TLSEXT_MAXLEN_host_name as usize => {
+                    ssl.state().server_name = None;
                     return Err(SSL_R_SSL3_EXT_INVALID_SERVERNAME.into());
                 }
                 name => ssl.state().server_name = name.and_then(|name| CString::new(name).ok()),

@@ -5,6 +5,7 @@
 
 pub mod connection;
 pub mod context;
+mod lists;
 mod shared;
 
 pub use connection::SSL_ctrl;

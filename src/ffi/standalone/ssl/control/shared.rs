@@ -4,21 +4,21 @@
 
 use std::mem::{MaybeUninit, replace, transmute};
 
-use super::super::agreed::{group_of_nid, hash_nid, key_nid};
 use super::super::credentials::{select_certificate, step_certificate, use_issuers};
 use super::super::dh::use_group;
 use super::super::objects::{DH, DhCallback, MessageCallback};
 use super::super::prelude::*;
+use super::lists;
 use crate::ffi::standalone::x509::store::X509_STORE;
-use crate::ffi::standalone::x509::typed_key::EC_KEY;
 use crate::tls::config::Modes;
-use crate::tls::group::Group;
 use crate::tls::record::MAX_PLAINTEXT_BYTES;
-use crate::tls::scheme::{self, Scheme};
 
 pub type AnyCallback = Option<unsafe extern "C-unwind" fn()>;
 
 const MIN_FRAGMENT_BYTES: usize = 512;
+/// `SSL_CTRL_CERT_FLAGS` and `SSL_CERT_FLAG_SUITEB_128_LOS`, which only OpenSSL's headers have.
+const SET_CERT_FLAGS: c_int = 99;
+const SUITE_B_FLAGS: c_long = 0x30000;
 
 /// The commands that ask for something that we cannot do.
 const LACKING: [c_int; 10] = [
@@ -51,37 +51,6 @@ fn version_bound(number: c_long) -> Result<u16, Fault> {
         Ok(0 | SSL3_VERSION..=TLS1_3_VERSION) => Ok(number as u16),
         _ => Err(SSL_R_UNSUPPORTED_PROTOCOL.with(format_args!("version {number:#x}"))),
     }
-}
-
-/// Those that we lack are left out of a list, so that it still excludes what it does not name.
-fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>, what: &str) -> Result<Vec<T>, Fault> {
-    let mut kept = Vec::new();
-    for item in items {
-        kept.extend(Some(item).filter(|item| !kept.contains(item)));
-    }
-    if kept.is_empty() { Err(unsupported(format_args!("all of these {what}"))) } else { Ok(kept) }
-}
-
-/// # Safety
-/// `pointer` is NULL or has `count` ints.
-unsafe fn integers(pointer: *mut c_void, count: c_long) -> Result<Vec<c_int>, Fault> {
-    // SAFETY: the caller's promise.
-    let list = unsafe { bytes(pointer, count.saturating_mul(size_of::<c_int>() as c_long)) }.need()?;
-    Ok(list.as_chunks().0.iter().copied().map(c_int::from_ne_bytes).collect())
-}
-
-/// # Safety
-/// `pointer` is a C string, or else `count` ints that are pairs of a hash and a key type.
-unsafe fn schemes(pointer: *mut c_void, count: Option<c_long>) -> Result<Option<Vec<&'static Scheme>>, Fault> {
-    let find = |pair: &[c_int]| scheme::ALL.iter().find(|scheme| *pair == [hash_nid(scheme), key_nid(scheme)]);
-    // SAFETY: the caller's promise.
-    let listed = unsafe {
-        match count {
-            Some(count) => integers(pointer, count)?.chunks(2).filter_map(find).collect(),
-            None => Scheme::parse_list(counted_text(pointer, 0).need()?),
-        }
-    };
-    distinct(listed, "signature algorithms").map(Some)
 }
 
 /// # Safety
@@ -164,39 +133,35 @@ pub unsafe fn control(
         SSL_CTRL_GET_TLSEXT_STATUS_REQ_TYPE => {
             return Ok(if settings.wants_staple { TLSEXT_STATUSTYPE_ocsp.into() } else { -1 });
         }
-        SSL_CTRL_SET_TLSEXT_STATUS_REQ_TYPE => match c_int::try_from(number) {
-            Ok(kind @ (-1 | TLSEXT_STATUSTYPE_ocsp)) => settings.wants_staple = kind != -1,
-            _ => return Err(unsupported(format_args!("status type {number}"))),
-        },
+        SSL_CTRL_SET_TLSEXT_STATUS_REQ_TYPE => {
+            // As in OpenSSL, the status callback has its say under any type.
+            settings.wants_staple = number != -1;
+            if settings.wants_staple && number != c_long::from(TLSEXT_STATUSTYPE_ocsp) {
+                return Err(unsupported(format_args!("status type {number}")));
+            }
+        }
+        SET_CERT_FLAGS if number & SUITE_B_FLAGS != 0 => {
+            config.unmet = Some("Suite B");
+            return Err(unsupported("Suite B"));
+        }
         SSL_CTRL_SET_DH_AUTO => config.dh_auto = number != 0,
         SSL_CTRL_SET_TMP_DH => {
             // SAFETY: this takes a group.
             let group = unsafe { pointer.cast::<DH>().as_ref() }.need()?;
             use_group(settings, lock(&group.0).as_ref().need()?)?
         }
-        SSL_CTRL_SET_TMP_ECDH => {
-            // SAFETY: this takes a key, of which only the curve counts.
-            let key = unsafe { pointer.cast::<EC_KEY>().as_ref() }.need()?;
-            config.groups = distinct(group_of_nid(key.curve()), "groups")?;
-        }
-        SSL_CTRL_SET_GROUPS_LIST => {
-            // SAFETY: this takes a C string.
-            config.groups = distinct(Group::parse_list(unsafe { counted_text(pointer, 0) }.need()?), "groups")?
-        }
-        SSL_CTRL_SET_GROUPS => {
-            // SAFETY: this takes that many ints.
-            config.groups =
-                distinct(unsafe { integers(pointer, number) }?.into_iter().filter_map(group_of_nid), "groups")?;
-        }
-        SSL_CTRL_SET_SIGALGS | SSL_CTRL_SET_SIGALGS_LIST => {
-            // SAFETY: these take that many ints, and a C string.
-            config.schemes = unsafe { schemes(pointer, (command == SSL_CTRL_SET_SIGALGS).then_some(number)) }?;
-        }
-        SSL_CTRL_SET_CLIENT_SIGALGS | SSL_CTRL_SET_CLIENT_SIGALGS_LIST => {
-            // SAFETY: as above.
-            config.client_schemes =
-                unsafe { schemes(pointer, (command == SSL_CTRL_SET_CLIENT_SIGALGS).then_some(number)) }?;
-        }
+        // SAFETY: the caller's promise.
+        SSL_CTRL_SET_TMP_ECDH | SSL_CTRL_SET_GROUPS | SSL_CTRL_SET_GROUPS_LIST => unsafe {
+            lists::set_groups(&mut config.groups, command, number, pointer)?
+        },
+        // SAFETY: as above.
+        SSL_CTRL_SET_SIGALGS | SSL_CTRL_SET_SIGALGS_LIST => unsafe {
+            lists::set_schemes(&mut config.schemes, command, number, pointer)?
+        },
+        // SAFETY: as above.
+        SSL_CTRL_SET_CLIENT_SIGALGS | SSL_CTRL_SET_CLIENT_SIGALGS_LIST => unsafe {
+            lists::set_schemes(&mut config.client_schemes, command, number, pointer)?
+        },
         // SAFETY: the caller's promise.
         _ => return unsafe { on_certificates(settings, command, number, pointer, &mut old_store) },
     }
