@@ -93,7 +93,7 @@ static void refused(void)
     REFUSED(SSL_dane_enable(ssl, "example.com"), 0);
     REFUSED(SSL_dane_tlsa_add(ssl, 3, 1, 0, (unsigned char *)secret, 6), -1);
     REFUSED(SSL_CTX_new(DTLS_client_method()), NULL);
-    CHECK(!SSL_CTX_set_max_early_data(context, 1) && !SSL_set_max_early_data(ssl, 1) && ERR_peek_error() == 0);
+    REFUSED(SSL_CTX_set_max_early_data(context, 1), 0);
     REFUSED(SSL_write_early_data(ssl, secret, 6, &count), 0);
     CHECK(count == 0 && SSL_CTX_get_max_early_data(context) == 0);
     SSL_free(ssl);

@@ -30,6 +30,11 @@ fn refuse<T>(failure: T, feature: &str) -> T {
     guard(failure, || Err(unsupported(format_args!("libx509check has no {feature}"))))
 }
 
+/// Switching a feature off succeeds.
+fn only_off(is_wanted: bool, feature: &str) -> c_int {
+    if is_wanted { refuse(0, feature) } else { 1 }
+}
+
 pub extern "C-unwind" fn SSL_CTX_set_srp_username(_context: Ptr<SSL_CTX>, _name: *mut c_char) -> c_int {
     refuse(0, "SRP")
 }
@@ -52,7 +57,7 @@ pub extern "C-unwind" fn SSL_set_psk_client_callback(ssl: Ptr<SSL>, callback: SS
 pub extern "C-unwind" fn SSL_set_psk_server_callback(_ssl: Ptr<SSL>, _callback: SSL_psk_server_cb_func) {}
 
 pub extern "C-unwind" fn SSL_CTX_use_psk_identity_hint(_context: Ptr<SSL_CTX>, hint: Text) -> c_int {
-    if hint.get().is_some() { refuse(0, "PSK") } else { 1 }
+    only_off(hint.get().is_some(), "PSK")
 }
 
 pub extern "C-unwind" fn SSL_CTX_dane_enable(_context: Ptr<SSL_CTX>) -> c_int {
@@ -122,13 +127,12 @@ pub extern "C-unwind" fn SSL_get_max_early_data(_ssl: Option<&SSL>) -> u32 {
     0
 }
 
-/// It fails without a reason: OpenSSL's cannot fail, so programs would leave one on the queue.
 pub extern "C-unwind" fn SSL_CTX_set_max_early_data(_context: Ptr<SSL_CTX>, size: u32) -> c_int {
-    (size == 0).into()
+    only_off(size > 0, "early data")
 }
 
 pub extern "C-unwind" fn SSL_set_max_early_data(_ssl: Ptr<SSL>, size: u32) -> c_int {
-    (size == 0).into()
+    only_off(size > 0, "early data")
 }
 
 pub extern "C-unwind" fn SSL_get_early_data_status(_ssl: Option<&SSL>) -> c_int {
