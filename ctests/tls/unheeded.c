@@ -15,6 +15,7 @@ static void suites(void)
 {
     /* The fixtures' keys are too weak for level 4, and Suite B's 192 bits want P-384. */
     static const char *const strict[] = { "@SECLEVEL=4", "@SECLEVEL=4:ALL:*", "ECDHE+CAMELLIA:@SECLEVEL=4", "SUITEB192" };
+    static const char *const unshared[] = { "PSK", "kRSA", "AES128-SHA", "ECDHE+SHA256", "DEFAULT:!AESGCM:!CHACHA20" };
     Pair pair;
 
     for (size_t i = 0; i < COUNT(strict); i++) {
@@ -28,10 +29,13 @@ static void suites(void)
     SSL_set_cert_flags(pair.client.ssl, SSL_CERT_FLAG_SUITEB_192_LOS);
     CHECK(!gets_through(pair));
 
-    row("only pre-shared keys");
-    pair = pair_with(NULL, "server");
-    SSL_set_cipher_list(pair.server.ssl, "PSK");
-    CHECK_EQ(gets_through(pair), tls_version == TLS1_3_VERSION);
+    for (size_t i = 0; i < COUNT(unshared); i++) {
+        row(unshared[i]);
+        pair = pair_with(NULL, "server");
+        CHECK(SSL_set_cipher_list(pair.client.ssl, "ECDHE+AESGCM"));
+        SSL_set_cipher_list(pair.server.ssl, unshared[i]);
+        CHECK_EQ(gets_through(pair), tls_version == TLS1_3_VERSION);
+    }
 
     row("only CCM");
     pair = pair_with(NULL, "server");

@@ -9,6 +9,8 @@ use super::suite::{Cipher, Exchange, Suite, TLS12, TLS13};
 pub enum Error {
     /// The string is well formed, and leaves no suite.
     NoMatch,
+    /// The same, though it may leave OpenSSL some.
+    OnlyLacking,
     InvalidCommand,
     /// The Suite B modes also restrict certificates, which we cannot promise.
     SuiteB,
@@ -47,6 +49,13 @@ fn covers(word: &[u8], suite: &Suite) -> bool {
     }
 }
 
+/// Whether OpenSSL may have suites for a word: each of its aliases and TLS 1.2 names has one of these in it.
+fn is_openssls(word: &[u8]) -> bool {
+    const PARTS: &str = "AES ALL ARIA CAMELLIA CBC CHACHA20 COMPLEMENTOF DES DH DSA DSS FIPS GOST HIGH IDEA LOW MD5 \
+                         MEDIUM NULL PSK RC2 RC4 RSA SEED SHA SRP SSLv3 TLSv1";
+    !word.starts_with(b"TLS_") && PARTS.split(' ').any(|part| memchr::memmem::find(word, part.as_bytes()).is_some())
+}
+
 /// Splits off a word, or several that `+` joins.
 fn take_term<'a>(text: &mut &'a [u8]) -> Result<Vec<&'a [u8]>, Error> {
     let mut words = Vec::new();
@@ -73,6 +82,7 @@ pub fn parse_cipher_list(text: &[u8]) -> Result<CipherList, Error> {
     let mut list = CipherList::default();
     // The suites that are neither chosen nor banned, in the order in which a term would add them.
     let mut spare = Vec::new();
+    let mut names_some = text.starts_with(b"DEFAULT");
     let mut text = text.strip_prefix(b"DEFAULT").unwrap_or_else(|| {
         spare = std::mem::take(&mut list.suites);
         text
@@ -102,11 +112,16 @@ pub fn parse_cipher_list(text: &[u8]) -> Result<CipherList, Error> {
                 let named = take(&mut TLS12.iter().collect());
                 list.asks_for_dhe |= !named.is_empty() && named.iter().all(|suite| suite.is_dhe());
                 list.suites.extend(take(&mut spare));
+                names_some |= words.iter().any(|word| is_openssls(word));
             }
         }
     }
     list.asks_for_dhe |= list.suites.iter().all(|suite| suite.is_dhe());
-    if list.suites.is_empty() { Err(Error::NoMatch) } else { Ok(list) }
+    match list.suites[..] {
+        [] if names_some => Err(Error::OnlyLacking),
+        [] => Err(Error::NoMatch),
+        _ => Ok(list),
+    }
 }
 
 /// Reads the argument of `SSL_CTX_set_ciphersuites`. An empty one switches TLS 1.3 off.
@@ -116,20 +131,25 @@ pub fn parse_ciphersuites(text: &[u8]) -> Result<Vec<&'static Suite>, Error> {
         let found = TLS13.iter().find(|suite| suite.name.to_bytes() == name.trim_ascii());
         suites.extend(found.filter(|suite| !suites.contains(suite)));
     }
-    if suites.is_empty() && !text.is_empty() { Err(Error::NoMatch) } else { Ok(suites) }
+    let has = |part: &[u8]| memchr::memmem::find(text, part).is_some();
+    match suites[..] {
+        [] if has(b"TLS_AES_128_CCM_") || has(b"_WITH_") => Err(Error::OnlyLacking),
+        [] if !text.is_empty() => Err(Error::NoMatch),
+        _ => Ok(suites),
+    }
 }
 
 impl Config {
-    /// A string that fails still restricts what it would in OpenSSL, since a program may go on.
+    /// A string that OpenSSL may take is in force although it fails here, since a program may go on.
     pub fn set_cipher_list(&mut self, text: &[u8]) -> Result<(), Error> {
         self.tls12 = parse_cipher_list(text).inspect_err(|error| {
             let commands = text.split(|byte| *byte == b'@').skip(1);
             let level = commands.filter_map(|mut rest| security_level(take_term(&mut rest).ok()?.first()?)).max();
             self.security_level = level.map_or(self.security_level, |level| self.security_level.max(level.into()));
             match error {
-                Error::NoMatch => self.tls12.suites.clear(),
+                Error::OnlyLacking => self.tls12.suites.clear(),
                 Error::SuiteB => self.unmet = Some("Suite B"),
-                Error::InvalidCommand => {}
+                Error::NoMatch | Error::InvalidCommand => {}
             }
         })?;
         self.security_level = self.tls12.security_level.map_or(self.security_level, i32::from);
@@ -138,9 +158,8 @@ impl Config {
 
     /// A list of suites that only OpenSSL has fails, and leaves none. One of unknown names changes nothing.
     pub fn set_ciphersuites(&mut self, text: &[u8]) -> Result<(), Error> {
-        let is_lacking = |part: &[u8]| memchr::memmem::find(text, part).is_some();
-        self.tls13 = parse_ciphersuites(text).inspect_err(|_| {
-            if is_lacking(b"TLS_AES_128_CCM_") || is_lacking(b"_WITH_") {
+        self.tls13 = parse_ciphersuites(text).inspect_err(|error| {
+            if *error == Error::OnlyLacking {
                 self.tls13.clear();
             }
         })?;

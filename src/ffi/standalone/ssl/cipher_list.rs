@@ -10,7 +10,9 @@ use crate::tls::config::Config;
 impl From<Error> for Fault {
     fn from(error: Error) -> Self {
         match error {
-            Error::NoMatch => SSL_R_NO_CIPHER_MATCH.with("only AES-GCM and ChaCha20 suites with ECDHE or DHE exist"),
+            Error::NoMatch | Error::OnlyLacking => {
+                SSL_R_NO_CIPHER_MATCH.with("only AES-GCM and ChaCha20 suites with ECDHE or DHE exist")
+            }
             Error::InvalidCommand => SSL_R_INVALID_COMMAND.into(),
             Error::SuiteB => unsupported("Suite B"),
         }
@@ -46,7 +48,7 @@ fn set_list(
             (settings.config.tls12, settings.config.tls13) = (start.tls12, start.tls13);
         }
         let result = change(&mut settings.config, text);
-        if result != Err(Error::InvalidCommand) {
+        if matches!(result, Ok(()) | Err(Error::OnlyLacking)) {
             (settings.cipher_stack.0, settings.has_own_suites) = (None, true);
         }
         Ok(result?)
