@@ -84,6 +84,13 @@ static void early_data_is_passed_over(void)
             CHECK(deliver_junk(&pair, SSL3_RT_APPLICATION_DATA, 100));
         pair_free(&pair);
 
+        pair = after_hello(1, needs_retry);
+        int passed = 0;
+        while (passed < 100 && deliver_junk(&pair, SSL3_RT_APPLICATION_DATA, 1024))
+            passed++;
+        CHECK(passed < 32);
+        pair_free(&pair);
+
         pair = after_hello(0, needs_retry);
         CHECK(!deliver_junk(&pair, SSL3_RT_APPLICATION_DATA, 100));
         pair_free(&pair);

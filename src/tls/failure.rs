@@ -101,6 +101,7 @@ pub enum Failure {
     InappropriateFallback,
     UnsafeRenegotiation,
     RenegotiationMismatch,
+    SessionIdNotEchoed,
     NoSharedSuite,
     NoSharedGroup,
     NoSharedSignatureScheme,
@@ -144,6 +145,7 @@ impl Failure {
             Self::MalformedCertificate => Alert::BAD_CERTIFICATE,
             Self::UnsupportedVersion | Self::NoVersions => Alert::PROTOCOL_VERSION,
             Self::InappropriateFallback => Alert::INAPPROPRIATE_FALLBACK,
+            Self::SessionIdNotEchoed => Alert::ILLEGAL_PARAMETER,
             Self::BadRecord => Alert::BAD_RECORD_MAC,
             Self::Lacking(_) => Alert::INTERNAL_ERROR,
             Self::InvalidServerName

@@ -71,7 +71,7 @@ pub(super) fn find_extension<'a>(extensions: &[(u16, &'a [u8])], kind: u16) -> O
 
 /// A ServerHello or a HelloRetryRequest.
 pub struct ServerHello<'a> {
-    pub is_tls12: bool,
+    pub version: u16,
     pub random: Random,
     pub session_id: &'a [u8],
     pub suite: u16,
@@ -90,7 +90,7 @@ impl<'a> ServerHello<'a> {
         let find = |kind| find_extension(&extensions, kind);
         let is_tls13 = find(extension::SUPPORTED_VERSIONS) == Some(&(Version::Tls13 as u16).to_be_bytes());
         Some(Self {
-            is_tls12: version == Version::Tls12 as u16 && !is_tls13,
+            version: if is_tls13 { Version::Tls13 as u16 } else { version },
             random,
             session_id,
             suite,

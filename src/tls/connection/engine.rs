@@ -86,6 +86,10 @@ impl Engine {
         [Version::Tls12, Version::Tls13].into_iter().find(|version| *version as u16 == number)
     }
 
+    fn is_server(&self) -> bool {
+        matches!(self.connection, rustls::Connection::Server(_))
+    }
+
     pub fn is_resumed(&self) -> bool {
         self.connection.handshake_kind() == Some(HandshakeKind::Resumed)
     }
@@ -106,8 +110,10 @@ impl Engine {
         let (kind, start, is_tls13) = (record[0], record.as_ptr().addr(), self.version() == Some(Version::Tls13));
         let is_protected = match kind {
             CHANGE_CIPHER_SPEC => false,
-            // A peer that fails before it has the keys says so in the clear.
-            ALERT if is_tls13 => self.hooks.read_key.as_ref().is_some_and(|key| key.epoch > 1 || key.sequence > 0),
+            // A client that fails before it has the keys says so in the clear. A server has them first.
+            ALERT if is_tls13 && self.is_server() => {
+                self.hooks.read_key.as_ref().is_some_and(|key| key.epoch > 1 || key.sequence > 0)
+            }
             _ => is_tls13 || self.has_changed_cipher[Direction::Read as usize],
         };
         let Some(key) = self.hooks.read_key.as_mut().filter(|_| is_protected) else {
@@ -171,7 +177,7 @@ impl Engine {
     /// Lets data pass from now on, if the peer is accepted. `scrutiny` and `mode` are the present ones.
     pub fn open(&mut self, scrutiny: Option<Scrutiny>, mode: VerifyMode) -> Result<Peer, Failure> {
         let is_proven = |peer: &Peer| {
-            let is_anonymous_client = peer.chain.is_empty() && matches!(self.connection, rustls::Connection::Server(_));
+            let is_anonymous_client = peer.chain.is_empty() && self.is_server();
             !self.connection.is_handshaking()
                 && is_chain_of(peer, self.connection.peer_certificates().unwrap_or_default())
                 && (self.is_resumed() || is_anonymous_client || self.hooks.peer_scheme.is_some())

@@ -10,7 +10,7 @@ use crate::cert::time::now;
 use crate::tls::application::Origin;
 use crate::tls::credential::Chain;
 use crate::tls::failure::Failure;
-use crate::tls::hello::{ServerHello, is_first_handshake};
+use crate::tls::hello::{ClientHello, ServerHello, is_first_handshake};
 use crate::tls::message::{self, *};
 use crate::tls::peer_key::PeerKey;
 use crate::tls::record::HANDSHAKE;
@@ -32,7 +32,7 @@ pub struct Client {
     pub timeout: i64,
     pub is_fallback: bool,
     pub tolerates_legacy_server: bool,
-    /// The next session's ID, and the lifetime of its ticket.
+    /// The ID in our hello. Then the next session's, and the lifetime of its ticket.
     pub session_id: Vec<u8>,
     pub ticket_lifetime: Option<u32>,
     /// The server's OCSP response, or an empty one, until the application has seen it.
@@ -57,17 +57,22 @@ pub struct Dialogue {
     pub side: Side,
     pub max_chain_bytes: usize,
     pub has_verdict: bool,
+    /// The type of the last message that rustls has had.
+    previous: Option<u8>,
     /// A client may send several, of which one is used.
     pub peer_keys: Vec<PeerKey>,
 }
 
 impl Client {
-    /// The demands on a TLS 1.2 server that rustls does not make.
-    fn check_hello(&mut self, body: &[u8]) -> Result<(), Failure> {
+    /// The demands on a server that rustls does not make.
+    fn check_hello(&mut self, body: &[u8], follows_retry: bool) -> Result<(), Failure> {
         let hello = ServerHello::parse(body).ok_or(Failure::MalformedMessage)?;
-        self.session_id = hello.session_id.to_vec();
+        let is_echo = std::mem::replace(&mut self.session_id, hello.session_id.to_vec()) == hello.session_id;
         match hello.renegotiation_info {
-            _ if !hello.is_tls12 => Ok(()),
+            // RFC 8446, 4.1.3 and 4.1.4.
+            _ if hello.version == Version::Tls13 as u16 && !is_echo => Err(Failure::SessionIdNotEchoed),
+            _ if hello.version != Version::Tls12 as u16 => Ok(()),
+            _ if follows_retry => Err(Failure::UnsupportedVersion),
             _ if self.is_fallback && hello.marks_downgrade() => Err(Failure::InappropriateFallback),
             Some(info) if !is_first_handshake(info) => Err(Failure::RenegotiationMismatch),
             // Without RFC 5746, an attacker can splice this handshake onto a connection of its own.
@@ -77,9 +82,17 @@ impl Client {
     }
 }
 
+impl Side {
+    pub fn note_written(&mut self, message: &Message) {
+        if let (Self::Client(client), Some(hello)) = (self, ClientHello::parse(&message.bytes)) {
+            client.session_id = hello.session_id.to_vec();
+        }
+    }
+}
+
 impl Dialogue {
     pub fn new(engine: Engine, side: Side, max_chain_bytes: usize) -> Self {
-        Self { engine, side, max_chain_bytes, has_verdict: false, peer_keys: Vec::new() }
+        Self { engine, side, max_chain_bytes, has_verdict: false, previous: None, peer_keys: Vec::new() }
     }
 
     /// Keeps a client from offering its session again.
@@ -89,6 +102,23 @@ impl Dialogue {
         }
     }
 
+    /// Whether a session is being resumed, or is offered and not yet declined.
+    pub fn is_resuming(&self) -> bool {
+        let has_offered = matches!(self.side, Side::Client(Client { offered: Some(_), .. }));
+        self.engine.is_resumed() || (has_offered && self.engine.view().handshake_kind().is_none())
+    }
+
+    /// Whether a Certificate is in its place. rustls refuses any other, so the application must not be shown it.
+    fn expects_certificate(&self, message: &Message, version: Version) -> bool {
+        let previous = match (&self.side, version) {
+            (Side::Server { asks_for_certificate: false, .. }, _) => return false,
+            (Side::Server { .. }, _) => CLIENT_HELLO,
+            (Side::Client(_), Version::Tls12) => SERVER_HELLO,
+            (Side::Client(_), Version::Tls13) => ENCRYPTED_EXTENSIONS,
+        };
+        self.previous == Some(previous) && message.epoch.is_some() == (version == Version::Tls13)
+    }
+
     fn suite(&self) -> Option<&'static Suite> {
         Suite::find(self.engine.view().negotiated_cipher_suite()?.suite().into())
     }
@@ -96,8 +126,7 @@ impl Dialogue {
     /// The next open question about `message`, in OpenSSL's order.
     pub fn question(&mut self, message: &Message) -> Result<Option<Question>, Failure> {
         let Some(version) = self.engine.version().filter(|_| !self.engine.is_resumed()) else { return Ok(None) };
-        let is_asked_for = !matches!(self.side, Side::Server { asks_for_certificate: false, .. });
-        if message.kind() == CERTIFICATE && is_asked_for && !self.has_verdict {
+        if message.kind() == CERTIFICATE && self.expects_certificate(message, version) && !self.has_verdict {
             if message.body().len() > self.max_chain_bytes {
                 return Err(Failure::MessageTooLong);
             }
@@ -136,7 +165,7 @@ impl Dialogue {
                 self.engine.feed(HANDSHAKE, request.epoch, &request.bytes)?;
             }
             match (kind, version) {
-                (SERVER_HELLO, _) if is_hello => client.check_hello(message.body())?,
+                (SERVER_HELLO, _) if is_hello => client.check_hello(message.body(), version == Some(Version::Tls13))?,
                 (CERTIFICATE_REQUEST, Some(_)) if is_handshaking && !self.engine.is_resumed() => {
                     client.request = Some(message);
                     return Ok(());
@@ -160,6 +189,7 @@ impl Dialogue {
             }
         }
         self.engine.feed(HANDSHAKE, message.epoch, &message.bytes)?;
+        self.previous = Some(kind);
         // A TLS 1.3 client learns only from the next message that it has resumed.
         if is_hello || kind == ENCRYPTED_EXTENSIONS {
             self.apply_precedent(self.engine.is_resumed());

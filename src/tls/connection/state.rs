@@ -91,6 +91,24 @@ impl Journal {
     }
 }
 
+/// Stops at an alert that rustls is not there for, or would take more lightly than OpenSSL does.
+fn screen_alert(engine: Option<&Engine>, epoch: Epoch, level: u8, alert: Alert) -> Result<(), Stop> {
+    let is_close = alert == Alert::CLOSE_NOTIFY;
+    let Some(engine) = engine else {
+        return Err(if is_close { Failure::UnexpectedMessage } else { Failure::PeerAlert(alert) }.into());
+    };
+    // Only TLS 1.3 disregards the level (RFC 8446, 6).
+    if engine.version() != Some(Version::Tls13) {
+        if level == Alert::FATAL {
+            return Err(Failure::PeerAlert(alert).into());
+        } else if epoch.is_some() && !engine.is_open() {
+            // RFC 5246, 7.4.9: Finished comes right after ChangeCipherSpec.
+            return Err(Failure::UnexpectedMessage.into());
+        }
+    }
+    if is_close && !engine.is_open() { Err(Stop::Closed) } else { Ok(()) }
+}
+
 /// How far a server has got with the ClientHello, whose callbacks can pause.
 #[derive(Clone, Copy, Default)]
 pub enum Greeting {
@@ -178,18 +196,14 @@ impl State {
                 }
                 self.inbox.set_data(start + place.start..start + place.end);
             }
+            // Where rustls expects early data, it would pass over more of it.
+            (APPLICATION_DATA, ..) if epoch.is_none() => return Err(Failure::UnexpectedMessage.into()),
             (_, engine, _) => {
                 self.journal.record(Direction::Read, kind, payload);
-                let alert =
-                    if let (ALERT, &[_, description]) = (kind, payload) { Some(Alert(description)) } else { None };
-                match (engine, alert) {
-                    // rustls overlooks this one during a handshake.
-                    (engine, Some(Alert::CLOSE_NOTIFY)) if !engine.as_ref().is_some_and(|engine| engine.is_open()) => {
-                        return Err(Stop::Closed);
-                    }
-                    (Some(engine), _) => engine.feed(kind, epoch, payload)?,
-                    (None, alert) => return Err(alert.map_or(Failure::UnexpectedMessage, Failure::PeerAlert).into()),
+                if let (ALERT, &[level, description]) = (kind, payload) {
+                    screen_alert(engine.as_deref(), epoch, level, Alert(description))?;
                 }
+                engine.ok_or(Failure::UnexpectedMessage)?.feed(kind, epoch, payload)?;
                 self.drain();
             }
         }
@@ -228,8 +242,10 @@ impl State {
             needs_flush = true;
             journal.record(Direction::Written, kind, payload);
             if kind == HANDSHAKE && fragments.push(None, payload).is_ok() {
-                std::iter::from_fn(|| fragments.pop())
-                    .for_each(|message| journal.message(Direction::Written, &message));
+                while let Some(message) = fragments.pop() {
+                    dialogue.side.note_written(&message);
+                    journal.message(Direction::Written, &message);
+                }
             }
         });
         outbox.needs_flush |= needs_flush;
@@ -254,11 +270,10 @@ impl State {
             self.outbox.needs_flush = true;
             self.journal.record(Direction::Written, ALERT, &payload);
         }
-        let is_peer_alert = matches!(failure, Failure::PeerAlert(_));
-        if is_peer_alert {
+        if matches!(failure, Failure::PeerAlert(_)) {
             self.status().shutdown |= Shutdown::RECEIVED;
         }
-        if is_peer_alert || self.journal.is_settled {
+        if self.journal.is_settled || self.dialogue.as_deref().is_some_and(Dialogue::is_resuming) {
             self.journal.tell(Event::SessionLost);
         }
         self.journal.notes.push_back(Note::Reach(Stage::Failed));

@@ -153,6 +153,7 @@ impl From<Failure> for Fault {
             Failure::ClientRefused(_) | Failure::TicketCallbackFailed => SSL_R_CALLBACK_FAILED,
             Failure::CredentialCallbackFailed => SSL_R_CERT_CB_ERROR,
             Failure::RenegotiationMismatch => SSL_R_RENEGOTIATION_MISMATCH,
+            Failure::SessionIdNotEchoed => return SSL_R_BAD_PACKET.with("the server has not echoed the session ID"),
             Failure::NoSharedProtocol => SSL_R_NO_APPLICATION_PROTOCOL,
             Failure::PeerAlert(alert) => {
                 let number = super::constants::SSL_AD_REASON_OFFSET + c_int::from(alert.0);

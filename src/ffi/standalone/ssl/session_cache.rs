@@ -108,8 +108,9 @@ pub fn expire(ssl: &SSL) {
     cached.inspect(|session| _ = remove(&ssl.first_context, session));
 }
 
+/// Until its handshake is complete, a server has only the session that it has looked up.
 pub fn lose(ssl: &SSL) {
-    let current = ssl.state().session.clone();
+    let current = state(Some(ssl), |state| state.session.clone().or_else(|| state.shown.cached_session.clone()));
     current.inspect(|session| _ = remove(&ssl.first_context, session));
 }
 
