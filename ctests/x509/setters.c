@@ -52,6 +52,9 @@ static void on_a_context(void)
     EXPECT(X509_V_ERR_INVALID_PURPOSE, CHECK(X509_STORE_CTX_set_purpose(context, X509_PURPOSE_SSL_CLIENT)));
     EXPECT(X509_V_ERR_INVALID_PURPOSE, CHECK(X509_STORE_CTX_purpose_inherit(context, X509_PURPOSE_SSL_CLIENT, 0, 0)));
     EXPECT(X509_V_OK, (CHECK(!X509_STORE_CTX_set_purpose(context, 99)), CHECK_REASON(X509_R_UNKNOWN_PURPOSE_ID)));
+    EXPECT(X509_V_ERR_INVALID_PURPOSE, CHECK(X509_STORE_CTX_purpose_inherit(context, 99, X509_PURPOSE_SSL_CLIENT, 0)));
+    EXPECT(X509_V_ERR_INVALID_PURPOSE, (CHECK(!X509_STORE_CTX_purpose_inherit(context, 99, X509_PURPOSE_ANY, X509_TRUST_COMPAT)),
+                                        CHECK(X509_STORE_CTX_set_purpose(context, X509_PURPOSE_SSL_CLIENT))));
     /* This kind of trust needs a setting on the root. */
     EXPECT(X509_V_ERR_SELF_SIGNED_CERT_IN_CHAIN, CHECK(X509_STORE_CTX_set_trust(context, X509_TRUST_OCSP_SIGN)));
     X509_free(stranger);

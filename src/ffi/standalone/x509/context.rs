@@ -255,8 +255,13 @@ pub extern "C-unwind" fn X509_STORE_CTX_purpose_inherit(
     guard(0, || {
         let known = |id| (id != 0).then(|| Purpose::from_id(id).ok_or(X509_R_UNKNOWN_PURPOSE_ID)).transpose();
         let purpose = known(if purpose == 0 { fallback } else { purpose })?;
+        // The fallback has to be valid only if the purpose has no trust of its own.
+        let implied = match purpose.and_then(Purpose::trust) {
+            None => known(fallback)?.and_then(Purpose::trust),
+            own => own,
+        };
         let trust = match trust {
-            0 => purpose.and_then(Purpose::trust).or(known(fallback)?.and_then(Purpose::trust)),
+            0 => implied,
             id => Some(Trust::from_id(id).ok_or(X509_R_UNKNOWN_TRUST_ID)?),
         };
         Ok(edit(context, |params| {
