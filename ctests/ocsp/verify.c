@@ -113,6 +113,45 @@ static void the_store_governs_the_signers_path(void)
     ERR_clear_error();
 }
 
+static void a_certificate_taken_from_the_answer_no_longer_signs(void)
+{
+    OCSP_BASICRESP *answer = ocsp_answer("good");
+    X509_STORE *store = ocsp_store("root");
+    X509 *signer = NULL;
+
+    X509_free(sk_X509_pop((STACK_OF(X509) *)OCSP_resp_get0_certs(answer)));
+    CHECK_EQ(OCSP_resp_get0_signer(answer, &signer, NULL), 0);
+    CHECK_EQ(OCSP_basic_verify(answer, NULL, store, 0), 0);
+    CHECK_QUEUED(OCSP_R_SIGNER_CERTIFICATE_NOT_FOUND);
+    X509_STORE_free(store);
+    OCSP_BASICRESP_free(answer);
+}
+
+static void an_id_with_a_new_serial_names_that_certificate(void)
+{
+    OCSP_BASICRESP *answer = ocsp_answer("several");
+    OCSP_CERTID *id = ocsp_id("good", NULL), *revoked = ocsp_id("revoked", NULL);
+    ASN1_INTEGER *serial, *wanted;
+    unsigned char *der = NULL, *expected = NULL;
+    int status = -1;
+
+    REQUIRE(OCSP_id_get0_info(NULL, NULL, NULL, &serial, id) && OCSP_id_get0_info(NULL, NULL, NULL, &wanted, revoked));
+    CHECK(ASN1_STRING_set(serial, ASN1_STRING_get0_data(wanted), ASN1_STRING_length(wanted)));
+    CHECK(OCSP_resp_find_status(answer, id, &status, NULL, NULL, NULL, NULL));
+    CHECK_EQ(status, V_OCSP_CERTSTATUS_REVOKED);
+
+    OCSP_CERTID *copy = OCSP_CERTID_dup(id);
+    int size = i2d_OCSP_CERTID(id, &der);
+    CHECK_EQ(OCSP_id_cmp(copy, revoked), 0);
+    CHECK(size == i2d_OCSP_CERTID(revoked, &expected) && memcmp(der, expected, (size_t)size) == 0);
+    OPENSSL_free(der);
+    OPENSSL_free(expected);
+    OCSP_CERTID_free(copy);
+    OCSP_CERTID_free(id);
+    OCSP_CERTID_free(revoked);
+    OCSP_BASICRESP_free(answer);
+}
+
 static void nonces_are_compared(void)
 {
     static const struct {
@@ -193,6 +232,8 @@ int main(void)
 {
     only_the_issuer_or_its_delegate_may_sign();
     the_store_governs_the_signers_path();
+    a_certificate_taken_from_the_answer_no_longer_signs();
+    an_id_with_a_new_serial_names_that_certificate();
     nonces_are_compared();
     freshness_follows_the_leeway_and_the_age_limit();
 #if OPENSSL_VERSION_MAJOR < 4

@@ -37,15 +37,17 @@ impl From<Error> for Refusal {
     }
 }
 
+/// `enclosed` stands for the answer's own certificates.
 /// `verify_chain` gets the signer and the untrusted certificates, and gives the signer's verified chain.
 pub fn check(
     answer: &BasicResponse,
+    enclosed: &[Arc<Certificate>],
     given: &[Arc<Certificate>],
     skipped: Skipped,
     verify_chain: impl FnOnce(&Arc<Certificate>, Certificates) -> Result<Certificates, Error>,
 ) -> Result<(), Refusal> {
     let given_signer = signer::find(answer, given);
-    let enclosed_signer = || signer::find(answer, answer.certificates()).filter(|_| !skipped.enclosed_signer);
+    let enclosed_signer = || signer::find(answer, enclosed).filter(|_| !skipped.enclosed_signer);
     let leaf = given_signer.or_else(enclosed_signer).ok_or(Error::SignerNotFound)?;
     if !skipped.signature {
         signer::check_signature(answer, leaf)?;
@@ -53,7 +55,7 @@ pub fn check(
     if skipped.chain || (skipped.chain_of_given_signer && given_signer.is_some()) {
         return Ok(());
     }
-    let untrusted = if skipped.untrusted_issuers { Vec::new() } else { [answer.certificates(), given].concat() };
+    let untrusted = if skipped.untrusted_issuers { Vec::new() } else { [enclosed, given].concat() };
     let chain = verify_chain(leaf, untrusted)?;
     if skipped.authority {
         return Ok(());

@@ -1,5 +1,6 @@
 //! CertID (RFC 6960, 4.1.1): how OCSP names a certificate.
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
 
 use ::der::asn1::{AnyRef, IntRef, ObjectIdentifier, OctetStringRef};
@@ -60,6 +61,15 @@ impl CertId {
     /// An id with serial number 0, for comparing issuers.
     pub fn of_issuer(hash: Hash, issuer: &Certificate) -> Option<Self> {
         Self::from_parts(IssuerId::new(hash, issuer.subject().der(), issuer)?, Integer(&[0])).ok()
+    }
+
+    /// The id of the same algorithm with these fields; `None` if that cannot be written.
+    pub fn with_fields(&self, name_hash: &[u8], key_hash: &[u8], serial: Integer) -> Option<Cow<'_, Self>> {
+        if (name_hash, key_hash, serial.0) == (&self.issuer.name_hash, &self.issuer.key_hash, &self.serial) {
+            return Some(Cow::Borrowed(self));
+        }
+        let issuer = IssuerId { name_hash: name_hash.into(), key_hash: key_hash.into(), ..self.issuer.clone() };
+        Self::from_parts(issuer, serial).ok().map(Cow::Owned)
     }
 
     fn from_parts(issuer: IssuerId, serial: Integer) -> ::der::Result<Self> {

@@ -2,11 +2,12 @@
 
 #![expect(unsafe_code)]
 
+use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use super::reasons::OCSP_R_UNKNOWN_MESSAGE_DIGEST;
 use crate::cert::algorithm::Hash;
-use crate::cert::der;
+use crate::cert::der::{self, Integer};
 use crate::ffi::standalone::crypto::codec::{decode, deliver, encode};
 use crate::ffi::standalone::crypto::digest::EVP_MD;
 use crate::ffi::standalone::crypto::integer::ASN1_INTEGER;
@@ -17,7 +18,7 @@ use crate::ffi::standalone::x509::certificate::X509;
 use crate::ocsp::CertId;
 
 pub struct OCSP_CERTID {
-    pub id: CertId,
+    id: CertId,
     lent: OnceLock<Box<Lent>>,
 }
 
@@ -34,6 +35,14 @@ unsafe impl Counted for OCSP_CERTID {}
 impl OCSP_CERTID {
     pub fn new(id: CertId) -> Self {
         Self { id, lent: OnceLock::new() }
+    }
+
+    /// The id, with whatever the application has written to the fields that it borrowed.
+    pub fn current(&self) -> Result<Cow<'_, CertId>, Fault> {
+        let Some(lent) = self.lent.get() else { return Ok(Cow::Borrowed(&self.id)) };
+        let serial = lent.serial.twos_complement();
+        let id = self.id.with_fields(lent.name_hash.bytes(), lent.key_hash.bytes(), Integer(&serial));
+        id.ok_or_else(|| ERR_R_UNSUPPORTED.with("the edited id cannot be encoded"))
     }
 
     fn lent(&self) -> &Lent {
@@ -63,7 +72,9 @@ pub extern "C-unwind" fn OCSP_cert_to_id(
 }
 
 pub extern "C-unwind" fn OCSP_CERTID_dup(id: Option<&OCSP_CERTID>) -> *mut OCSP_CERTID {
-    guard(null_mut(), || Ok(id.map_or(null_mut(), |original| hand_over(OCSP_CERTID::new(original.id.clone())))))
+    guard(null_mut(), || {
+        id.map_or(Ok(null_mut()), |original| Ok(hand_over(OCSP_CERTID::new(original.current()?.into_owned()))))
+    })
 }
 
 pub extern "C-unwind" fn OCSP_CERTID_free(id: Released<OCSP_CERTID>) {
@@ -81,16 +92,16 @@ pub unsafe extern "C-unwind" fn d2i_OCSP_CERTID(
 
 pub unsafe extern "C-unwind" fn i2d_OCSP_CERTID(id: Option<&OCSP_CERTID>, out: Option<&mut *mut c_uchar>) -> c_int {
     // SAFETY: the caller passes room for the encoding, or asks for new memory.
-    guard(-1, || unsafe { encode(id.need()?.id.der(), out) })
+    guard(-1, || unsafe { encode(id.need()?.current()?.der(), out) })
 }
 
 /// NULL equals nothing.
 pub extern "C-unwind" fn OCSP_id_cmp(left: Option<&OCSP_CERTID>, right: Option<&OCSP_CERTID>) -> c_int {
-    guard(-1, || Ok(left.need()?.id.compare(&right.need()?.id) as c_int))
+    guard(-1, || Ok(left.need()?.current()?.compare(&*right.need()?.current()?) as c_int))
 }
 
 pub extern "C-unwind" fn OCSP_id_issuer_cmp(left: Option<&OCSP_CERTID>, right: Option<&OCSP_CERTID>) -> c_int {
-    guard(-1, || Ok(left.need()?.id.compare_issuer(&right.need()?.id) as c_int))
+    guard(-1, || Ok(left.need()?.current()?.compare_issuer(&*right.need()?.current()?) as c_int))
 }
 
 pub extern "C-unwind" fn OCSP_id_get0_info(

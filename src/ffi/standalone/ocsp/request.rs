@@ -69,9 +69,9 @@ pub unsafe extern "C-unwind" fn OCSP_request_add0_id(
 ) -> *mut OCSP_ONEREQ {
     guard(null_mut(), || {
         let mut contents = lock(&request.need()?.0);
+        contents.request.add(id.need()?.current()?.into_owned());
         // SAFETY: the caller gives the id up.
         let id = unsafe { Released::from_raw(id.raw()) }.take().need()?;
-        contents.request.add(id.id.clone());
         contents.entries.push(OCSP_ONEREQ(id).into());
         Ok(lend_arc(contents.entries.last()))
     })

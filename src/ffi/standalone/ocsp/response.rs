@@ -34,6 +34,11 @@ pub struct OCSP_BASICRESP {
 unsafe impl Counted for OCSP_BASICRESP {}
 
 impl OCSP_BASICRESP {
+    /// The enclosed certificates, as the application has left the stack that it can borrow.
+    pub fn enclosed(&self) -> Vec<Arc<X509>> {
+        self.certificates.as_ref().map(OwnedStack::to_arcs).unwrap_or_default()
+    }
+
     fn new(answer: BasicResponse) -> Self {
         let (responder_key, responder_name) = match &answer.responder {
             ResponderId::Key(hash) => (Some(ASN1_OCTET_STRING::new(der::OCTET_STRING, hash)), None),

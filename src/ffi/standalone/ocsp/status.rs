@@ -4,7 +4,7 @@
 
 use super::asn1::ASN1_GENERALIZEDTIME;
 use super::constants::*;
-use super::id::OCSP_CERTID;
+use super::id::{OCSP_CERTID, OCSP_id_cmp};
 use super::response::OCSP_BASICRESP;
 use crate::cert::time::now;
 use crate::ffi::standalone::prelude::*;
@@ -53,7 +53,7 @@ pub extern "C-unwind" fn OCSP_resp_get0(basic: Ptr<OCSP_BASICRESP>, index: c_int
 pub extern "C-unwind" fn OCSP_resp_find(basic: Ptr<OCSP_BASICRESP>, id: Ptr<OCSP_CERTID>, previous: c_int) -> c_int {
     let Some((basic, wanted)) = basic.get().zip(id.get()) else { return -1 };
     let start = usize::try_from(previous).map_or(0, |previous| previous + 1);
-    let found = basic.singles.iter().skip(start).position(|single| single.id.id.compare(&wanted.id).is_eq());
+    let found = basic.singles.iter().skip(start).position(|single| OCSP_id_cmp(Some(&single.id), Some(wanted)) == 0);
     found.map_or(-1, |offset| (start + offset) as c_int)
 }
 

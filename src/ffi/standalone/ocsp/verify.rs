@@ -80,8 +80,8 @@ pub extern "C-unwind" fn OCSP_basic_verify(
     guard(0, || {
         let given = certificates.get().map(Stack::to_arcs).unwrap_or_default();
         let verify_chain = |signer: &Arc<X509>, untrusted| signer_chain(signer, untrusted, store, Flags(flags));
-        let Err(refusal) = authenticity::check(&basic.need()?.answer, &given, Flags(flags).skipped(), verify_chain)
-        else {
+        let (answer, enclosed) = (&basic.need()?.answer, basic.need()?.enclosed());
+        let Err(refusal) = authenticity::check(answer, &enclosed, &given, Flags(flags).skipped(), verify_chain) else {
             return Ok(1);
         };
         refusal.cause.into_iter().map(Fault::from).for_each(Fault::raise);
@@ -97,7 +97,8 @@ pub extern "C-unwind" fn OCSP_resp_get0_signer(
     out.set(null_mut());
     guard(0, || {
         let (answer, given) = (&basic.need()?.answer, certificates.get().map(Stack::to_arcs).unwrap_or_default());
-        let found = signer::find(answer, &given).or_else(|| signer::find(answer, answer.certificates()));
+        let enclosed = basic.need()?.enclosed();
+        let found = signer::find(answer, &given).or_else(|| signer::find(answer, &enclosed));
         out.set(lend_arc(found));
         Ok(found.is_some().into())
     })
