@@ -111,6 +111,11 @@ static void crl_extensions(void)
     CHECK_STR(PRINTED(X509V3_extensions_print(out, "All", X509_CRL_get0_extensions(crl), 0, 0)),
               "All:\n    X509v3 Issuing Distribution Point: critical\n        Full Name:\n          URI:http://ca.test/crl"
               "        Only User Certificates\n        Only Some Reasons:\n          Key Compromise\n\n    X509v3 CRL Number: \n        42\n");
+    X509_CRL *copy = X509_CRL_dup(crl), *other = load_crl("fixed-crl.pem");
+    CHECK_EQ(sk_X509_REVOKED_find(X509_CRL_get_REVOKED(copy), entry), 0);
+    CHECK_EQ(sk_X509_REVOKED_find(X509_CRL_get_REVOKED(other), entry), -1);
+    X509_CRL_free(copy);
+    X509_CRL_free(other);
     CHECK(X509_CRL_get_REVOKED(empty) == NULL && X509_CRL_get0_extensions(empty) == NULL);
     CHECK_EQ(X509_CRL_get_signature_nid(crl), NID_ecdsa_with_SHA256);
     ASN1_ENUMERATED_free(reason);

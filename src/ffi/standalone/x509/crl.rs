@@ -137,11 +137,25 @@ pub extern "C-unwind" fn X509_REVOKED_get_ext_d2i(
     X509V3_get_d2i(entry.and_then(|entry| entry.extensions.as_deref()).map(Owning::stack), nid, critical, position)
 }
 
+/// What `sk_X509_REVOKED_find` goes by: the magnitude, and then the sign.
+unsafe extern "C-unwind" fn by_serial(left: *const c_void, right: *const c_void) -> c_int {
+    let [left, right] = [left, right].map(|item| {
+        // SAFETY: a stack passes pointers to two of its items.
+        let serial = &unsafe { *item.cast::<Option<&X509_REVOKED>>() }?.serial;
+        Some((serial.bytes().len(), serial.bytes(), serial.kind))
+    });
+    left.cmp(&right) as c_int
+}
+
 /// In the order of the encoding; NULL if there are none.
 pub extern "C-unwind" fn X509_CRL_get_REVOKED(crl: Ptr<X509_CRL>) -> *mut Stack<X509_REVOKED> {
     guard(null_mut(), || {
         let crl = crl.need()?;
-        let entries = lent(crl).all_entries.get_or_init(|| Owning::new(crl.entries().map(X509_REVOKED::new)));
+        let entries = lent(crl).all_entries.get_or_init(|| {
+            let mut entries = Owning::ordered_by(Some(by_serial));
+            crl.entries().for_each(|entry| entries.push(X509_REVOKED::new(entry)));
+            entries
+        });
         Ok(crl.entries().next().map_or(null_mut(), |_| lend(entries.stack())))
     })
 }
