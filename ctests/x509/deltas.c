@@ -1,11 +1,12 @@
-/* A callback that forgives a missing or out-of-date CRL still hears of a revocation in a delta CRL. */
+/* A callback that forgives a missing, unfit or out-of-date CRL still hears of a revocation in a delta CRL. */
 #include "support/verify.h"
 
 static int fail_softly(int ok, X509_STORE_CTX *context)
 {
     int error = X509_STORE_CTX_get_error(context);
 
-    if (error != X509_V_ERR_UNABLE_TO_GET_CRL && error != X509_V_ERR_CRL_HAS_EXPIRED && error != X509_V_ERR_CRL_NOT_YET_VALID)
+    if (error != X509_V_ERR_UNABLE_TO_GET_CRL && error != X509_V_ERR_CRL_HAS_EXPIRED && error != X509_V_ERR_CRL_NOT_YET_VALID
+        && error != X509_V_ERR_UNHANDLED_CRITICAL_CRL_EXTENSION && error != X509_V_ERR_DIFFERENT_CRL_SCOPE)
         return ok;
     X509_STORE_CTX_set_error(context, X509_V_OK);
     return 1;
@@ -18,6 +19,9 @@ int main(void)
         { "no base, and it has lapsed", NULL, "lapsed-delta.pem", X509_V_ERR_CERT_REVOKED },
         { "both have lapsed", "lapsed-base.pem", "lapsed-delta.pem", X509_V_ERR_CERT_REVOKED },
         { "the clock is behind", "future-base.pem", "future-delta.pem", X509_V_ERR_CERT_REVOKED },
+        { "only the delta is current", "next-base.pem", "current-delta.pem", X509_V_ERR_CERT_REVOKED },
+        { "the base is not understood", "critical-base.pem", "current-delta.pem", X509_V_ERR_CERT_REVOKED },
+        { "the base is for CAs", "cas-only-base.pem", "current-delta.pem", X509_V_ERR_CERT_REVOKED },
         { "a later base replaces it", "future-base.pem", "lapsed-delta.pem", X509_V_OK },
         { "nothing was forgiven", "current-base.pem", "future-delta.pem", X509_V_OK },
     };

@@ -136,7 +136,7 @@ impl Query<'_> {
         Some(best)
     }
 
-    fn is_current(&self, crl: &Crl) -> bool {
+    pub fn is_current(&self, crl: &Crl) -> bool {
         time_errors(crl, self.run.time, false).next().is_none()
     }
 

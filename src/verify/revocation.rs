@@ -25,9 +25,9 @@ pub(super) fn check(run: &Run, report: &mut Report) -> Checked {
 struct Findings {
     is_covered: bool,
     is_revoked: bool,
-    /// The observer forgave a CRL's absence or its dates. Then dates no longer count.
+    /// The observer forgave a CRL's absence, its dates or its extensions. Then dates no longer count.
     is_forgiven: bool,
-    /// The start of the oldest CRL that was relied on.
+    /// The start of the oldest CRL that was relied on, of those that we understand and that cover the certificate.
     since: Option<i64>,
     /// The CRL signers that are not on the path.
     signers: Vec<Arc<Certificate>>,
@@ -39,19 +39,19 @@ fn check_certificate(run: &Run, report: &mut Report, depth: usize) -> Checked {
         return Ok(());
     }
     let query = Query { run, chain: report.chain, depth, stored: Default::default() };
-    let mut findings = read_crls(&query, report)?;
+    let findings = read_crls(&query, report)?;
     let mut doubts = run.request.trust.crl_doubts(path[depth].canonical_issuer());
-    if findings.is_forgiven {
-        // OpenSSL may take one of these for a whole CRL, and then reports a revocation that nobody forgives.
-        doubts.unseen.extend(query.deltas().cloned());
-    }
+    // OpenSSL may take one of these for a whole CRL, and then reports a revocation that nobody forgives.
+    let deltas = || query.deltas().filter(|_| findings.is_forgiven).cloned();
+    // It prefers a current one to any CRL that is not, even a later one.
+    let current: Vec<_> = deltas().filter(|delta| query.is_current(delta)).collect();
+    doubts.unseen.extend(deltas());
     doubts.unseen.retain(|crl| crl.this_update().seconds() >= findings.since);
-    if !findings.is_revoked && !doubts.unseen.is_empty() {
-        findings.signers.extend_from_slice(path);
-        let time = run.time.filter(|_| !findings.is_forgiven);
-        let found = revoked::among(run, time, &path[depth], &doubts.unseen, &findings.signers, |_| true)?;
-        if let Some((crl, refusal)) = found {
+    for crls in [current, doubts.unseen].iter().filter(|crls| !findings.is_revoked && !crls.is_empty()) {
+        let (time, signers) = (run.time.filter(|_| !findings.is_forgiven), [&findings.signers[..], path].concat());
+        if let Some((crl, refusal)) = revoked::among(run, time, &path[depth], crls, &signers, |_| true)? {
             report.send(Event { crl: Some(&crl), ..report.failure(depth, &refusal) })?;
+            break;
         }
     }
     match doubts.unreadable {
@@ -79,8 +79,9 @@ fn read_crls(query: &Query, report: &mut Report) -> Result<Findings, Stop> {
         }
         reading.check_unasked(&query.later_deltas(&choice))?;
         findings.is_revoked |= reading.is_revoked;
-        findings.is_forgiven |= !choice.merit.current && !choice.merit.current_delta;
-        findings.since = findings.since.into_iter().chain(choice.crl.this_update().seconds()).min();
+        let is_fit = choice.merit.understood && choice.merit.in_scope;
+        findings.is_forgiven |= !is_fit || (!choice.merit.current && !choice.merit.current_delta);
+        findings.since = findings.since.into_iter().chain(choice.crl.this_update().seconds().filter(|_| is_fit)).min();
         findings.signers.extend((choice.merit.signer == Proximity::Elsewhere).then_some(choice.signer));
         if choice.reasons == ALL_REASONS {
             return Ok(Findings { is_covered: true, ..findings });
