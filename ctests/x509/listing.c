@@ -61,6 +61,64 @@ static void a_copy_with_other_trust_settings_takes_the_place(void)
     X509_STORE_free(store);
 }
 
+static void a_copy_in_front_hides_the_old_one(void)
+{
+    X509_STORE *store = store_of("root");
+    X509_OBJECT *rejected = object_of("root.pem");
+
+    CHECK(X509_add1_reject_object(X509_OBJECT_get0_X509(rejected), OBJ_nid2obj(NID_anyExtendedKeyUsage)));
+    CHECK_EQ(sk_X509_OBJECT_unshift(X509_STORE_get0_objects(store), rejected), 2);
+    CHECK_EQ(SERVER_ERROR(store), X509_V_ERR_CERT_REJECTED);
+    X509_STORE_free(store);
+}
+
+static void empty(STACK_OF(X509_OBJECT) *objects, int count)
+{
+    CHECK_EQ(sk_X509_OBJECT_num(objects), count);
+    while (sk_X509_OBJECT_num(objects) > 0)
+        X509_OBJECT_free(sk_X509_OBJECT_pop(objects));
+}
+
+static void a_stack_that_was_kept_shows_what_came_later(void)
+{
+    X509_STORE *store = X509_STORE_new();
+    STACK_OF(X509_OBJECT) *objects = X509_STORE_get0_objects(store);
+    X509 *root = load_certificate("root.pem");
+
+    CHECK(X509_STORE_add_cert(store, root) && X509_STORE_add_cert(store, root));
+    empty(objects, 1);
+    CHECK_EQ(SERVER_ERROR(store), X509_V_ERR_UNABLE_TO_GET_ISSUER_CERT_LOCALLY);
+    CHECK(X509_STORE_load_file(store, fixture("bundle.pem")));
+    empty(objects, 3);
+    CHECK_EQ(SERVER_ERROR(store), X509_V_ERR_UNABLE_TO_GET_ISSUER_CERT_LOCALLY);
+    CHECK(X509_STORE_load_path(store, fixture("hashed")));
+    CHECK_EQ(SERVER_ERROR(store), X509_V_OK);
+    empty(objects, 2);
+    X509_free(root);
+    X509_STORE_free(store);
+}
+
+static void lock_the_store(void *owner, void *store, CRYPTO_EX_DATA *slots, int index, long number, void *count)
+{
+    (void)owner, (void)slots, (void)index, (void)number;
+    if (store != NULL)
+        *(int *)count += X509_STORE_lock((X509_STORE *)store) && X509_STORE_unlock((X509_STORE *)store);
+}
+
+static void a_deleted_roots_callback_may_lock_the_store(void)
+{
+    static int count;
+    int index = X509_get_ex_new_index(0, &count, NULL, NULL, lock_the_store);
+    X509_STORE *store = store_of("root");
+    STACK_OF(X509_OBJECT) *objects = X509_STORE_get0_objects(store);
+
+    CHECK(X509_set_ex_data(X509_OBJECT_get0_X509(sk_X509_OBJECT_value(objects, 0)), index, store));
+    empty(objects, 1);
+    CHECK(X509_STORE_lock(store) && X509_STORE_unlock(store));
+    CHECK_EQ(count, 1);
+    X509_STORE_free(store);
+}
+
 static void crls_are_renewed(void)
 {
     static const struct { const char *file; int error; } STEPS[] = {
@@ -111,7 +169,10 @@ int main(void)
 {
     a_deleted_root_is_no_longer_trusted();
     a_copy_with_other_trust_settings_takes_the_place();
+    a_copy_in_front_hides_the_old_one();
+    a_stack_that_was_kept_shows_what_came_later();
     crls_are_renewed();
     other_threads_never_see_half_an_edit();
+    a_deleted_roots_callback_may_lock_the_store();
     return finish();
 }

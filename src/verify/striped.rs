@@ -29,12 +29,13 @@ impl<T: Default> StripedLock<T> {
         }
     }
 
-    pub(super) fn edit(&self, edit: impl FnOnce(&mut T)) {
+    pub(super) fn edit<R>(&self, edit: impl FnOnce(&mut T) -> R) -> R {
         let [mut first, mut others @ ..] =
             self.0.each_ref().map(|stripe| stripe.0.write().unwrap_or_else(PoisonError::into_inner));
         others.iter_mut().for_each(|other| **other = None);
-        edit(Arc::get_mut(first.get_or_insert_default()).expect("no reference outside the stripes"));
+        let result = edit(Arc::get_mut(first.get_or_insert_default()).expect("no reference outside the stripes"));
         others.iter_mut().for_each(|other| other.clone_from(&first));
+        result
     }
 }
 

@@ -53,6 +53,8 @@ struct Contents {
     series: HashMap<SeriesKey, CrlSeries>,
     hidden: HashMap<SeriesKey, Vec<Hidden>>,
     origins: Vec<Origin>,
+    /// What has come since [`Store::take_additions`], once that has been called.
+    additions: Option<Bundle>,
 }
 
 fn is_among(crl: &Arc<Crl>, others: &[Arc<Crl>]) -> bool {
@@ -67,6 +69,7 @@ impl Contents {
         if namesakes.first().is_some_and(is_repeat) {
             return Some(certificate);
         }
+        self.additions.iter_mut().for_each(|additions| additions.certificates.push(certificate.clone()));
         namesakes.push(certificate);
         None
     }
@@ -74,8 +77,17 @@ impl Contents {
     fn add_crl(&mut self, crl: Arc<Crl>) {
         let namesakes = self.crls.entry(crl.canonical_issuer().clone()).or_default();
         if !is_among(&crl, namesakes) {
+            self.additions.iter_mut().for_each(|additions| additions.crls.push(crl.clone()));
             namesakes.push(crl);
         }
+    }
+
+    /// Freeing a certificate may call the application, so the repeated ones are returned, to outlive the lock.
+    #[must_use]
+    fn add_bundle(&mut self, bundle: Bundle) -> Vec<Arc<Certificate>> {
+        bundle.crls.into_iter().for_each(|crl| self.add_crl(crl));
+        self.certificates.reserve(bundle.certificates.len());
+        bundle.certificates.into_iter().filter_map(|found| self.add_certificate(found)).collect()
     }
 
     fn remove_certificate(&mut self, certificate: &Arc<Certificate>) {
@@ -130,20 +142,31 @@ impl Store {
     }
 
     pub fn add_bundle(&self, bundle: Bundle) {
-        self.exchange(&Bundle::default(), bundle);
+        drop(self.contents.edit(|contents| contents.add_bundle(bundle)));
     }
 
     /// Takes out the very objects in `gone` and adds `bundle`, in one step for other threads.
+    /// [`Self::take_additions`] does not tell of it.
     pub fn exchange(&self, gone: &Bundle, bundle: Bundle) {
-        // Freeing a certificate may call the application, so a repeated one outlives the lock.
-        let mut repeated = Vec::new();
-        self.contents.edit(|contents| {
+        drop(self.contents.edit(|contents| {
+            let additions = contents.additions.take();
             gone.certificates.iter().for_each(|certificate| contents.remove_certificate(certificate));
             gone.crls.iter().for_each(|crl| contents.remove_crl(crl));
-            contents.certificates.reserve(bundle.certificates.len());
-            repeated.extend(bundle.certificates.into_iter().filter_map(|found| contents.add_certificate(found)));
-            bundle.crls.into_iter().for_each(|crl| contents.add_crl(crl));
-        });
+            let repeated = contents.add_bundle(bundle);
+            contents.additions = additions;
+            repeated
+        }));
+    }
+
+    /// What has come into memory since the last call; at the first, all that is there.
+    pub fn take_additions(&self) -> Bundle {
+        if self.contents.read(|contents| contents.additions.as_ref().is_some_and(Bundle::is_empty)) {
+            return Bundle::default();
+        }
+        self.contents.edit(|Contents { certificates, crls, additions, .. }| {
+            let everything = || Bundle { certificates: in_order(certificates), crls: in_order(crls) };
+            additions.replace(Bundle::default()).unwrap_or_else(everything)
+        })
     }
 
     /// Adds what was read from `path`, and remembers where it came from.
@@ -186,10 +209,5 @@ impl Store {
     /// The certificates in memory.
     pub fn all_certificates(&self) -> Vec<Arc<Certificate>> {
         self.contents.read(|contents| in_order(&contents.certificates))
-    }
-
-    /// The CRLs in memory.
-    pub fn all_crls(&self) -> Vec<Arc<Crl>> {
-        self.contents.read(|contents| in_order(&contents.crls))
     }
 }

@@ -82,7 +82,7 @@ pub fn add_default_directories(store: &Store) -> Result<c_int, Fault> {
 }
 
 pub extern "C-unwind" fn X509_STORE_load_file(store: Ptr<X509_STORE>, path: Text) -> c_int {
-    guard(0, || load_file(&store.need()?.store, path.path().need()?))
+    guard(0, || store.need()?.store.filling(|store| load_file(store, path.path().need()?)))
 }
 
 pub extern "C-unwind" fn X509_STORE_load_path(store: Ptr<X509_STORE>, directories: Text) -> c_int {
@@ -101,8 +101,7 @@ pub extern "C-unwind" fn X509_STORE_load_locations(store: Ptr<X509_STORE>, file:
 /// As in OpenSSL, a missing default is no error, and the error queue ends up empty.
 pub extern "C-unwind" fn X509_STORE_set_default_paths(store: Ptr<X509_STORE>) -> c_int {
     guard(0, || {
-        let store = &store.need()?.store;
-        drop((load_default_file(store), add_default_directories(store)));
+        store.need()?.store.filling(|store| drop((load_default_file(store), add_default_directories(store))));
         crate::ffi::standalone::crypto::error_queue::ERR_clear_error();
         Ok(1)
     })
@@ -151,7 +150,7 @@ pub extern "C-unwind" fn X509_LOOKUP_ctrl(
 ) -> c_int {
     guard(0, || {
         let X509_LOOKUP { method, store } = lookup.need()?;
-        match (method, command, kind == c_long::from(X509_FILETYPE_DEFAULT)) {
+        store.filling(|store| match (method, command, kind == c_long::from(X509_FILETYPE_DEFAULT)) {
             (X509_LOOKUP_METHOD::File, X509_L_FILE_LOAD, true) => load_default_file(store),
             (X509_LOOKUP_METHOD::File, X509_L_FILE_LOAD, false) => load_any(store, path, format(kind)?).map(|_| 1),
             (X509_LOOKUP_METHOD::Directory, X509_L_ADD_DIR, true) => add_default_directories(store),
@@ -159,7 +158,7 @@ pub extern "C-unwind" fn X509_LOOKUP_ctrl(
                 add_directories(store, path.bytes().unwrap_or_default(), format(kind)?)
             }
             _ => Err(ERR_R_UNSUPPORTED.with(format_args!("lookup command {command}"))),
-        }
+        })
     })
 }
 
@@ -174,13 +173,15 @@ fn load_any(store: &Store, path: Text, format: Format) -> Result<c_int, Fault> {
 }
 
 pub extern "C-unwind" fn X509_load_cert_crl_file(lookup: Ptr<X509_LOOKUP>, path: Text, kind: c_int) -> c_int {
-    guard(0, || load_any(&lookup.need()?.store, path, format(kind)?))
+    guard(0, || lookup.need()?.store.filling(|store| load_any(store, path, format(kind)?)))
 }
 
 pub extern "C-unwind" fn X509_load_cert_file(lookup: Ptr<X509_LOOKUP>, path: Text, kind: c_int) -> c_int {
-    guard(0, || load(&lookup.need()?.store, path.path().need()?, format(kind)?, Wanted::Certificates))
+    guard(0, || {
+        lookup.need()?.store.filling(|store| load(store, path.path().need()?, format(kind)?, Wanted::Certificates))
+    })
 }
 
 pub extern "C-unwind" fn X509_load_crl_file(lookup: Ptr<X509_LOOKUP>, path: Text, kind: c_int) -> c_int {
-    guard(0, || load(&lookup.need()?.store, path.path().need()?, format(kind)?, Wanted::Crls))
+    guard(0, || lookup.need()?.store.filling(|store| load(store, path.path().need()?, format(kind)?, Wanted::Crls)))
 }

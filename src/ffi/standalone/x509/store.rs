@@ -70,14 +70,16 @@ pub extern "C-unwind" fn X509_STORE_up_ref(store: Ptr<X509_STORE>) -> c_int {
 
 pub extern "C-unwind" fn X509_STORE_add_cert(store: Ptr<X509_STORE>, certificate: Ptr<X509>) -> c_int {
     guard(0, || {
-        store.need()?.store.add_certificate(certificate.arc().need()?);
+        let certificate = certificate.arc().need()?;
+        store.need()?.store.filling(|store| store.add_certificate(certificate));
         Ok(1)
     })
 }
 
 pub extern "C-unwind" fn X509_STORE_add_crl(store: Ptr<X509_STORE>, crl: Ptr<X509_CRL>) -> c_int {
     guard(0, || {
-        store.need()?.store.add_crl(crl.arc().need()?);
+        let crl = crl.arc().need()?;
+        store.need()?.store.filling(|store| store.add_crl(crl));
         Ok(1)
     })
 }
@@ -86,7 +88,6 @@ pub extern "C-unwind" fn X509_STORE_get1_all_certs(store: Ptr<X509_STORE>) -> *m
     guard(null_mut(), || Ok(Stack::handed_over(store.need()?.store.all_certificates())))
 }
 
-/// The stack shows later additions only after `X509_STORE_lock`, or the next call outside that lock.
 pub extern "C-unwind" fn X509_STORE_get0_objects(store: Option<&X509_STORE>) -> *mut Stack<X509_OBJECT> {
     guard(null_mut(), || Ok(store.need()?.store.lend_objects()))
 }

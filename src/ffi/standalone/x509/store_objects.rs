@@ -7,7 +7,7 @@
 use std::collections::HashSet;
 use std::ops::Deref;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Condvar, Mutex, PoisonError};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use super::object::X509_OBJECT;
 use super::owning::Owning;
@@ -51,22 +51,24 @@ impl Listing {
             return Vec::new();
         }
         let (kept, now): (HashSet<_>, Vec<_>) = (self.addresses().collect(), self.objects().cloned().collect());
-        store.exchange(&bundle(self.seen.iter().filter(|it| !kept.contains(&it.address()))), bundle(now.iter()));
+        let old: HashSet<_> = self.seen.iter().map(X509_OBJECT::address).collect();
+        // The first of several namesakes counts, so those of a newcomer go out and come back in the stack's order.
+        let names: HashSet<_> = now.iter().filter(|it| !old.contains(&it.address())).map(X509_OBJECT::rank).collect();
+        let gone = self.seen.iter().filter(|it| !kept.contains(&it.address()) || names.contains(&it.rank()));
+        store.exchange(&bundle(gone), bundle(now.iter()));
         std::mem::replace(&mut self.seen, now)
     }
 
-    /// The same, and the stack then gets what the store has gained.
-    #[must_use]
-    fn refresh(&mut self, store: &Store) -> Vec<X509_OBJECT> {
-        let (gone, listed) = (self.apply_edits(store), self.addresses().collect::<HashSet<_>>());
-        let stack = self.stack.get_or_insert_with(|| Owning::ordered_by(Some(by_kind_and_name)));
-        let certificates = store.all_certificates().into_iter().map(X509_OBJECT::Certificate);
-        let all = certificates.chain(store.all_crls().into_iter().map(X509_OBJECT::Crl));
-        for object in all.filter(|object| !listed.contains(&object.address())) {
+    /// Puts what the store has gained in the stack.
+    fn show_additions(&mut self, store: &Store) {
+        let Some(stack) = &mut self.stack else { return };
+        let Bundle { certificates, crls } = store.take_additions();
+        for object in
+            certificates.into_iter().map(X509_OBJECT::Certificate).chain(crls.into_iter().map(X509_OBJECT::Crl))
+        {
             self.seen.push(object.clone());
             stack.push(object);
         }
-        gone
     }
 }
 
@@ -94,27 +96,51 @@ impl ListedStore {
         Self { store, is_lent: false.into(), listing: Mutex::default(), unlocked: Condvar::new() }
     }
 
+    /// `None` while there is no stack, or the application has locked it.
+    fn free_listing(&self) -> Option<MutexGuard<'_, Listing>> {
+        self.is_lent.load(Ordering::Acquire).then(|| lock(&self.listing)).filter(|listing| !listing.is_locked)
+    }
+
+    /// For an action that may add to the store. A program that has kept the stack must find all there, to delete it.
+    pub fn filling<T>(&self, action: impl FnOnce(&Store) -> T) -> T {
+        let result = action(self);
+        self.free_listing().iter_mut().for_each(|listing| listing.show_additions(&self.store));
+        result
+    }
+
     pub fn lend_objects(&self) -> *mut Stack<X509_OBJECT> {
         let mut listing = lock(&self.listing);
-        let gone = (listing.stack.is_none() || !listing.is_locked).then(|| listing.refresh(&self.store));
+        if listing.stack.is_none() || !listing.is_locked {
+            listing.stack.get_or_insert_with(|| Owning::ordered_by(Some(by_kind_and_name)));
+            listing.show_additions(&self.store);
+        }
         self.is_lent.store(true, Ordering::Release);
-        let stack = listing.stack.as_ref().map_or(null_mut(), |stack| lend(stack.stack()));
-        drop((listing, gone));
-        stack
+        listing.stack.as_ref().map_or(null_mut(), |stack| lend(stack.stack()))
     }
 
     /// It keeps out only other callers of this. The rest use the store as it was before.
     pub fn lock(&self) {
-        let waited = self.unlocked.wait_while(lock(&self.listing), |listing| listing.is_locked);
-        let mut listing = waited.unwrap_or_else(PoisonError::into_inner);
-        listing.is_locked = true;
-        let gone = listing.stack.is_some().then(|| listing.refresh(&self.store));
-        drop((listing, gone));
+        loop {
+            let waited = self.unlocked.wait_while(lock(&self.listing), |listing| listing.is_locked);
+            let mut listing = waited.unwrap_or_else(PoisonError::into_inner);
+            let gone = listing.apply_edits(&self.store);
+            if gone.is_empty() {
+                listing.show_additions(&self.store);
+                listing.is_locked = true;
+                return;
+            }
+            // The application hears of what is freed while it can still lock the store.
+            drop((listing, gone));
+        }
     }
 
     pub fn unlock(&self) {
-        lock(&self.listing).is_locked = false;
-        self.unlocked.notify_one();
+        let mut listing = lock(&self.listing);
+        let gone = listing.apply_edits(&self.store);
+        listing.show_additions(&self.store);
+        listing.is_locked = false;
+        self.unlocked.notify_all();
+        drop((listing, gone));
     }
 }
 
@@ -122,9 +148,7 @@ impl Deref for ListedStore {
     type Target = Store;
 
     fn deref(&self) -> &Store {
-        let listing = self.is_lent.load(Ordering::Acquire).then(|| lock(&self.listing));
-        let free = listing.filter(|listing| !listing.is_locked);
-        drop(free.map(|mut listing| listing.apply_edits(&self.store)));
+        drop(self.free_listing().map(|mut listing| listing.apply_edits(&self.store)));
         &self.store
     }
 }

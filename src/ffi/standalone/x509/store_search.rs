@@ -13,7 +13,9 @@ use crate::verify::{Store, TrustSource};
 type Find<T> = fn(&Store, &CanonicalName) -> Vec<Arc<T>>;
 
 fn named<T>(context: Option<&X509_STORE_CTX>, name: Option<&X509_NAME>, find: Find<T>) -> Vec<Arc<T>> {
-    guard(Vec::new(), || Ok(find(&context.need()?.store.get().need()?.store, name.need()?.canonical())))
+    guard(Vec::new(), || {
+        context.need()?.store.get().need()?.store.filling(|store| Ok(find(store, name.need()?.canonical())))
+    })
 }
 
 fn stack_or_null<T: Counted>(items: Vec<Arc<T>>) -> *mut Stack<T> {
