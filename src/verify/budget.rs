@@ -60,6 +60,11 @@ impl Budget {
         Ok(())
     }
 
+    pub fn swap(&self, other: &Self) {
+        self.spent.iter().zip(&other.spent).for_each(|(ours, theirs)| ours.swap(theirs));
+        self.exceeded.swap(&other.exceeded);
+    }
+
     pub fn renew(&self) {
         self.spent.iter().for_each(|spent| spent.set(0));
     }

@@ -52,6 +52,21 @@ impl<'a> Run<'a> {
         }
     }
 
+    /// Runs `check` as a part of this run, but on another request.
+    #[cold]
+    pub fn go_on_with<T>(&self, request: Request, check: impl FnOnce(&Run) -> T) -> T {
+        let part = Run { peeks: self.peeks.clone(), ..Run::new(request) };
+        let swap_state = || {
+            self.budget.swap(&part.budget);
+            self.signatures.swap(&part.signatures);
+            self.broken_rule.swap(&part.broken_rule);
+        };
+        swap_state();
+        let result = check(&part);
+        swap_state();
+        result
+    }
+
     pub fn stored_certificates(&self, subject: &CanonicalName) -> Vec<Arc<Certificate>> {
         let trust = self.request.trust;
         if self.peeks.get() { trust.peek_certificates(subject) } else { trust.certificates(subject) }

@@ -1,11 +1,11 @@
 //! What each certificate's extensions allow it to be at its place in the path (RFC 5280, 6.1.4).
 
-use super::VerifyFlags;
 use super::context::Run;
 use super::purpose::{Fit, Purpose, Unmet, ca_fit};
 use super::refusal::{Refusal, StrictRule as Rule};
 use super::report::{Checked, Report};
 use super::trust::{self, Standing};
+use super::{VerifyFlags, amended};
 use crate::cert::key::PublicKey;
 use crate::cert::profile::KeyUsage;
 use crate::cert::{Certificate, oid};
@@ -20,14 +20,15 @@ enum Role {
 
 pub(super) fn check(run: &Run, report: &mut Report) -> Checked {
     let path = &report.chain.certificates;
-    let strict = run.params.has(VerifyFlags::X509_STRICT);
     let allow_proxies = run.params.has(VerifyFlags::ALLOW_PROXY_CERTS) && !report.nested;
     let purpose = if report.nested { Some(Purpose::CrlSign) } else { run.params.purpose };
     let (mut role, mut issuers_below, mut proxies_below) = (Role::Leaf, 0i64, 0i64);
 
     for (depth, certificate) in path.iter().enumerate() {
         let profile = certificate.profile();
-        let unhandled = profile.unhandled_critical && !run.params.has(VerifyFlags::IGNORE_CRITICAL);
+        let params = amended::params(run, report);
+        let strict = params.has(VerifyFlags::X509_STRICT);
+        let unhandled = profile.unhandled_critical && !params.has(VerifyFlags::IGNORE_CRITICAL);
         report.fail_if(unhandled, depth, || Refusal::CriticalExtension(unhandled_oid(certificate)))?;
         report.fail_if(profile.proxy.is_some() && !allow_proxies, depth, || Refusal::Proxy)?;
         report.require(depth, check_role(ca_fit(certificate), role, depth + 1 == path.len(), strict))?;

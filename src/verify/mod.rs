@@ -2,6 +2,7 @@
 //!
 //! [`verify`] searches for a path silently, then reports on one path to an [`Observer`].
 
+mod amended;
 pub mod budget;
 mod builder;
 mod context;

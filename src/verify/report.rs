@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::budget::Limit;
-use super::{Refusal, VerifyError};
+use super::{Params, Refusal, VerifyError};
 use crate::cert::{Certificate, Crl};
 
 /// A path, leaf first.
@@ -81,6 +81,21 @@ pub trait Observer {
 
     /// The error that the observer overrode but did not clear.
     fn uncleared_error(&self) -> Option<VerifyError> {
+        None
+    }
+
+    /// What the observer has made of the parameters, if they now differ from these.
+    fn amended_params(&self, _params: &Params) -> Option<Params> {
+        None
+    }
+
+    /// The same for the chain that it was shown.
+    fn amended_chain(&self, _chain: &Chain) -> Option<Chain> {
+        None
+    }
+
+    /// The same for the request's CRLs. It is asked only when they are about to be read.
+    fn amended_crls(&self, _crls: &[Arc<Crl>]) -> Option<Vec<Arc<Crl>>> {
         None
     }
 

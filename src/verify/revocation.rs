@@ -9,7 +9,7 @@ use super::crl_choice::{Choice, Proximity, Query, number, time_errors};
 use super::report::{Checked, Event, Observer, Report, Stop};
 use super::revoked::{self, CERTIFICATE_HOLD, checked_count, entry_for, is_signed_with, reason_of};
 use super::signing::{is_own_key, working_key};
-use super::{Refusal, StopAtFirstError, VerifyFlags, webpki};
+use super::{Refusal, StopAtFirstError, VerifyFlags, amended, webpki};
 use crate::cert::crl::REMOVE_FROM_CRL;
 use crate::cert::distribution::ALL_REASONS;
 use crate::cert::profile::KeyUsage;
@@ -17,7 +17,8 @@ use crate::cert::{Certificate, Crl};
 
 pub(super) fn check(run: &Run, report: &mut Report) -> Checked {
     revoked::check_operators_crls(run, report)?;
-    (0..checked_count(run, report.chain, report.nested)).try_for_each(|depth| check_certificate(run, report, depth))
+    (0..checked_count(run, report.chain, report.nested))
+        .try_for_each(|depth| amended::with_crls(run, report, |run, report| check_certificate(run, report, depth)))
 }
 
 /// What the reading of a certificate's CRLs has come to.

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::amended::{self, Check};
 use super::budget::Limit;
 use super::builder::{self, Built, Found};
 use super::context::{Request, Run};
@@ -100,22 +101,24 @@ impl Run<'_> {
     pub fn check_path(&self, built: &Built, report: &mut Report) -> Checked {
         strength::check_leaf(self, report)?;
         built.report(self, report)?;
-        extensions::check(self, report)?;
-        strength::check_issuers(self, report)?;
-        // No other path can repair the leaf's names, so the search leaves them out.
-        if !report.silent || report.nested {
-            identities::check(self, report)?;
-        }
-        signing::check_leaf_key(self, &built.chain.certificates)?;
-        revocation::check(self, report)?;
-        // We do not check Suite B, so no chain can be said to meet it.
-        report.fail_if(self.params.has(VerifyFlags::SUITEB_128_LOS), 0, || Refusal::SuiteB)?;
-        signing::check(self, report)?;
-        name_constraints::check(self, report)?;
-        let claims_resources = built.chain.certificates[0].profile().has_resources;
-        report.fail_if(claims_resources, 0, || Refusal::Resources)?;
-        policy::check(self, report)?;
-        hidden::check(self, report)?;
-        webpki::check(self, report)
+        CHECKS.into_iter().try_for_each(|check| amended::with_chain(self, report, check))
     }
 }
+
+/// What follows the building of a path, in OpenSSL's order.
+const CHECKS: [Check; 12] = [
+    extensions::check,
+    strength::check_issuers,
+    // No other path can repair the leaf's names, so the search leaves them out.
+    |run, report| if !report.silent || report.nested { identities::check(run, report) } else { Ok(()) },
+    |run, report| signing::check_leaf_key(run, &report.chain.certificates),
+    revocation::check,
+    // We do not check Suite B, so no chain can be said to meet it.
+    |run, report| report.fail_if(run.params.has(VerifyFlags::SUITEB_128_LOS), 0, || Refusal::SuiteB),
+    signing::check,
+    name_constraints::check,
+    |_, report| report.fail_if(report.chain.certificates[0].profile().has_resources, 0, || Refusal::Resources),
+    policy::check,
+    hidden::check,
+    webpki::check,
+];

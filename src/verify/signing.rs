@@ -6,7 +6,7 @@ use super::budget::Limit;
 use super::context::Run;
 use super::issuer::{could_have_issued, may_sign, validity_errors};
 use super::report::{Checked, Event, Report, Stage, Stop};
-use super::{Refusal, VerifyError, VerifyFlags, signature};
+use super::{Refusal, VerifyError, VerifyFlags, amended, signature};
 use crate::cert::Certificate;
 use crate::cert::key::PublicKey;
 use crate::cert::profile::KeyUsage;
@@ -36,8 +36,9 @@ pub(super) fn check(run: &Run, report: &mut Report) -> Checked {
                 None => report.fail(issuer_depth, Refusal::UnusableSigningKey)?,
             }
         }
-        for error in validity_errors(subject, run.time) {
-            report.fail(depth, Refusal::Validity { error, time: run.time.unwrap_or_default() })?;
+        let time = amended::time(run, report);
+        for error in validity_errors(subject, time) {
+            report.fail(depth, Refusal::Validity { error, time: time.unwrap_or_default() })?;
         }
         report.send(Event { issuer: Some(issuer), ..report.event(Stage::Passed, depth) })?;
     }

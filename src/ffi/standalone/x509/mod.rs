@@ -29,6 +29,7 @@ pub mod param_table;
 pub mod pem;
 pub mod print;
 pub mod reasons;
+mod relay;
 pub mod signature;
 pub mod store;
 pub mod store_objects;

@@ -1,10 +1,9 @@
-//! `X509_verify_cert`: runs the verifier on a context, and relays its reports to the C callback.
-
-#![expect(unsafe_code)]
+//! `X509_verify_cert`: runs the verifier on a context.
 
 use super::certificate::X509;
 use super::context::X509_STORE_CTX;
-use super::context_state::Progress;
+use super::relay::Relay;
+use super::store_objects::ListedStore;
 use crate::cert::Crl;
 use crate::cert::name::CanonicalName;
 use crate::explain::{self, Sources};
@@ -12,20 +11,21 @@ use crate::ffi::environment::{crls, settings};
 use crate::ffi::standalone::crypto::stack::{OwnedStack, Stack};
 use crate::ffi::standalone::prelude::*;
 use crate::identity::log::{Mode, Outcome};
-use crate::verify::params::Terminated;
 use crate::verify::store::{CrlDoubts, Hidden, Origin, Revocation, SignatureMemory, best_issuer};
-use crate::verify::{self, Event, Observer, Params, Refused, Request, Stage, Status, Store, TrustSource, VerifyError};
+use crate::verify::{self, Observer, Params, Refused, Request, Status, TrustSource, VerifyError};
 
 /// A context's store, with its trusted stack in place of the store's certificates if it has one.
 struct Source<'a> {
-    store: Option<&'a Store>,
+    store: Option<&'a ListedStore>,
+    memory: Option<&'a SignatureMemory>,
     trusted: Option<Vec<Arc<X509>>>,
 }
 
 impl<'a> Source<'a> {
     fn of(context: &'a X509_STORE_CTX) -> Self {
         let trusted = context.trusted.borrow().as_ref().map(|stack| arcs(stack.get()));
-        Self { store: context.store.get().get().map(|store| &**store.store), trusted }
+        let store = context.store.get().get().map(|store| &*store.store);
+        Self { store, memory: store.and_then(|store| store.signature_memory()), trusted }
     }
 }
 
@@ -33,12 +33,12 @@ impl TrustSource for Source<'_> {
     fn certificates(&self, subject: &CanonicalName) -> Vec<Arc<X509>> {
         match &self.trusted {
             Some(trusted) => trusted.iter().filter(|found| found.canonical_subject() == subject).cloned().collect(),
-            None => self.store.map(|store| store.certificates(subject)).unwrap_or_default(),
+            None => self.store.map(|store| store.filling(|store| store.certificates(subject))).unwrap_or_default(),
         }
     }
 
     fn crls(&self, issuer: &CanonicalName) -> Vec<Arc<Crl>> {
-        self.store.map(|store| store.crls(issuer)).unwrap_or_default()
+        self.store.map(|store| store.filling(|store| store.crls(issuer))).unwrap_or_default()
     }
 
     fn peek_certificates(&self, subject: &CanonicalName) -> Vec<Arc<X509>> {
@@ -52,7 +52,7 @@ impl TrustSource for Source<'_> {
     }
 
     fn hidden_certificates(&self) -> Vec<Hidden> {
-        self.store.filter(|_| self.trusted.is_none()).map(Store::hidden_certificates).unwrap_or_default()
+        self.store.filter(|_| self.trusted.is_none()).map(|store| store.hidden_certificates()).unwrap_or_default()
     }
 
     fn peek_crls(&self, issuer: &CanonicalName) -> Vec<Arc<Crl>> {
@@ -64,11 +64,11 @@ impl TrustSource for Source<'_> {
     }
 
     fn origins(&self) -> Vec<Origin> {
-        self.store.filter(|_| self.trusted.is_none()).map(Store::origins).unwrap_or_default()
+        self.store.filter(|_| self.trusted.is_none()).map(|store| store.origins()).unwrap_or_default()
     }
 
     fn signature_memory(&self) -> Option<&SignatureMemory> {
-        self.store?.signature_memory()
+        self.memory
     }
 
     fn revoked(&self, path: &[Arc<X509>], time: Option<i64>, silent: bool) -> Option<Revocation> {
@@ -78,71 +78,6 @@ impl TrustSource for Source<'_> {
 
 fn arcs<T: Counted>(stack: Ptr<Stack<T>>) -> Vec<Arc<T>> {
     stack.get().map(Stack::to_arcs).unwrap_or_default()
-}
-
-struct Relay<'a> {
-    context: &'a X509_STORE_CTX,
-    /// The callback answered an error with a negative number, which ends the verification.
-    gave_up: bool,
-}
-
-/// Puts the real chain back after a callback that was shown another, however that callback ends.
-struct Interlude<'a> {
-    context: &'a X509_STORE_CTX,
-    outer: Progress,
-}
-
-impl Drop for Interlude<'_> {
-    fn drop(&mut self) {
-        self.context.progress.replace(std::mem::take(&mut self.outer));
-    }
-}
-
-impl Observer for Relay<'_> {
-    fn observe(&mut self, event: &Event) -> bool {
-        // The chain of a CRL's signer is shown in place of the real one, which it must not disturb.
-        let _interlude = event.nested.then(|| Interlude { context: self.context, outer: self.context.progress.take() });
-        let ok = show(&mut self.context.progress.borrow_mut(), event);
-        // SAFETY: the application set this callback for such contexts.
-        let verdict = self.context.callback.get().map_or(ok, |callback| unsafe { callback(ok, lend(self.context)) });
-        self.gave_up |= ok == 0 && verdict < 0;
-        verdict != 0 && !self.gave_up
-    }
-
-    fn peername(&mut self, name: Option<&[u8]>) {
-        self.context.with_param(|param| {
-            param.get().map(|param| param.edit(|fields| fields.peername = name.map(Terminated::new)))
-        });
-    }
-
-    fn uncleared_error(&self) -> Option<VerifyError> {
-        Some(VerifyError(self.context.progress.borrow().error)).filter(|error| error.0 != 0)
-    }
-
-    fn wants_successes(&self) -> bool {
-        self.context.callback.get().is_some()
-    }
-}
-
-/// Puts an event where the getters find it, and gives the callback's first argument.
-fn show(progress: &mut Progress, event: &Event) -> c_int {
-    progress.chain.get_or_insert_with(|| OwnedStack::new(event.chain.certificates.iter().cloned()));
-    progress.untrusted = event.chain.untrusted as c_int;
-    progress.depth = event.depth as c_int;
-    progress.certificate = event.certificate.cloned();
-    progress.crl = event.crl.cloned();
-    if let Some(issuer) = event.issuer {
-        progress.issuer = Some(issuer.clone());
-    }
-    match event.stage {
-        Stage::Failed(error) => {
-            progress.error = error.0;
-            progress.refused = event.refused().map(Box::new);
-            0
-        }
-        Stage::Passed => 1,
-        Stage::PoliciesPassed => 2,
-    }
 }
 
 /// Runs `action` on all that `context` has been given.
@@ -201,7 +136,7 @@ fn run(context: &X509_STORE_CTX) -> Result<c_int, Fault> {
     let params = context.with_param(|param| param.get().filter(|_| is_fresh).map(|param| param.params()));
     let params = params
         .ok_or_else(|| misuse(ERR_R_SHOULD_NOT_HAVE_BEEN_CALLED.with("the context needs X509_STORE_CTX_init")))?;
-    let mut relay = Relay { context, gave_up: false };
+    let mut relay = Relay::new(context);
     let is_silent = !relay.wants_successes();
     let outcome = with_request(context, &leaf, &params, |request| {
         let outcome = verify::verify(request, &mut relay);

@@ -117,9 +117,14 @@ impl<T: Counted> OwnedStack<T> {
         self.0
     }
 
-    pub fn to_arcs(&self) -> Vec<Arc<T>> {
+    /// The application must not run while this is borrowed.
+    pub fn stack(&self) -> &Stack<T> {
         // SAFETY: the stack lives as long as we do.
-        unsafe { &*self.0 }.to_arcs()
+        unsafe { &*self.0 }
+    }
+
+    pub fn to_arcs(&self) -> Vec<Arc<T>> {
+        self.stack().to_arcs()
     }
 }
 
