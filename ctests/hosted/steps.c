@@ -1,7 +1,7 @@
 /* Runs its arguments in order on one store, and prints "result/error@depth" for each verification.
  *
  *   file=PATH  dir=PATH  trusted=NAMES  crl=PATH  host=NAME  mail=TEXT  flags=N  purpose=N  level=N
- *   refused-dir=PATH  callback=trace|forgive|proxy  edit=WHAT  replace=1  properties=TEXT  sh=COMMAND
+ *   refused-dir=PATH  callback=trace|forgive|proxy|suite-b  edit=WHAT  replace=1  properties=TEXT  sh=COMMAND
  *   verify=NAMES  show=chain|explanation|hosts-work */
 #include "support/verify.h"
 
@@ -60,6 +60,8 @@ static int on_event(int ok, X509_STORE_CTX *current)
 {
     if (strcmp(callback, "forgive") == 0)
         return 1;
+    if (strcmp(callback, "suite-b") == 0)
+        return X509_STORE_CTX_set_flags(current, X509_V_FLAG_SUITEB_192_LOS), ok;
     if (strcmp(callback, "proxy") == 0)
         return edit(callback, X509_STORE_CTX_get0_cert(current)), ok;
     printf("[%d %d@%d %s by %s%s] ", ok, X509_STORE_CTX_get_error(current), X509_STORE_CTX_get_error_depth(current),

@@ -4,6 +4,7 @@
 . "$ROOT/ctests/support/symbolic.sh"
 
 compile "$ROOT/ctests/hosted/steps.c" -Wl,--as-needed "${HOST[@]}" -o "$WORK/steps"
+compile "$ROOT/ctests/x509/midway.c" -Wl,--as-needed "${HOST[@]}" -o "$WORK/midway"
 cd "$FIXTURES"
 log=$WORK/log
 good=(file=root.pem "verify=server intermediate")
@@ -82,6 +83,7 @@ crl-entry revoked client 23@0 .*altered_objects
 crl-method clean server 23@0 .*altered_objects
 CASES
 check "a proxy that the callback marks" prints '^0/1@' under VERIFIER=rust callback=proxy "${good[@]}"
+check "a flag that we lack, which the callback sets" prints '^0/1@' under VERIFIER=rust callback=suite-b "${good[@]}"
 
 openssl req -x509 -key stranger.key -subj /CN=mail -config /dev/null -addext subjectAltName=email:a@b.test -out "$WORK/mail.pem"
 FIXTURES=$WORK check "a mailbox" prints '^1/0@0' under VERIFIER=rust "file=$WORK/mail.pem" mail=a@b.test verify=mail
@@ -159,8 +161,12 @@ for verifier in host both rust; do
 		under "VERIFIER=$verifier LOG=" "${failing[@]}" show=explanation "${good[@]}" show=explanation
 done
 
-check "no leak" env X509CHECK_VERIFIER=rust X509CHECK_EXPLAIN=1 LD_PRELOAD="$LIBRARY" valgrind --quiet --error-exitcode=99 \
-	--leak-check=full --show-leak-kinds=definite,indirect --errors-for-leak-kinds=definite,indirect "$WORK/steps" \
+watched() {
+	X509CHECK_VERIFIER=rust X509CHECK_EXPLAIN=1 LD_PRELOAD=$LIBRARY valgrind --quiet --error-exitcode=99 \
+		--leak-check=full --show-leak-kinds=definite,indirect --errors-for-leak-kinds=definite,indirect "$@"
+}
+TEST_MODE=preloaded check "what a callback changes holds" watched "$WORK/midway"
+check "no leak" watched "$WORK/steps" \
 	callback=trace host=www.example.com "${good[@]}" show=chain flags=$CRL_CHECK crl=revoked-crl.pem "verify=server intermediate" show=chain
 
 find_symbolic_host

@@ -1,5 +1,6 @@
 //! Our verifier on the host's objects: to judge a chain, to second-guess the host, or to explain a failure.
 
+mod amended;
 mod directories;
 mod edits;
 mod functions;

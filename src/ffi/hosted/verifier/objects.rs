@@ -16,6 +16,7 @@ use crate::cert::{Certificate, Crl};
 use crate::ffi::hosted::context::Context;
 use crate::ffi::hosted::functions::Opaque;
 use crate::ffi::hosted::object::Owned;
+use crate::verify::Chain;
 use crate::verify::store::Origin;
 
 struct Held {
@@ -43,8 +44,8 @@ pub struct Objects {
     /// It takes the place of the store's certificates.
     pub trusted_stack: Option<Opaque>,
     pub origins: Vec<Origin>,
-    /// The store has a certificate or CRL that we cannot read, and that may be the one to refuse.
-    pub is_store_unreadable: Cell<bool>,
+    /// The store or the callback has given something that we cannot read, and that may be the reason to refuse.
+    pub met_unreadable: Cell<bool>,
     certificates: RefCell<Vec<Held>>,
     crls: RefCell<Vec<(Arc<Crl>, Owned)>>,
     pub(super) answers: Answers,
@@ -53,8 +54,13 @@ pub struct Objects {
 impl Objects {
     pub fn new(context: Context, verifier: &'static Verifier) -> Self {
         let trusted_stack = context.state().and_then(|state| state.trusted_stack.get());
-        let (is_store_unreadable, certificates, crls, answers) = Default::default();
-        Self { context, verifier, trusted_stack, origins: Vec::new(), is_store_unreadable, certificates, crls, answers }
+        let (met_unreadable, certificates, crls, answers) = Default::default();
+        Self { context, verifier, trusted_stack, origins: Vec::new(), met_unreadable, certificates, crls, answers }
+    }
+
+    pub(super) fn noting_unreadable<T>(&self, read: Option<T>) -> Option<T> {
+        self.met_unreadable.update(|earlier| earlier || read.is_none());
+        read
     }
 
     /// Our view of a certificate; `None` if we cannot read it, or it has been edited.
@@ -127,6 +133,12 @@ impl Objects {
         let held = self.certificates.borrow();
         let copies = held.iter().filter(|held| Arc::ptr_eq(&held.view, view));
         copies.min_by_key(|held| held.is_trusted != is_trusted).map(|held| held.object.raw())
+    }
+
+    /// The host's object for each certificate of `chain`, or NULL.
+    pub fn objects_of(&self, chain: &Chain) -> impl Iterator<Item = Opaque> {
+        let views = chain.certificates.iter().enumerate();
+        views.map(|(depth, view)| self.object_of(view, depth >= chain.untrusted).unwrap_or_default())
     }
 
     pub fn object_of_crl(&self, view: &Arc<Crl>) -> Option<Opaque> {

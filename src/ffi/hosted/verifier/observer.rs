@@ -6,28 +6,48 @@ use std::ffi::c_int;
 use std::ptr::null_mut;
 use std::sync::Arc;
 
+use super::amended;
 use super::objects::Objects;
 use super::params::set_peername;
-use crate::cert::Certificate;
+use crate::cert::{Certificate, Crl};
 use crate::ffi::hosted::context::{Context, Progress, State};
 use crate::ffi::hosted::functions::Opaque;
 use crate::preload::pending::{NO_ERROR, Refusal};
-use crate::verify::{Chain, Event, Observer, Refused, Stage, VerifyError};
+use crate::verify::{Chain, Event, Observer, Params, Refused, Stage, VerifyError};
 
 pub struct Reporter<'a> {
     objects: &'a Objects,
     context: Context,
     state: &'a State,
-    /// The context holds the chain that was asked about.
+    /// The context has been given the chain that was asked about.
     is_chain_shown: bool,
+    /// Until the application's callback has run, nothing can have changed.
+    pub has_called: bool,
     /// The callback answered an error with a negative number, or the host ran out of memory.
     pub gave_up: bool,
     pub last_refused: Option<Refused>,
 }
 
+/// The chain of a CRL's signer is shown in place of the real one, whose progress it must not disturb.
+struct Outer {
+    error: VerifyError,
+    depth: c_int,
+    certificate: Opaque,
+    /// A stack of our own, and how many of its certificates are untrusted.
+    chain: Option<(Opaque, c_int)>,
+}
+
 impl<'a> Reporter<'a> {
     pub fn new(objects: &'a Objects, state: &'a State) -> Self {
-        Self { objects, context: objects.context, state, is_chain_shown: false, gave_up: false, last_refused: None }
+        Self {
+            objects,
+            context: objects.context,
+            state,
+            is_chain_shown: false,
+            has_called: false,
+            gave_up: false,
+            last_refused: None,
+        }
     }
 
     fn object(&self, chain: &Chain, depth: usize, view: Option<&Arc<Certificate>>) -> Opaque {
@@ -40,27 +60,58 @@ impl<'a> Reporter<'a> {
         self.state.progress.set(Some(progress));
     }
 
-    /// Gives the context `chain`, made of the host's own objects.
-    fn show_chain(&mut self, chain: &Chain, nested: bool) {
-        if !nested && self.is_chain_shown {
-            return;
-        }
-        self.is_chain_shown = !nested;
-        self.update(|progress| progress.untrusted = chain.untrusted as c_int);
+    /// A new stack with a reference to each of `objects`.
+    fn stack_of(&mut self, objects: impl Iterator<Item = Opaque>) -> Opaque {
         let (crypto, functions) = (&self.context.host.crypto, &self.objects.verifier.functions);
-        // SAFETY: the stack gets a reference to each certificate, and the context takes the stack.
+        // SAFETY: each object is NULL, or a certificate that we or the context hold.
         unsafe {
             let stack = (functions.OPENSSL_sk_new_null)();
-            for (depth, view) in chain.certificates.iter().enumerate() {
-                let object = self.object(chain, depth, Some(view));
+            for object in objects {
                 let is_added = !stack.is_null() && !object.is_null() && (crypto.OPENSSL_sk_push)(stack, object) > 0;
                 self.gave_up |= !is_added || (crypto.X509_up_ref)(object) != 1;
             }
-            (functions.X509_STORE_CTX_set0_verified_chain)(self.context.raw(), stack);
+            stack
+        }
+    }
+
+    /// The context's chain, as the callback has left it.
+    fn shown(&self) -> Vec<Opaque> {
+        // SAFETY: the context owns its chain.
+        unsafe { self.context.host.items(self.context.chain()) }.collect()
+    }
+
+    fn hand_over(&self, stack: Opaque, untrusted: c_int) {
+        self.update(|progress| progress.untrusted = untrusted);
+        // SAFETY: the context takes the stack, which `stack_of` made.
+        unsafe { (self.objects.verifier.functions.X509_STORE_CTX_set0_verified_chain)(self.context.raw(), stack) }
+    }
+
+    /// Gives the context `chain`, made of the host's own objects.
+    fn show_chain(&mut self, chain: &Chain, nested: bool) {
+        if nested || !self.is_chain_shown {
+            self.is_chain_shown |= !nested;
+            let stack = self.stack_of(self.objects.objects_of(chain));
+            self.hand_over(stack, chain.untrusted as c_int);
+        }
+    }
+
+    fn set_aside(&mut self) -> Outer {
+        let context = self.context;
+        let untrusted = self.state.progress.get().unwrap_or_default().untrusted;
+        let chain = self.is_chain_shown.then(|| (self.stack_of(self.shown().into_iter()), untrusted));
+        Outer { error: context.error(), depth: context.depth(), certificate: context.current(), chain }
+    }
+
+    fn put_back(&self, outer: Outer) {
+        self.context.set_error(outer.error);
+        self.context.point_at(outer.depth, outer.certificate);
+        if let Some((stack, untrusted)) = outer.chain {
+            self.hand_over(stack, untrusted);
         }
     }
 
     fn ask(&mut self, ok: c_int) -> bool {
+        self.has_called |= self.wants_successes();
         let verdict = if self.gave_up { 0 } else { self.context.ask(self.context.callback(), ok) };
         self.gave_up |= ok == 0 && verdict < 0;
         verdict != 0 && !self.gave_up
@@ -79,11 +130,12 @@ impl<'a> Reporter<'a> {
     /// Leaves the context as the host's verifier would. It must point at nothing that only we hold.
     pub fn finish(&mut self, chain: &Chain, is_accepted: bool) {
         self.show_chain(chain, false);
-        let at = |depth: usize| self.object(chain, depth, chain.certificates.get(depth));
-        let is_in_chain = |object| (0..chain.certificates.len()).any(|depth| at(depth) == object);
+        let shown = self.shown();
+        let at = |depth: usize| shown.get(depth).copied().unwrap_or_default();
+        let is_in_chain = |object| shown.contains(&object);
         if is_accepted && !self.wants_successes() {
             self.context.point_at(0, at(0));
-            self.update(|progress| progress.issuer = at(usize::from(chain.certificates.len() > 1)));
+            self.update(|progress| progress.issuer = at(usize::from(shown.len() > 1)));
         } else if !self.context.current().is_null() && !is_in_chain(self.context.current()) {
             self.context.point_at(self.context.depth(), at(usize::try_from(self.context.depth()).unwrap_or(0)));
         }
@@ -97,8 +149,7 @@ impl<'a> Reporter<'a> {
 impl Observer for Reporter<'_> {
     fn observe(&mut self, event: &Event) -> bool {
         let (context, chain) = (self.context, event.chain);
-        // The chain of a CRL's signer is shown in place of the real one, whose progress it must not disturb.
-        let outer = event.nested.then(|| (context.error(), context.depth(), context.current()));
+        let outer = event.nested.then(|| self.set_aside());
         self.show_chain(chain, event.nested);
         context.point_at(event.depth as c_int, self.object(chain, event.depth, event.certificate));
         let issuer = event.issuer.map(|issuer| self.object(chain, event.depth + 1, Some(issuer)));
@@ -117,9 +168,8 @@ impl Observer for Reporter<'_> {
             Stage::PoliciesPassed => 2,
         };
         let goes_on = self.ask(ok);
-        if let Some((error, depth, certificate)) = outer {
-            context.set_error(error);
-            context.point_at(depth, certificate);
+        if let Some(outer) = outer {
+            self.put_back(outer);
         }
         goes_on
     }
@@ -133,6 +183,18 @@ impl Observer for Reporter<'_> {
 
     fn uncleared_error(&self) -> Option<VerifyError> {
         Some(self.context.error()).filter(|error| *error != NO_ERROR)
+    }
+
+    fn amended_params(&self, params: &Params) -> Option<Params> {
+        self.has_called.then(|| amended::params(self.objects, params))?
+    }
+
+    fn amended_chain(&self, chain: &Chain) -> Option<Chain> {
+        (self.has_called && self.is_chain_shown).then(|| amended::chain(self.objects, chain))?
+    }
+
+    fn amended_crls(&self, crls: &[Arc<Crl>]) -> Option<Vec<Arc<Crl>>> {
+        self.has_called.then(|| amended::crls(self.objects, self.state, crls))?
     }
 
     fn wants_successes(&self) -> bool {

@@ -19,7 +19,7 @@ use crate::identity::settings::Verifier as Choice;
 use crate::preload::aside::Aside;
 use crate::preload::pending::{NO_ERROR, Refusal};
 use crate::preload::{newer, trial};
-use crate::verify::{self, Params, Refused, Status, VerifyError};
+use crate::verify::{self, Observer, Params, Refused, Status, VerifyError};
 
 /// A context whose chain we can judge in full.
 pub struct Ready {
@@ -62,18 +62,20 @@ pub fn judge(Ready { context, verifier, params }: Ready, state: &State) -> (c_in
     };
     let mut reporter = Reporter::new(&job.objects, state);
     let outcome = verify::verify(job.request(), &mut reporter);
-    let chain = &outcome.chain;
+    let amended = (reporter.amended_chain(&outcome.chain), reporter.amended_params(&job.params));
+    let (chain, params) = (amended.0.as_ref().unwrap_or(&outcome.chain), amended.1.as_ref().unwrap_or(&job.params));
     let mut result = match outcome.status {
         Status::Accepted if !job.objects.can_host_use_key(&job.leaf) => -1,
-        Status::Accepted if job.objects.is_store_unreadable.get() => 0,
-        // The callback has done so, when it was too late to step aside.
+        Status::Accepted if job.objects.met_unreadable.get() => 0,
+        // The callback or a lookup has given cause to step aside, when it was too late for that.
         Status::Accepted if context.host.alters_objects.load(Ordering::Relaxed) => 0,
+        Status::Accepted if reporter.has_called && prepare(context, state).is_err() => 0,
         Status::Accepted => 1,
         Status::Aborted if outcome.limit.is_none() => -1,
         Status::Refused | Status::Aborted => 0,
     };
     if result == 1 {
-        let mut more = newer::refusals(context.host.release, chain, &job.params).into_iter();
+        let mut more = newer::refusals(context.host.release, chain, params).into_iter();
         result = more.all(|refusal| reporter.refuse(chain, refusal)).into();
     }
     reporter.finish(chain, result == 1);

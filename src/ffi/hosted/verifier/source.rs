@@ -17,23 +17,19 @@ use crate::verify::TrustSource;
 use crate::verify::store::{Origin, Revocation, SignatureMemory};
 
 impl Objects {
-    fn noting_unreadable<T>(&self, views: Option<Vec<T>>) -> Vec<T> {
-        self.is_store_unreadable.update(|earlier| earlier || views.is_none());
-        views.unwrap_or_default()
-    }
-
     /// # Safety
     /// Each object is a live certificate of the host.
     unsafe fn hold_stored(&self, objects: impl Iterator<Item = Opaque>) -> Vec<Arc<Certificate>> {
         // SAFETY: the caller's promise.
-        self.noting_unreadable(objects.map(|object| unsafe { self.hold(object, true) }).collect())
+        self.noting_unreadable(objects.map(|object| unsafe { self.hold(object, true) }).collect()).unwrap_or_default()
     }
 
     /// # Safety
     /// Each object is a CRL of the host.
     unsafe fn hold_stored_crls(&self, objects: &[Owned], issuer: &CanonicalName) -> Vec<Arc<Crl>> {
         // SAFETY: the caller's promise.
-        let mut crls = self.noting_unreadable(unsafe { self.hold_crls(objects.iter().map(Owned::raw)) });
+        let crls = unsafe { self.hold_crls(objects.iter().map(Owned::raw)) };
+        let mut crls = self.noting_unreadable(crls).unwrap_or_default();
         crls.retain(|crl| crl.canonical_issuer() == issuer);
         crls
     }

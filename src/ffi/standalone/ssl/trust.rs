@@ -63,7 +63,7 @@ fn load_default(context: Ptr<SSL_CTX>, load: fn(&Store) -> Result<c_int, Fault>)
         guard(0, || {
             let store = store.need()?;
             ERR_set_mark();
-            drop(load(&store.store));
+            drop(store.store.filling(load));
             ERR_pop_to_mark();
             Ok(1)
         })
