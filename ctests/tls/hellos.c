@@ -45,8 +45,9 @@ static int deliver(Pair *pair, const unsigned char *bytes, int size)
 static int deliver_junk(Pair *pair, int kind, int size)
 {
     static unsigned char record[RECORD_HEADER + 16384 + OVERHEAD];
+    const unsigned char header[RECORD_HEADER] = { (unsigned char)kind, 3, 3, 0, 0 };
 
-    memcpy(record, (unsigned char[]){ (unsigned char)kind, 3, 3, 0, 0 }, RECORD_HEADER);
+    memcpy(record, header, sizeof header);
     add_at(record + 3, size);
     return deliver(pair, record, RECORD_HEADER + size);
 }
@@ -59,7 +60,9 @@ static Pair after_hello(int announces_early_data, int needs_retry)
     REQUIRE(!needs_retry || SSL_set1_groups_list(pair.server.ssl, "P-384"));
     Hello hello = intercept(&pair);
     if (announces_early_data) {
-        memcpy(hello.bytes + hello.size, (unsigned char[]){ 0, EARLY_DATA, 0, 0 }, 4);
+        static const unsigned char extension[] = { 0, EARLY_DATA, 0, 0 };
+
+        memcpy(hello.bytes + hello.size, extension, sizeof extension);
         hello.size += 4;
         add_at(hello.bytes + 3, 4), add_at(hello.bytes + RECORD_HEADER + 2, 4), add_at(hello.bytes + hello.extensions, 4);
     }

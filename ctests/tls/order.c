@@ -69,6 +69,7 @@ static void a_server_with_keys_sends_no_alert_in_the_clear(void)
 
 static void not_every_close_notify_is_a_clean_end(void)
 {
+    char byte;
     Pair pair = pair_with(NULL, "server");
 
     CHECK_EQ(deliver(&pair, &pair.server, CLOSE, sizeof(CLOSE)), SSL_ERROR_SSL);
@@ -84,7 +85,7 @@ static void not_every_close_notify_is_a_clean_end(void)
     pair = pair_with(NULL, "server");
     REQUIRE(connects(&pair));
     REQUIRE(BIO_write(SSL_get_wbio(pair.client.ssl), CLOSE, sizeof(CLOSE)) == sizeof(CLOSE));
-    CHECK_EQ(note(&pair.server, SSL_read(pair.server.ssl, (char[1]){ 0 }, 1)), SSL_ERROR_SSL);
+    CHECK_EQ(note(&pair.server, SSL_read(pair.server.ssl, &byte, 1)), SSL_ERROR_SSL);
     pair_free(&pair);
 }
 

@@ -1,6 +1,12 @@
 /* A program that ignores a setter's result, or resets a connection, is left with no laxer checks than on OpenSSL. */
 #include "support/tls.h"
 
+/* Only a program built on OpenSSL's headers has these. */
+#ifndef SSL_set_cert_flags
+#define SSL_set_cert_flags(ssl, flags) SSL_ctrl(ssl, 99, flags, NULL)
+#define SSL_CERT_FLAG_SUITEB_192_LOS 0x20000
+#endif
+
 static int gets_through(Pair pair)
 {
     int result;

@@ -360,6 +360,8 @@
 
 #define NID_ED25519 1087
 
+#define NID_ED448 1088
+
 #define NID_invalidity_date 142
 
 #define NID_tlsfeature 1020

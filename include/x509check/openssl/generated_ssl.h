@@ -198,6 +198,8 @@
 
 #define TLSEXT_TYPE_application_layer_protocol_negotiation 16
 
+#define SSL3_RANDOM_SIZE 32
+
 #define SSL3_RT_CHANGE_CIPHER_SPEC 20
 
 #define SSL3_RT_ALERT 21
@@ -437,14 +439,6 @@
 #define NID_ffdhe6144 1129
 
 #define NID_ffdhe8192 1130
-
-#define EVP_PKEY_RSA 6
-
-#define EVP_PKEY_DH 28
-
-#define EVP_PKEY_EC 408
-
-#define EVP_PKEY_ED25519 1087
 
 #define OSSL_KEYMGMT_SELECT_PRIVATE_KEY 1
 

@@ -144,6 +144,14 @@
 
 #define EVP_PKEY_NONE 0
 
+#define EVP_PKEY_RSA 6
+
+#define EVP_PKEY_DH 28
+
+#define EVP_PKEY_EC 408
+
+#define EVP_PKEY_ED25519 1087
+
 #define EVP_PKEY_DSA 116
 
 #define EVP_PKEY_RSA_PSS 912

@@ -162,5 +162,6 @@ pub const NID_ecdsa_with_SHA256: c_int = 794;
 pub const NID_ecdsa_with_SHA384: c_int = 795;
 pub const NID_ecdsa_with_SHA512: c_int = 796;
 pub const NID_ED25519: c_int = 1087;
+pub const NID_ED448: c_int = 1088;
 pub const NID_invalidity_date: c_int = 142;
 pub const NID_tlsfeature: c_int = 1020;

@@ -12,6 +12,7 @@ use crate::ffi::standalone::crypto::codec::{read_element, read_pem, with_stream}
 use crate::ffi::standalone::crypto::init::OSSL_LIB_CTX;
 use crate::ffi::standalone::fault::Reason;
 use crate::ffi::standalone::prelude::*;
+use crate::ffi::standalone::x509::constants::{EVP_PKEY_DH, EVP_PKEY_EC, EVP_PKEY_RSA};
 use crate::ffi::standalone::x509::key::{EVP_PKEY, EVP_PKEY_get_id};
 use crate::tls::dh::Parameters;
 use crate::tls::key::PrivateKey;

@@ -82,6 +82,10 @@ pub const X509_SIG_INFO_VALID: c_int = 1;
 pub const X509_SIG_INFO_TLS: c_int = 2;
 
 pub const EVP_PKEY_NONE: c_int = 0;
+pub const EVP_PKEY_RSA: c_int = 6;
+pub const EVP_PKEY_DH: c_int = 28;
+pub const EVP_PKEY_EC: c_int = 408;
+pub const EVP_PKEY_ED25519: c_int = 1087;
 pub const EVP_PKEY_DSA: c_int = 116;
 pub const EVP_PKEY_RSA_PSS: c_int = 912;
 pub const EVP_PKEY_X25519: c_int = 1034;
