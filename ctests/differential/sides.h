@@ -32,6 +32,9 @@ static inline void *our_symbol(const char *name, Side side)
 /* Standalone follows OpenSSL 3.0, so on a later host only the hosted side is compared. */
 #define LAST_SIDE (OPENSSL_VERSION_MAJOR == 3 && OPENSSL_VERSION_MINOR == 0 ? STANDALONE : HOSTED)
 
+/* Whether standalone is compared with a release of 3.0 that has moved on from the reference; see docs/differences.md. */
+#define HOST_IS_PAST_THE_REFERENCE (LAST_SIDE == STANDALONE && OpenSSL_version_num() > REFERENCE_VERSION)
+
 /* Whether our own verifier judges the chains of `side`. */
 static inline int uses_our_verifier(Side side)
 {
@@ -120,7 +123,7 @@ static inline void respell(Der *out, const unsigned char *der, size_t size, unsi
         } else {
             der_raw(&contents, value, length);
         }
-        if (!ONE_IN(contents.length == 0 ? 2 : rarity)) {
+        if (!ONE_IN(contents.length == 0 ? 2 : rarity) || (contents.length == 0 && HOST_IS_PAST_THE_REFERENCE)) {
             der_nest(out, tag, &contents);
         } else if (tag & 0x20 && ONE_IN(2)) {
             der_raw(out, (unsigned char[]){ tag, 0x80 }, 2);

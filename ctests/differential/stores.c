@@ -101,6 +101,9 @@ static const Item *random_item(Issuer owner, int is_crl)
     }
 }
 
+/* A later 3.0 reads on past a damaged file, so there only x509/directories.c tries one. */
+#define DAMAGE_ONE_IN(n) (ONE_IN(n) && !HOST_IS_PAST_THE_REFERENCE)
+
 /* Mostly one block of the right kind; else several, strays among them, or damage. */
 static void write_file(const char *path, Issuer owner, int is_crl)
 {
@@ -111,11 +114,11 @@ static void write_file(const char *path, Issuer owner, int is_crl)
         return;
     NOTE(" write %s:", path);
     do {
-        const Item *item = ONE_IN(8) ? any_item() : random_item(owner, is_crl);
+        const Item *item = DAMAGE_ONE_IN(8) ? any_item() : random_item(owner, is_crl);
         const char *label = item->is_crl ? "X509 CRL" : ONE_IN(2) ? "CERTIFICATE" : "TRUSTED CERTIFICATE";
-        int is_cut = ONE_IN(14);
+        int is_cut = DAMAGE_ONE_IN(14);
 
-        label = ONE_IN(40) ? "PRIVATE KEY" : label;
+        label = DAMAGE_ONE_IN(40) ? "PRIVATE KEY" : label;
         NOTE(" %s%d/%c%s", item->name, item->owner, *label, is_cut ? "(bad)" : "");
         may_hide |= !is_crl && (is_cut || item->is_crl || *label == 'P');
         PEM_write(file, label, "", item->der, is_cut ? 40 : item->length);
@@ -124,7 +127,7 @@ static void write_file(const char *path, Issuer owner, int is_crl)
     fclose(file);
     if (is_renamed)
         CHECK(rename("new", path) == 0 || unlink("new") == 0);
-    if (ONE_IN(10)) {
+    if (DAMAGE_ONE_IN(10)) {
         length = ONE_IN(3) ? 0 : below((size_t)length);
         may_hide |= !is_crl;
         NOTE(" cut at %ld", length);
@@ -157,7 +160,7 @@ static void change_directory(void)
         write_file(path, owner, is_crl);
         NOTE(" and delete the one before");
         remove(hashed_path(directory, owner, is_crl, number - 1));
-    } else if (action == 9 && ONE_IN(2)) {
+    } else if (action == 9 && DAMAGE_ONE_IN(2)) {
         int is_link = ONE_IN(2);
 
         remove(path);

@@ -57,6 +57,9 @@ static inline int mode_is(const char *mode)
     return actual != NULL && strcmp(actual, mode) == 0;
 }
 
+/* OpenSSL 3.0.19, which standalone mode follows. */
+#define REFERENCE_VERSION 0x30000130UL
+
 /* Marks a deliberate difference from OpenSSL; docs/differences.md lists them. */
 static inline int standalone(void)
 {

@@ -65,7 +65,6 @@ static void empty_directories(void)
 
 /* OpenSSL 3.0.22 reads on past a damaged file, and then accepts; or it refuses as we do. */
 enum { UNLESS_IT_READS_ON = 0x1000, UNTIL_IT_READS_ON = 0x2000 };
-#define LAST_SEEN_TO_STOP 0x30000130UL
 
 /* Each step is PLACE=CONTENTS, or ? to verify. The errors are those of a verification after the last step. */
 static const struct { const char *name, *steps; int checks_crls, openssl, ours; } HISTORIES[] = {
@@ -129,7 +128,7 @@ static void histories(void)
         }
         int error = verify_error(store, "server intermediate", NULL);
         int expected = standalone() ? HISTORIES[i].ours : HISTORIES[i].openssl;
-        int has_read_on = OpenSSL_version_num() > LAST_SEEN_TO_STOP && (expected & (error == 0 ? UNLESS_IT_READS_ON : UNTIL_IT_READS_ON));
+        int has_read_on = OpenSSL_version_num() > REFERENCE_VERSION && (expected & (error == 0 ? UNLESS_IT_READS_ON : UNTIL_IT_READS_ON));
 
         if (!has_read_on)
             CHECK_EQ(error, expected & ~(UNLESS_IT_READS_ON | UNTIL_IT_READS_ON));

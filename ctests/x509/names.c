@@ -195,7 +195,7 @@ static void a_san_in_ber_still_hides_the_subject(void)
     check_row = "";
 }
 
-/* OpenSSL 3 wants a byte after a length of several bytes, even if that length is zero. */
+/* OpenSSL 3.0.19 wants a byte after a length of several bytes, even if that length is zero. */
 static void a_padded_zero_length_must_not_come_last(void)
 {
     static const struct { const char *name, *bytes; size_t length; int is_read; } VALUES[] = {
@@ -212,12 +212,13 @@ static void a_padded_zero_length_must_not_come_last(void)
     der_attribute(&subject, OID_CN, TAG_UTF8, BYTES("cn"));
     for (size_t i = 0; i < COUNT(VALUES); i++) {
         Der extensions = der_empty(), value = der_empty();
+        int is_read = VALUES[i].is_read || host_reads_a_padded_end();
 
         check_row = VALUES[i].name;
         der_raw(&value, VALUES[i].bytes, VALUES[i].length);
         der_extension(&extensions, OID_SAN, &value);
-        CHECK_EQ(check_once(der_certificate(&subject, &extensions), "san"), VALUES[i].is_read);
-        CHECK_EQ(check_once(der_certificate(&subject, &extensions), "cn"), !VALUES[i].is_read);
+        CHECK_EQ(check_once(der_certificate(&subject, &extensions), "san"), is_read);
+        CHECK_EQ(check_once(der_certificate(&subject, &extensions), "cn"), !is_read);
     }
     check_row = "";
 }

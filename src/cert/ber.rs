@@ -17,9 +17,9 @@ pub type ImplicitStrings = fn(usize, u8) -> bool;
 /// What to make of a [padded end](Header::is_padded_end).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PaddedEnd {
-    /// As OpenSSL 3 does.
+    /// As OpenSSL 3.0.19 does.
     Malformed,
-    /// As OpenSSL 4.1 does.
+    /// As OpenSSL 3.0.22 and 4.1 do.
     Read,
 }
 

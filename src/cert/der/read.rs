@@ -48,8 +48,8 @@ impl Header {
         Ok(Self { tag, tag_size, size, length })
     }
 
-    /// Whether `input` ends with this header's length, written in several bytes. OpenSSL 3 wants one more byte after
-    /// those, so it cannot read an empty value with a padded length as the last thing in its container.
+    /// Whether `input` ends with this header's length, written in several bytes. OpenSSL 3.0.19 wants one more byte
+    /// after those, so it cannot read an empty value with a padded length as the last thing in its container.
     pub fn is_padded_end(&self, input: &[u8]) -> bool {
         self.size == input.len() && self.size > self.tag_size + 1
     }
