@@ -20,7 +20,7 @@ static int host_passes_over_a_lone_delta(void)
     REQUIRE(X509_STORE_load_file(store, fixture("current-delta.pem")) && X509_STORE_set_flags(store, X509_V_FLAG_CRL_CHECK));
     int error = verify_error(store, "client intermediate", NULL);
     X509_STORE_free(store);
-    return !standalone() && error == X509_V_ERR_UNABLE_TO_GET_CRL;
+    return error == X509_V_ERR_UNABLE_TO_GET_CRL;
 }
 
 int main(void)
@@ -36,6 +36,7 @@ int main(void)
         { "a later base replaces it", "future-base.pem", "lapsed-delta.pem", X509_V_OK },
         { "nothing was forgiven", "current-base.pem", "future-delta.pem", X509_V_OK },
     };
+    int is_passed_over = !standalone() && host_passes_over_a_lone_delta();
 
     for (size_t i = 0; i < COUNT(CASES); i++) {
         X509_STORE *store = store_of("root");
@@ -44,7 +45,7 @@ int main(void)
         CHECK(CASES[i].base == NULL || X509_STORE_load_file(store, fixture(CASES[i].base)));
         CHECK(X509_STORE_load_file(store, fixture(CASES[i].delta)) && X509_STORE_set_flags(store, X509_V_FLAG_CRL_CHECK));
         X509_STORE_set_verify_cb(store, fail_softly);
-        CHECK_EQ(verify_error(store, "server intermediate", NULL), host_passes_over_a_lone_delta() ? X509_V_OK : CASES[i].error);
+        CHECK_EQ(verify_error(store, "server intermediate", NULL), is_passed_over ? X509_V_OK : CASES[i].error);
         CHECK_EQ(verify_error(store, "client intermediate", NULL), X509_V_OK);
         X509_STORE_free(store);
     }
