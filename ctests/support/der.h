@@ -178,16 +178,4 @@ static inline Der der_described(const char *description)
     return der_certificate_for(&subject, has_names ? &names : NULL);
 }
 
-/* Whether the host reads a padded zero length as the last thing in its container. 3.0.22 does; 3.0.19 does not. */
-static inline int host_reads_a_padded_end(void)
-{
-    const unsigned char *empty = (const unsigned char *)"\x30\x81\0";
-    X509_NAME *name = standalone() ? NULL : d2i_X509_NAME(NULL, &empty, 3);
-    int is_read = name != NULL;
-
-    X509_NAME_free(name);
-    ERR_clear_error();
-    return is_read;
-}
-
 #endif

@@ -195,6 +195,18 @@ static void a_san_in_ber_still_hides_the_subject(void)
     check_row = "";
 }
 
+/* Whether the host reads a padded zero length as the last thing in its container. 3.0.22 does; 3.0.19 does not. */
+static int host_reads_a_padded_end(void)
+{
+    const unsigned char *empty = (const unsigned char *)"\x30\x81\0";
+    X509_NAME *name = standalone() ? NULL : d2i_X509_NAME(NULL, &empty, 3);
+    int is_read = name != NULL;
+
+    X509_NAME_free(name);
+    ERR_clear_error();
+    return is_read;
+}
+
 /* OpenSSL 3.0.19 wants a byte after a length of several bytes, even if that length is zero. */
 static void a_padded_zero_length_must_not_come_last(void)
 {
@@ -208,11 +220,12 @@ static void a_padded_zero_length_must_not_come_last(void)
         { "where nothing reads it", BYTES("\x30\x80\x82\x03san\xa3\x03\x05\x81\0\0\0"), 1 },
     };
     Der subject = der_empty();
+    int reads_all = host_reads_a_padded_end();
 
     der_attribute(&subject, OID_CN, TAG_UTF8, BYTES("cn"));
     for (size_t i = 0; i < COUNT(VALUES); i++) {
         Der extensions = der_empty(), value = der_empty();
-        int is_read = VALUES[i].is_read || host_reads_a_padded_end();
+        int is_read = VALUES[i].is_read || reads_all;
 
         check_row = VALUES[i].name;
         der_raw(&value, VALUES[i].bytes, VALUES[i].length);
