@@ -23,9 +23,11 @@ ask_pkg_config() {
 }
 
 # A header that we lack would be taken from OpenSSL without a word, so look at what was read.
+# The list is in WORK, since jobs that run side by side share the current folder.
 with_our_headers() {
-	ask_pkg_config x509check && "$@" "${warnings[@]}" -MD -MF read.d "${flags[@]}" &&
-		grep -q x509check/openssl/ read.d && ! grep -o '[^ ]*/openssl/[^ ]*' read.d | grep -v x509check/openssl/
+	local list=$WORK/read.d
+	ask_pkg_config x509check && "$@" "${warnings[@]}" -MD -MF "$list" "${flags[@]}" &&
+		grep -q x509check/openssl/ "$list" && ! grep -o '[^ ]*/openssl/[^ ]*' "$list" | grep -v x509check/openssl/
 }
 
 # explains_mismatch PROGRAM: the example answers both ways, with no OpenSSL loaded.
