@@ -1,7 +1,6 @@
 //! Password-based encryption: PBES2 (RFC 8018, 6.2) and PKCS#12's own schemes (RFC 7292, appendix C).
 
-use cbc::cipher::block_padding::Pkcs7;
-use cbc::cipher::{BlockCipherDecrypt, BlockModeDecrypt, InnerIvInit, KeyInit};
+use cbc::cipher::{BlockCipherDecrypt, KeyInit};
 use pkcs12::kdf::Pkcs12KeyType;
 
 use super::error::{Error, Result};
@@ -9,6 +8,7 @@ use super::password::{Password, Pbkdf2, Secret, Stretch, parameters};
 use crate::cert::algorithm::AlgorithmId;
 use crate::cert::der::{self, Reader};
 use crate::cert::{ber, oid};
+use crate::primitives::cipher::{CbcError, decrypt_cbc};
 
 crate::oids! {
     PBES2 = "1.2.840.113549.1.5.13";
@@ -70,10 +70,8 @@ fn decrypt_legacy(scheme: AlgorithmId, ciphertext: &[u8], password: &Password) -
 }
 
 fn cbc<C: BlockCipherDecrypt + KeyInit>(key: &[u8], iv: &[u8], ciphertext: &[u8]) -> Result<Secret> {
-    let cipher = C::new_from_slice(key).map_err(|_| der::Error::InvalidValue)?;
-    let mode = cbc::Decryptor::inner_iv_slice_init(cipher, iv).map_err(|_| der::Error::InvalidValue)?;
-    let mut plaintext = Secret::new(ciphertext.to_vec());
-    let length = mode.decrypt_padded::<Pkcs7>(&mut plaintext).map_err(|_| Error::Undecryptable)?.len();
-    plaintext.truncate(length);
-    Ok(plaintext)
+    decrypt_cbc::<C>(key, iv, ciphertext).map_err(|error| match error {
+        CbcError::Length => der::Error::InvalidValue.into(),
+        CbcError::Padding => Error::Undecryptable,
+    })
 }

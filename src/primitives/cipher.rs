@@ -1,8 +1,11 @@
-//! AES-CBC, which applications choose for their session tickets, and the DES block that NTLM needs.
+//! CBC, for key files and the session tickets of applications, and the DES block that NTLM needs.
 
 use aes::cipher::block_padding::Pkcs7;
-use aes::cipher::{BlockCipherDecrypt, BlockCipherEncrypt, BlockModeDecrypt, BlockModeEncrypt, KeyInit, KeyIvInit};
+use aes::cipher::{
+    BlockCipherDecrypt, BlockCipherEncrypt, BlockModeDecrypt, BlockModeEncrypt, InnerIvInit, KeyInit, KeyIvInit,
+};
 use aes::{Aes128, Aes192, Aes256};
+use zeroize::Zeroizing;
 
 pub const AES_BLOCK_LEN: usize = 16;
 pub const AES128_KEY_LEN: usize = 16;
@@ -15,6 +18,14 @@ pub enum Direction {
     #[default]
     Decrypt,
     Encrypt,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CbcError {
+    /// The key or the IV does not fit the cipher.
+    Length,
+    /// The message is damaged, or the key is another one.
+    Padding,
 }
 
 /// A whole message, with PKCS #7 padding. `None` for a key or IV of the wrong length, or bad padding.
@@ -33,18 +44,27 @@ fn cbc<C>(direction: Direction, key: &[u8], iv: &[u8], message: &[u8]) -> Option
 where
     C: BlockCipherEncrypt + BlockCipherDecrypt + KeyInit,
 {
+    if direction == Direction::Decrypt {
+        return decrypt_cbc::<C>(key, iv, message).ok().map(|mut plaintext| std::mem::take(&mut *plaintext));
+    }
     let mut out = vec![0; message.len() + AES_BLOCK_LEN];
-    let written = match direction {
-        Direction::Encrypt => {
-            cbc::Encryptor::<C>::new_from_slices(key, iv).ok()?.encrypt_padded_b2b::<Pkcs7>(message, &mut out).ok()
-        }
-        Direction::Decrypt => {
-            cbc::Decryptor::<C>::new_from_slices(key, iv).ok()?.decrypt_padded_b2b::<Pkcs7>(message, &mut out).ok()
-        }
-    };
-    let length = written?.len();
+    let mode = cbc::Encryptor::<C>::new_from_slices(key, iv).ok()?;
+    let length = mode.encrypt_padded_b2b::<Pkcs7>(message, &mut out).ok()?.len();
     out.truncate(length);
     Some(out)
+}
+
+/// A whole message under any block cipher, with PKCS #7 padding.
+pub fn decrypt_cbc<C>(key: &[u8], iv: &[u8], ciphertext: &[u8]) -> Result<Zeroizing<Vec<u8>>, CbcError>
+where
+    C: BlockCipherDecrypt + KeyInit,
+{
+    let cipher = C::new_from_slice(key).map_err(|_| CbcError::Length)?;
+    let mode = cbc::Decryptor::inner_iv_slice_init(cipher, iv).map_err(|_| CbcError::Length)?;
+    let mut plaintext = Zeroizing::new(ciphertext.to_vec());
+    let length = mode.decrypt_padded::<Pkcs7>(&mut plaintext).map_err(|_| CbcError::Padding)?.len();
+    plaintext.truncate(length);
+    Ok(plaintext)
 }
 
 pub fn des_block(direction: Direction, key: [u8; DES_BLOCK_LEN], block: [u8; DES_BLOCK_LEN]) -> [u8; DES_BLOCK_LEN] {

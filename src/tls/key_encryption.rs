@@ -1,7 +1,6 @@
 //! The two ways in which PEM files protect a key with a password.
 
-use cbc::cipher::block_padding::Pkcs7;
-use cbc::cipher::{BlockCipherDecrypt, BlockModeDecrypt, KeyInit, KeyIvInit};
+use cbc::cipher::{BlockCipherDecrypt, KeyInit};
 use md5::{Digest, Md5};
 use pkcs5::EncryptionScheme;
 use pkcs5::pbes2::Kdf;
@@ -10,6 +9,7 @@ use zeroize::Zeroizing;
 use super::key::KeyError;
 use crate::cert::der::{self, Reader};
 use crate::cert::pem::Block;
+use crate::primitives::cipher::{CbcError, decrypt_cbc};
 
 type Secret = Zeroizing<Vec<u8>>;
 
@@ -64,9 +64,8 @@ fn open_cbc<C: BlockCipherDecrypt + KeyInit>(data: &[u8], password: &[u8], iv: &
             Md5::new().chain_update(&key[key.len().saturating_sub(16)..]).chain_update(password).chain_update(salt);
         key.extend(hash.finalize());
     }
-    let cipher = cbc::Decryptor::<C>::new_from_slices(&key[..C::key_size()], iv).map_err(|_| KeyError::Unusable)?;
-    let mut plaintext = Secret::new(data.to_vec());
-    let length = cipher.decrypt_padded::<Pkcs7>(&mut plaintext).map_err(|_| KeyError::WrongPassword)?.len();
-    plaintext.truncate(length);
-    Ok(plaintext)
+    decrypt_cbc::<C>(&key[..C::key_size()], iv, data).map_err(|error| match error {
+        CbcError::Length => KeyError::Unusable,
+        CbcError::Padding => KeyError::WrongPassword,
+    })
 }
