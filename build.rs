@@ -46,6 +46,9 @@ fn build() -> Result<(), Box<dyn Error>> {
     // Thread-local destructors and the host's callbacks point into the library, so it stays loaded.
     println!("cargo::rustc-cdylib-link-arg=-Wl,-soname,libx509check.so.1,-z,nodelete");
     println!("cargo::rustc-cdylib-link-arg=-Wl,--icf=all");
+    if linker::can_pack_relocations(&out)? {
+        println!("cargo::rustc-cdylib-link-arg=-Wl,-z,pack-relative-relocs");
+    }
     println!("cargo::rustc-cdylib-link-arg=-Wl,--version-script={}", out.join("versions.map").display());
     Ok(())
 }

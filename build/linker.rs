@@ -1,7 +1,8 @@
-//! Finding lld. GNU ld refuses our version script beside the one that rustc writes.
+//! Finding lld, and what it may do here. GNU ld refuses our version script beside the one that rustc writes.
 
 use std::env;
 use std::error::Error;
+use std::fs;
 use std::path::Path;
 use std::process::Command;
 
@@ -19,4 +20,12 @@ pub fn lld_arguments() -> Result<Vec<String>, Box<dyn Error>> {
     };
     let missing = || format!("libx509check is linked with lld, and `{driver} -fuse-ld=lld` finds none. Install lld.");
     Ok(choices.into_iter().find(works).ok_or_else(missing)?)
+}
+
+/// Whether the target's loader reads packed relocations, which make the library smaller and quicker to load.
+pub fn can_pack_relocations(out: &Path) -> Result<bool, Box<dyn Error>> {
+    let probe = out.join("packed_relocations.c");
+    fs::write(&probe, "#include <features.h>\n#if __GLIBC_PREREQ(2, 36)\nreads_packed_relocations\n#endif\n")?;
+    let expanded = cc::Build::new().file(probe).try_expand()?;
+    Ok(String::from_utf8_lossy(&expanded).contains("reads_packed_relocations"))
 }
