@@ -106,6 +106,7 @@ for tls in tls1_2 tls1_3; do
 		no protocol in common|localhost|alpn|no application protocol|-alpn other
 		the server name|other.example.com|name|^name=other.example.com$|
 		SNI picks the certificate|other.example.com|name|^subject=CN = other.example.com|
+		the version is settled before SNI|older|protocol|^protocol=$version$|
 		a name that is rejected|rejected|name|unrecognized name|
 		RSA beside EC|localhost|name|Peer signature type: RSA|-sigalgs rsa_pss_rsae_sha256
 		EC beside RSA|localhost|name|Peer signature type: ECDSA|-sigalgs ecdsa_secp256r1_sha256

@@ -134,6 +134,11 @@ pub trait Application: Transport {
         Ok(())
     }
 
+    /// The encoded names that a server lists when it asks for a certificate.
+    fn authorities(&self) -> Vec<Vec<u8>> {
+        Vec::new()
+    }
+
     /// A server's cached session with this ID.
     fn find_session(&self, _id: &[u8]) -> Option<Arc<Session>> {
         None

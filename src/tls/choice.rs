@@ -29,11 +29,11 @@ pub fn group(ours: &Config, hello: &ClientHello, version: Version) -> Option<Gro
     })
 }
 
-/// The suites that both sides have, best first.
+/// The suites that both sides have, best first. `version` is settled, so it stands even if `ours` has since dropped it.
 pub fn suites(ours: &Config, hello: &ClientHello, version: Version) -> Vec<&'static Suite> {
     let position = |suite: &Suite| hello.suites.iter().position(|offered| *offered == suite.id);
     let mut suites: Vec<_> =
-        ours.usable_suites().filter(|suite| suite.version() == version && position(suite).is_some()).collect();
+        ours.strong_suites().filter(|suite| suite.version() == version && position(suite).is_some()).collect();
     let is_chacha = |suite: &Suite| suite.cipher == Cipher::ChaCha20Poly1305;
     if !ours.options.contains(Options::CIPHER_SERVER_PREFERENCE) {
         suites.sort_by_cached_key(|suite| position(suite));

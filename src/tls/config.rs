@@ -125,8 +125,6 @@ pub struct Config {
     /// A client's ALPN offer.
     pub protocols: Vec<Vec<u8>>,
 
-    /// The encoded names that a server lists when it asks for a certificate.
-    pub authorities: Vec<Vec<u8>>,
     /// A server has a cache for its sessions.
     pub caches_sessions: bool,
     /// How many tickets a TLS 1.3 server sends.
@@ -159,7 +157,6 @@ impl Default for Config {
             relies_on_psk: false,
             server_name: None,
             protocols: Vec::new(),
-            authorities: Vec::new(),
             caches_sessions: false,
             tickets: 2,
             dh_auto: false,
@@ -186,9 +183,14 @@ impl Config {
         self.tls13.iter().chain(&self.tls12.suites).copied()
     }
 
+    /// The suites that the security level leaves.
+    pub(super) fn strong_suites(&self) -> impl Iterator<Item = &'static Suite> {
+        self.suites().filter(|suite| suite.bits() >= self.security_bits())
+    }
+
     /// The suites that the versions and the security level leave.
     pub fn usable_suites(&self) -> impl Iterator<Item = &'static Suite> {
-        self.suites().filter(|suite| self.allows(suite.version()) && suite.bits() >= self.security_bits())
+        self.strong_suites().filter(|suite| self.allows(suite.version()))
     }
 
     /// The suites in a ClientHello.

@@ -9,6 +9,7 @@ use rustls::{Error, HandshakeKind, ProtocolVersion};
 use crate::tls::alert::Alert;
 use crate::tls::config::VerifyMode;
 use crate::tls::failure::Failure;
+use crate::tls::group::Group;
 use crate::tls::hooks::HookState;
 use crate::tls::hooks::peer::is_chain_of;
 use crate::tls::record::{self, *};
@@ -84,6 +85,11 @@ impl Engine {
     pub fn version(&self) -> Option<Version> {
         let number = u16::from(self.connection.protocol_version()?);
         [Version::Tls12, Version::Tls13].into_iter().find(|version| *version as u16 == number)
+    }
+
+    /// `None` for DHE, and without a key exchange.
+    pub fn group(&self) -> Option<Group> {
+        Group::find(self.connection.negotiated_key_exchange_group()?.name().into())
     }
 
     fn is_server(&self) -> bool {

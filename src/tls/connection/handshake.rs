@@ -11,7 +11,6 @@ use super::status::Shutdown;
 use super::{client, server};
 use crate::tls::application::{Event, Origin};
 use crate::tls::failure::{Failure, Misuse, Stop};
-use crate::tls::group::Group;
 use crate::tls::message::CLIENT_HELLO;
 use crate::tls::suite::Version;
 
@@ -118,6 +117,10 @@ impl Call<'_> {
                 }
             }
             Question::Credential(request, version) => client::answer_request(self, &request, version)?,
+            Question::Review => {
+                let ours = self.application.config();
+                self.state()?.dialogue()?.review(&ours)?;
+            }
         }
         Ok(())
     }
@@ -151,8 +154,7 @@ impl Call<'_> {
             let peer_keys = std::mem::take(&mut dialogue.peer_keys);
             let (journal, engine) = (&mut state.journal, &dialogue.engine);
             let agreed = &mut journal.status.agreed;
-            let group =
-                engine.view().negotiated_key_exchange_group().and_then(|found| Group::find(found.name().into()));
+            let group = engine.group();
             (agreed.group, agreed.peer_scheme, agreed.is_resumed) = (group, engine.hooks.peer_scheme, resumed);
             // A hello's keys are for TLS 1.3.
             let is_exchanged = agreed.version == Some(Version::Tls13) || !(resumed || journal.status.role.is_server);

@@ -3,10 +3,12 @@
 mod call;
 mod client;
 mod engine;
+mod greeting;
 mod handshake;
 mod loans;
 mod object;
 mod questions;
+mod resumption;
 mod server;
 pub mod stage;
 mod state;

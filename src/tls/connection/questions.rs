@@ -8,6 +8,7 @@ use aws_lc_rs::digest::{SHA256, digest};
 use super::engine::Engine;
 use crate::cert::time::now;
 use crate::tls::application::Origin;
+use crate::tls::config::{Config, Options};
 use crate::tls::credential::Chain;
 use crate::tls::failure::Failure;
 use crate::tls::hello::{ClientHello, ServerHello, is_first_handshake};
@@ -21,6 +22,8 @@ pub enum Question {
     Verify(Chain),
     Staple(Vec<u8>),
     Credential(CertificateRequest, Version),
+    /// The settings as they are at the peer's Finished.
+    Review,
 }
 
 #[derive(Default)]
@@ -57,6 +60,7 @@ pub struct Dialogue {
     pub side: Side,
     pub max_chain_bytes: usize,
     pub has_verdict: bool,
+    is_reviewed: bool,
     /// The type of the last message that rustls has had.
     previous: Option<u8>,
     /// A client may send several, of which one is used.
@@ -92,7 +96,15 @@ impl Side {
 
 impl Dialogue {
     pub fn new(engine: Engine, side: Side, max_chain_bytes: usize) -> Self {
-        Self { engine, side, max_chain_bytes, has_verdict: false, previous: None, peer_keys: Vec::new() }
+        Self {
+            engine,
+            side,
+            max_chain_bytes,
+            has_verdict: false,
+            is_reviewed: false,
+            previous: None,
+            peer_keys: Vec::new(),
+        }
     }
 
     /// Keeps a client from offering its session again.
@@ -125,6 +137,33 @@ impl Dialogue {
 
     /// The next open question about `message`, in OpenSSL's order.
     pub fn question(&mut self, message: &Message) -> Result<Option<Question>, Failure> {
+        let review = (message.kind() == FINISHED && !self.is_reviewed).then_some(Question::Review);
+        Ok(self.question_on_peer(message)?.or(review))
+    }
+
+    /// Takes in what the application has forbidden since the hello: for a client its terms, for a server its tickets.
+    pub fn review(&mut self, ours: &Config) -> Result<(), Failure> {
+        self.is_reviewed = true;
+        let (suite, group) = (self.suite().ok_or(Failure::UnexpectedMessage)?, self.engine.group());
+        let hooks = &mut self.engine.hooks;
+        if let Some(issuer) = &mut hooks.issuer {
+            let withholds = issuer.uses_tickets && ours.options.contains(Options::NO_TICKET);
+            issuer.tickets = issuer.tickets.min(if withholds { 0 } else { ours.tickets });
+            Ok(())
+        } else if !ours.allows(suite.version()) {
+            Err(Failure::UnsupportedVersion)
+        } else if !ours.usable_suites().any(|usable| usable == suite) {
+            Err(Failure::NoSharedSuite)
+        } else if group.is_some_and(|group| !ours.usable_groups().any(|usable| usable == group)) {
+            Err(Failure::NoSharedGroup)
+        } else if hooks.peer_scheme.is_some_and(|used| ours.schemes_of(true).iter().all(|own| own.code != used.code)) {
+            Err(Failure::NoSharedSignatureScheme)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn question_on_peer(&mut self, message: &Message) -> Result<Option<Question>, Failure> {
         let Some(version) = self.engine.version().filter(|_| !self.engine.is_resumed()) else { return Ok(None) };
         if message.kind() == CERTIFICATE && self.expects_certificate(message, version) && !self.has_verdict {
             if message.body().len() > self.max_chain_bytes {

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use super::engine::{Engine, Plaintext};
+use super::greeting::Greeting;
 use super::questions::Dialogue;
 use super::stage::Stage;
 use super::status::{Shutdown, Status};
@@ -109,17 +110,6 @@ fn screen_alert(engine: Option<&Engine>, epoch: Epoch, level: u8, alert: Alert) 
     if is_close && !engine.is_open() { Err(Stop::Closed) } else { Ok(()) }
 }
 
-/// How far a server has got with the ClientHello, whose callbacks can pause.
-#[derive(Clone, Copy, Default)]
-pub enum Greeting {
-    #[default]
-    Fresh,
-    Greeted {
-        version: Version,
-        has_tls13: bool,
-    },
-}
-
 #[derive(Default)]
 pub struct State {
     /// Counts the times that the connection was cleared.
@@ -127,7 +117,8 @@ pub struct State {
     pub journal: Journal,
     /// `None` until a client has said hello or a server has answered one, and after a failure.
     pub dialogue: Option<Box<Dialogue>>,
-    pub greeting: Greeting,
+    /// Kept while a later callback on the ClientHello has paused a server.
+    pub greeting: Option<Greeting>,
     /// Every later call gives it again.
     pub failure: Option<Failure>,
 

@@ -64,6 +64,9 @@ fn issue<T>(
     let secret = Secret::Server(secret.into());
     HookState::with(|state| {
         let (peer, issuer) = (state.accepted.clone()?, state.issuer.as_mut()?);
+        if issuer.suite.version() == Version::Tls13 && issuer.issued.len() >= issuer.tickets {
+            return None;
+        }
         let mut facts = Facts::new(issuer.suite, issuer.server_name.clone(), peer);
         facts.id = id.unwrap_or(facts.id);
         let session = Session::new(facts, issuer.time, issuer.timeout, Some(secret));

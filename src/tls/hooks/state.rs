@@ -28,6 +28,8 @@ pub struct Issuer {
     pub approved: Option<(Vec<u8>, Arc<Session>)>,
     pub uses_tickets: bool,
     pub uses_cache: bool,
+    /// How many tickets go out. In TLS 1.3, one may also be the ID of a cached session.
+    pub tickets: usize,
     /// One for each ticket.
     pub sealers: Vec<Sealer>,
     pub suite: &'static Suite,

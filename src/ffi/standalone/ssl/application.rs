@@ -57,7 +57,6 @@ impl Application for Program<'_> {
             (config.min_version, config.max_version) = (first.method.version, first.method.version);
         }
         config.server_name = ssl.state().server_name.as_ref().map(|name| name.as_bytes().to_vec());
-        config.authorities = authorities::encodings(ssl);
         config.dh_on_request = ssl.settings().dh_callback.is_some();
         config.logs_keys = ssl.callbacks().key_log.is_some();
         config.session_timeout = first.settings().config.session_timeout;
@@ -154,6 +153,10 @@ impl Application for Program<'_> {
 
     fn greet(&self) -> Result<(), Failure> {
         client_hello::greet(self.ssl)
+    }
+
+    fn authorities(&self) -> Vec<Vec<u8>> {
+        authorities::encodings(self.ssl)
     }
 
     fn find_session(&self, id: &[u8]) -> Option<Arc<Session>> {

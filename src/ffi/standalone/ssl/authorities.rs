@@ -20,9 +20,7 @@ fn list(owner: Option<&impl Owner>) -> *mut Stack<X509_NAME> {
 /// A server's names. They are only a hint, so a list that is too long is left out whole.
 pub fn encodings(ssl: &SSL) -> Vec<Vec<u8>> {
     // SAFETY: the list is not changed while a connection uses it.
-    let names = unsafe { SSL_get_client_CA_list(Some(ssl).filter(|ssl| ssl.is_server())).as_ref() }
-        .into_iter()
-        .flat_map(Stack::iter);
+    let names = unsafe { SSL_get_client_CA_list(Some(ssl)).as_ref() }.into_iter().flat_map(Stack::iter);
     let names: Vec<_> = names.filter_map(Ptr::get).map(|name| name.name().der().to_vec()).collect();
     if names.iter().map(|name| name.len() + 2).sum::<usize>() <= MAX_LIST_BYTES { names } else { Vec::new() }
 }
