@@ -230,6 +230,29 @@ static void an_empty_chain_stays_empty(void)
     }
 }
 
+static void a_chain_is_the_stack_that_the_program_holds(void)
+{
+    for (int is_extra = 0; is_extra <= 1; is_extra++) {
+        SSL_CTX *server = server_context("server");
+        STACK_OF(X509) *chain = is_extra ? NULL : sk_X509_new_null();
+
+        CHECK(SSL_CTX_set0_chain(server, chain));
+        for (int count = 1; count <= 2; count++) {
+            X509 *stranger = load_certificate("stranger.pem");
+
+            CHECK(is_extra ? SSL_CTX_add_extra_chain_cert(server, stranger) : SSL_CTX_add0_chain_cert(server, stranger));
+            CHECK(chain != NULL || SSL_CTX_get_extra_chain_certs(server, &chain));
+            CHECK_EQ(sk_X509_num(chain), count);
+        }
+        X509_free(sk_X509_shift(chain));
+        CHECK(sk_X509_unshift(chain, load_certificate("intermediate.pem")));
+
+        Pair pair = pair_taking(client_context(NULL), server);
+        CHECK(connects(&pair) && sk_X509_num(SSL_get_peer_cert_chain(pair.client.ssl)) == 3);
+        pair_free(&pair);
+    }
+}
+
 int main(void)
 {
     EACH_VERSION(a_session_needs_a_store_that_accepts_its_peer);
@@ -238,5 +261,6 @@ int main(void)
     EACH_VERSION(a_late_client_offers_no_lapsed_session);
     RUN(building_a_chain);
     RUN(an_empty_chain_stays_empty);
+    RUN(a_chain_is_the_stack_that_the_program_holds);
     return finish();
 }

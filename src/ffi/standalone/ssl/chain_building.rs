@@ -13,12 +13,13 @@ pub fn build(owner: &impl Owner, context: &SSL_CTX, flags: c_long) -> Result<c_l
     let has = |flag| flags & flag != 0;
     let slot = owner.settings().credentials.slot().clone();
     let mut own = vec![slot.certificate.ok_or(SSL_R_NO_CERTIFICATE_SET)?];
+    let given = slot.issuers.chain().unwrap_or_default();
     let store = if has(SSL_BUILD_CHAIN_FLAG_CHECK) {
         let store = X509_STORE::new();
-        own.iter().chain(slot.issuers.chain()).for_each(|found| store.store.add_certificate(found.clone()));
+        own.iter().chain(&given).for_each(|found| store.store.add_certificate(found.clone()));
         Some(store)
     } else {
-        own.extend(slot.issuers.chain().iter().filter(|_| has(SSL_BUILD_CHAIN_FLAG_UNTRUSTED)).cloned());
+        own.extend(given.into_iter().filter(|_| has(SSL_BUILD_CHAIN_FLAG_UNTRUSTED)));
         let store = owner.settings().chain_store.clone();
         store.or_else(|| context.resources().store.clone())
     };
@@ -38,5 +39,5 @@ pub fn build(owner: &impl Owner, context: &SSL_CTX, flags: c_long) -> Result<c_l
     issuers.pop_if(|last| has(SSL_BUILD_CHAIN_FLAG_NO_ROOT) && last.profile().claims_self_signature);
     // The manual has 2 for every error that is ignored, but OpenSSL gives it only if it found no issuer.
     let result = if !is_valid && issuers.is_empty() { 2 } else { 1 };
-    use_issuers(&mut owner.settings(), Some(issuers), true).map(|()| result)
+    use_issuers(&mut owner.settings(), Some(issuers)).map(|()| result)
 }

@@ -29,17 +29,20 @@ fn check_strength(settings: &Settings, certificate: &X509, weak_key: Reason) -> 
     }
 }
 
-fn check_issuers(settings: &Settings, issuers: &[Arc<X509>]) -> Result<(), Fault> {
+pub fn check_issuers(settings: &Settings, issuers: &[Arc<X509>]) -> Result<(), Fault> {
     issuers.iter().try_for_each(|issuer| check_strength(settings, issuer, SSL_R_CA_KEY_TOO_SMALL))
 }
 
-/// Sets the current certificate's chain, or adds to it. `None` leaves it without one.
-pub fn use_issuers(settings: &mut Settings, issuers: Option<Chain>, replace: bool) -> Result<(), Fault> {
+/// Sets the current certificate's chain. `None` leaves it without one.
+pub fn use_issuers(settings: &mut Settings, issuers: Option<Chain>) -> Result<(), Fault> {
     check_issuers(settings, issuers.as_deref().unwrap_or_default())?;
-    let slot = settings.credentials.slot();
-    slot.has_chain = issuers.is_some();
-    let chain = slot.issuers.change();
-    chain.splice(if replace { 0 } else { chain.len() }.., issuers.unwrap_or_default());
+    settings.credentials.slot().issuers.0 = issuers.map(OwnedStack::new);
+    Ok(())
+}
+
+pub fn add_issuer(settings: &mut Settings, issuer: Arc<X509>) -> Result<(), Fault> {
+    check_strength(settings, &issuer, SSL_R_CA_KEY_TOO_SMALL)?;
+    settings.credentials.slot().issuers.push(issuer);
     Ok(())
 }
 
@@ -52,8 +55,7 @@ pub fn use_certificate(settings: &mut Settings, certificate: Arc<X509>, issuers:
     slot.key.take_if(|key| key.check_against(&certificate).is_err());
     slot.certificate = Some(certificate);
     if let Some(issuers) = issuers {
-        slot.has_chain = !issuers.is_empty();
-        *slot.issuers.change() = issuers;
+        slot.issuers.0 = (!issuers.is_empty()).then(|| OwnedStack::new(issuers));
     }
     Ok(())
 }
@@ -104,15 +106,14 @@ pub fn complete(ssl: &SSL) -> Vec<Credential> {
     let context = ssl.context();
     let credential = |(index, slot): (usize, Slot)| {
         let (mut chain, key) = (vec![slot.certificate?], slot.key?.private()?.clone());
-        chain.extend(slot.issuers.chain().iter().cloned());
-        if !slot.has_chain {
-            chain.extend(context.resources().extra_chain.chain().iter().cloned());
-        }
+        let issuers = slot.issuers.chain().or_else(|| context.resources().extra_chain.chain());
+        let is_automatic = issuers.is_none() && !is_bare;
+        chain.extend(issuers.into_iter().flatten());
         // The security level may have risen since these were loaded.
         let is_strong =
             |certificate: &Arc<X509>| check_strength(&ssl.settings(), certificate, SSL_R_CA_KEY_TOO_SMALL).is_ok();
         chain.iter().all(is_strong).then_some(())?;
-        if chain.len() == 1 && !slot.has_chain && !is_bare {
+        if is_automatic {
             let store = ssl.settings().chain_store.clone();
             let store = store.or_else(|| context.resources().store.clone());
             store.inspect(|store| extend_from_store(&mut chain, &store.store));

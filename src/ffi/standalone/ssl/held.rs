@@ -27,29 +27,27 @@ impl<T> Clone for Lent<T> {
     }
 }
 
-/// Certificates that C can be shown as a stack.
-#[derive(Clone, Default)]
-pub struct Issuers {
-    chain: Chain,
-    stack: Lent<OwnedStack<X509>>,
-}
+/// Certificates in a stack that C may keep and edit until another takes its place. At first there is no stack.
+#[derive(Default)]
+pub struct Issuers(pub Option<OwnedStack<X509>>);
 
 impl Issuers {
-    pub fn chain(&self) -> &Chain {
-        &self.chain
+    pub fn chain(&self) -> Option<Chain> {
+        self.0.as_ref().map(OwnedStack::to_arcs)
     }
 
-    pub fn change(&mut self) -> &mut Chain {
-        self.stack.0 = None;
-        &mut self.chain
+    pub fn push(&mut self, certificate: Arc<X509>) {
+        self.0.get_or_insert_with(|| OwnedStack::new([])).push(certificate);
     }
 
-    /// NULL if there are none. It is good until the next change.
-    pub fn lend(&mut self) -> *mut Stack<X509> {
-        if self.chain.is_empty() {
-            return null_mut();
-        }
-        self.stack.0.get_or_insert_with(|| OwnedStack::new(self.chain.iter().cloned()).into()).lend()
+    pub fn lend(&self) -> *mut Stack<X509> {
+        self.0.as_ref().map_or(null_mut(), OwnedStack::lend)
+    }
+}
+
+impl Clone for Issuers {
+    fn clone(&self) -> Self {
+        Self(self.chain().map(OwnedStack::new))
     }
 }
 
@@ -58,9 +56,8 @@ impl Issuers {
 pub struct Slot {
     pub certificate: Option<Arc<X509>>,
     pub key: Option<Arc<EVP_PKEY>>,
+    /// Once they are set or built, nothing stands in for them, even if there are none.
     pub issuers: Issuers,
-    /// Its chain was set or built, so nothing stands in for that even if it is empty.
-    pub has_chain: bool,
 }
 
 #[derive(Clone, Default)]

@@ -86,7 +86,7 @@ impl<T: Counted> Stack<T> {
 
     /// Adds a reference for the stack's owner to release.
     #[allow(dead_code, reason = "only TLS needs it")]
-    pub fn push_counted(&mut self, item: T) {
+    pub fn push_counted(&mut self, item: impl Into<Arc<T>>) {
         self.push(hand_over(item));
     }
 
@@ -121,6 +121,12 @@ impl<T: Counted> OwnedStack<T> {
     pub fn stack(&self) -> &Stack<T> {
         // SAFETY: the stack lives as long as we do.
         unsafe { &*self.0 }
+    }
+
+    #[allow(dead_code, reason = "only TLS needs it")]
+    pub fn push(&mut self, item: Arc<T>) {
+        // SAFETY: the stack lives as long as we do.
+        unsafe { (*self.0).push_counted(item) }
     }
 
     pub fn to_arcs(&self) -> Vec<Arc<T>> {

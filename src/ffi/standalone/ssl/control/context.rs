@@ -65,11 +65,9 @@ pub unsafe extern "C-unwind" fn SSL_CTX_ctrl(
             SSL_CTRL_SET_TLSEXT_STATUS_REQ_CB_ARG => resources.callbacks.status.1 = pointer,
             SSL_CTRL_GET_TLSEXT_STATUS_REQ_CB_ARG => return Ok(give(pointer, resources.callbacks.status.1)),
             SSL_CTRL_GET_TLSEXT_STATUS_REQ_CB => return Ok(give(pointer, resources.callbacks.status.0)),
-            SSL_CTRL_EXTRA_CHAIN_CERT => {
-                resources.extra_chain.change().push(Released::from_raw(pointer.cast()).take().need()?)
-            }
-            SSL_CTRL_CLEAR_EXTRA_CHAIN_CERTS => resources.extra_chain.change().clear(),
-            SSL_CTRL_GET_EXTRA_CHAIN_CERTS if number != 0 || !resources.extra_chain.chain().is_empty() => {
+            SSL_CTRL_EXTRA_CHAIN_CERT => resources.extra_chain.push(Released::from_raw(pointer.cast()).take().need()?),
+            SSL_CTRL_CLEAR_EXTRA_CHAIN_CERTS => resources.extra_chain.0 = None,
+            SSL_CTRL_GET_EXTRA_CHAIN_CERTS if number != 0 || resources.extra_chain.0.is_some() => {
                 return Ok(give(pointer, resources.extra_chain.lend()));
             }
             _ => {

@@ -4,7 +4,7 @@
 
 use std::mem::{MaybeUninit, replace, transmute};
 
-use super::super::credentials::{select_certificate, step_certificate, use_issuers};
+use super::super::credentials::{add_issuer, check_issuers, select_certificate, step_certificate, use_issuers};
 use super::super::dh::use_group;
 use super::super::objects::{DH, DhCallback, MessageCallback};
 use super::super::prelude::*;
@@ -84,14 +84,18 @@ unsafe fn on_certificates(
             }
             SSL_CTRL_SET_CURRENT_CERT => return Ok(step_certificate(settings, number).into()),
             SSL_CTRL_CHAIN_CERT => {
-                use_issuers(settings, Some(vec![Ptr::<X509>::from_raw(pointer.cast()).arc().need()?]), false)?;
+                add_issuer(settings, Ptr::<X509>::from_raw(pointer.cast()).arc().need()?)?;
                 drop((number == 0).then(|| Released::<X509>::from_raw(pointer.cast())));
             }
-            SSL_CTRL_CHAIN => {
+            SSL_CTRL_CHAIN if number == 0 && !pointer.is_null() => {
                 let chain = pointer.cast::<Stack<X509>>();
-                use_issuers(settings, chain.as_ref().map(Stack::to_arcs), true)?;
-                drop((number == 0 && !chain.is_null()).then(|| OwnedStack::adopt(Box::from_raw(chain))));
+                check_issuers(settings, &(*chain).to_arcs())?;
+                let issuers = &mut settings.credentials.slot().issuers;
+                if issuers.lend() != chain {
+                    issuers.0 = Some(OwnedStack::adopt(Box::from_raw(chain)));
+                }
             }
+            SSL_CTRL_CHAIN => use_issuers(settings, pointer.cast::<Stack<X509>>().as_ref().map(Stack::to_arcs))?,
             _ => return unknown(command),
         }
     }
