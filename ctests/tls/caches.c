@@ -272,6 +272,27 @@ static void bytes_are_bound_to_their_check(void)
     SSL_CTX_free(client);
 }
 
+static void bytes_outlive_the_cache_that_had_their_session(void)
+{
+    SSL_CTX *server = server_context("server");
+    Saved bytes;
+
+    for (int round = 0; round <= 1; round++) {
+        SSL_CTX *context = client_context(NULL);
+        SSL_SESSION *session = round ? restore(&bytes) : NULL;
+
+        SSL_CTX_set_session_cache_mode(context, SSL_SESS_CACHE_CLIENT);
+        Pair pair = pair_of(context, server);
+        REQUIRE(SSL_set_session(pair.client.ssl, session) && connects(&pair));
+        CHECK_EQ(SSL_session_reused(pair.client.ssl), round);
+        save(&bytes, SSL_get_session(pair.client.ssl));
+        pair_free(&pair);
+        SSL_SESSION_free(session);
+        SSL_CTX_free(context);
+    }
+    SSL_CTX_free(server);
+}
+
 static void as_text(void)
 {
     Pair pair = pair_with(NULL, "server");
@@ -310,6 +331,7 @@ int main(void)
     EACH_VERSION(shared_ticket_keys);
     EACH_VERSION(a_ticket_key_callback);
     EACH_VERSION(bytes_are_bound_to_their_check);
+    EACH_VERSION(bytes_outlive_the_cache_that_had_their_session);
     EACH_VERSION(as_text);
     RUN(openssl_sessions_are_foreign);
     return finish();

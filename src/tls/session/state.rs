@@ -1,8 +1,8 @@
 //! One session.
 
 use std::ffi::CString;
-use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
-use std::sync::{Arc, Mutex};
+use std::sync::atomic::{AtomicBool, AtomicI64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use rustls::client::{Tls12ClientSessionValue, Tls13ClientSessionValue};
 use zeroize::Zeroizing;
@@ -74,15 +74,27 @@ pub struct Session {
     time: AtomicI64,
     timeout: AtomicI64,
     pub(super) secret: SharedSecret,
+    is_retired: AtomicBool,
 }
 
 impl Session {
     pub(in crate::tls) fn new(facts: Facts, time: i64, timeout: i64, secret: Option<Secret>) -> Self {
-        Self { facts, time: time.into(), timeout: timeout.into(), secret: Arc::new(secret.into()) }
+        Self {
+            facts,
+            time: time.into(),
+            timeout: timeout.into(),
+            secret: Arc::new(secret.into()),
+            is_retired: false.into(),
+        }
     }
 
     pub fn duplicate(&self) -> Self {
-        Self { secret: self.secret.clone(), ..Self::new(self.facts.clone(), self.time(), self.timeout(), None) }
+        let is_retired = self.is_retired.load(Relaxed).into();
+        Self {
+            secret: self.secret.clone(),
+            is_retired,
+            ..Self::new(self.facts.clone(), self.time(), self.timeout(), None)
+        }
     }
 
     pub fn time(&self) -> i64 {
@@ -125,10 +137,20 @@ impl Session {
         self.facts.scrutiny_at_hello.is_some_and(|early| early.demands != self.facts.peer.scrutiny.demands)
     }
 
-    pub fn is_resumable(&self) -> bool {
-        lock(&self.secret).is_some()
+    fn secret(&self) -> Option<MutexGuard<'_, Option<Secret>>> {
+        (!self.is_retired.load(Relaxed)).then(|| lock(&self.secret))
     }
 
+    pub fn is_resumable(&self) -> bool {
+        self.secret().is_some_and(|secret| secret.is_some())
+    }
+
+    /// Ends this object, as when it leaves a cache. Its copies, serialised ones too, can still be resumed.
+    pub fn retire(&self) {
+        self.is_retired.store(true, Relaxed);
+    }
+
+    /// Ends the session, with the copies that share its secret.
     pub fn invalidate(&self) {
         lock(&self.secret).take();
     }
@@ -136,7 +158,7 @@ impl Session {
     /// A client's secret, if the session may be resumed under `now`. One of TLS 1.3 is given out once.
     pub(in crate::tls) fn redeem(&self, now: &Scrutiny) -> Option<Secret> {
         let mut earlier = std::iter::once(self.facts.peer.scrutiny).chain(self.facts.scrutiny_at_hello);
-        match &mut *lock(&self.secret) {
+        match &mut *self.secret()? {
             _ if !earlier.any(|scrutiny| scrutiny.covers(now)) => None,
             Some(Secret::Tls12Client(value)) => Some(Secret::Tls12Client(value.clone())),
             secret @ Some(Secret::Tls13Client(_)) => secret.take(),
@@ -145,7 +167,7 @@ impl Session {
     }
 
     pub(in crate::tls) fn server_secret(&self) -> Option<Zeroizing<Vec<u8>>> {
-        if let Some(Secret::Server(state)) = &*lock(&self.secret) { Some(state.clone()) } else { None }
+        if let Some(Secret::Server(state)) = &*self.secret()? { Some(state.clone()) } else { None }
     }
 }
 

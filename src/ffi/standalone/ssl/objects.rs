@@ -213,7 +213,7 @@ impl SSL_CTX {
 
     /// Marks a session as spent, and tells the application's cache.
     pub fn discard(&self, session: &Arc<SSL_SESSION>) {
-        session.session.invalidate();
+        session.session.retire();
         let callback = self.resources().callbacks.remove_session;
         // SAFETY: the application set this callback.
         callback.inspect(|callback| unsafe { callback(lend(self), lend_arc(Some(session))) });

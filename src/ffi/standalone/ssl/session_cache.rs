@@ -39,6 +39,7 @@ fn add(context: &SSL_CTX, session: &Arc<SSL_SESSION>) -> bool {
 /// `false` if it was not in the context's own cache.
 fn remove(context: &SSL_CTX, session: &Arc<SSL_SESSION>) -> bool {
     let cached = context.resources().cache.remove(&session.session.facts.id);
+    session.session.invalidate();
     context.discard(session);
     cached.is_some()
 }
