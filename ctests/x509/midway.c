@@ -67,6 +67,48 @@ static void empty_the_chain(X509_STORE_CTX *context)
     X509_STORE_CTX_set0_verified_chain(context, sk_X509_new_null());
 }
 
+static void ask_for_an_address(X509_STORE_CTX *context)
+{
+    CHECK(X509_VERIFY_PARAM_set1_ip_asc(PARAM, "192.0.2.1"));
+}
+
+static void correct_the_address(X509_STORE_CTX *context)
+{
+    CHECK(X509_VERIFY_PARAM_set1_ip_asc(PARAM, "127.0.0.1"));
+}
+
+static void ask_for_a_mailbox(X509_STORE_CTX *context)
+{
+    CHECK(X509_VERIFY_PARAM_set1_email(PARAM, "nobody@wrong.test", 0));
+}
+
+static void store_a_crl(X509_STORE_CTX *context, const char *file)
+{
+    X509_CRL *crl = load_crl(file);
+
+    CHECK(X509_STORE_add_crl(X509_STORE_CTX_get0_store(context), crl));
+    X509_CRL_free(crl);
+}
+
+static void store_a_revocation(X509_STORE_CTX *context)
+{
+    store_a_crl(context, "dated-revoked-crl.pem");
+}
+
+static int forgiven;
+
+static int forgive(int ok, X509_STORE_CTX *context)
+{
+    forgiven += !ok;
+    X509_STORE_CTX_set_error(context, X509_V_OK);
+    return 1;
+}
+
+static void replace_the_callback(X509_STORE_CTX *context)
+{
+    X509_STORE_CTX_set_verify_cb(context, forgive);
+}
+
 /* It makes the edit at its first call, and forgives that one. */
 static int edit_once(int ok, X509_STORE_CTX *context)
 {
@@ -76,6 +118,39 @@ static int edit_once(int ok, X509_STORE_CTX *context)
     pending = NULL;
     X509_STORE_CTX_set_error(context, X509_V_OK);
     return 1;
+}
+
+/* The host name is wrong, and so the first call is for that if the root is trusted. The store has an old, clean CRL. */
+static void after_a_wrong_name(void)
+{
+    static const struct { const char *what, *trusted, *address; Edit *edit; int error, forgiven; } CASES[] = {
+        { "an address", "root", NULL, ask_for_an_address, X509_V_ERR_IP_ADDRESS_MISMATCH, 0 },
+        { "a mailbox", "root", NULL, ask_for_a_mailbox, X509_V_ERR_EMAIL_MISMATCH, 0 },
+        { "the right address", "root", "192.0.2.1", correct_the_address, X509_V_OK, 0 },
+        { "a CRL in the store", "root", NULL, store_a_revocation, X509_V_ERR_CERT_REVOKED, 0 },
+        { "another callback hears of each name once", "", "192.0.2.1", replace_the_callback, X509_V_OK, 2 },
+    };
+    STACK_OF(X509) *chain = load_certificates("server intermediate");
+
+    for (size_t i = 0; i < COUNT(CASES); i++) {
+        X509_STORE *store = store_of(CASES[i].trusted);
+        X509_STORE_CTX *context = X509_STORE_CTX_new();
+
+        check_row = CASES[i].what;
+        pending = CASES[i].edit, forgiven = 0;
+        REQUIRE(X509_STORE_CTX_init(context, store, sk_X509_value(chain, 0), chain));
+        CHECK(CASES[i].address == NULL || X509_VERIFY_PARAM_set1_ip_asc(PARAM, CASES[i].address));
+        ask_for_a_name(context);
+        ask_for_crls(context);
+        store_a_crl(context, "older-clean-crl.pem");
+        X509_STORE_CTX_set_verify_cb(context, edit_once);
+        CHECK_EQ(X509_verify_cert(context), CASES[i].error == X509_V_OK);
+        CHECK_EQ(X509_STORE_CTX_get_error(context), CASES[i].error);
+        CHECK_EQ(forgiven, CASES[i].forgiven);
+        X509_STORE_CTX_free(context);
+        X509_STORE_free(store);
+    }
+    sk_X509_pop_free(chain, X509_free);
 }
 
 int main(void)
@@ -117,6 +192,7 @@ int main(void)
         ERR_clear_error();
     }
     sk_X509_pop_free(chain, X509_free);
+    after_a_wrong_name();
 
     /* OpenSSL refuses it too, but with -1. */
     if (standalone()) {

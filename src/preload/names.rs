@@ -1,5 +1,6 @@
 //! Our judgement of the leaf's names, while the host judges the chain.
 
+use super::pending::NAME_ERRORS;
 use super::release::Release;
 use crate::identity::log::{Mode, Outcome};
 use crate::identity::settings::{ClientHints, Settings};
@@ -30,52 +31,41 @@ pub trait Tls {
     fn unnamed_server(&self) -> Option<ClientHints>;
 }
 
-/// The errors that we find with the leaf's names, in the order in which OpenSSL reports them.
-/// A raw public key (RFC 7250) is no `leaf`, and has no names.
-pub fn refusals(
+/// The error that we find with the leaf's names of one `kind`, which is among [`NAME_ERRORS`].
+/// What concerns no kind comes with the first. A raw public key (RFC 7250) is no `leaf`, and has no names.
+pub fn refusal(
+    kind: VerifyError,
     settings: &Settings,
     release: Release,
     leaf: Option<&impl Presented>,
     wanted: &Wanted,
     tls: &impl Tls,
-) -> Vec<VerifyError> {
+) -> Option<VerifyError> {
+    let is_first = kind == NAME_ERRORS[0];
     let Some(leaf) = leaf else {
-        return settings.fault.iter().map(|_| VerifyError::APPLICATION_VERIFICATION).collect();
+        return (is_first && settings.fault.is_some()).then_some(VerifyError::APPLICATION_VERIFICATION);
     };
+    let host_rules = release.rules(wanted.flags);
     if wanted.is_empty() {
-        return without_identity(settings, leaf, release.rules(wanted.flags), tls).into_iter().collect();
+        return is_first.then(|| without_identity(settings, leaf, host_rules, tls))?;
     }
+    let address = wanted.address.as_deref().map(Reference::Ip);
+    let (references, rules) = match (kind, wanted.mailbox) {
+        (VerifyError::HOSTNAME_MISMATCH, _) => (&wanted.hosts[..], host_rules),
+        (VerifyError::EMAIL_MISMATCH, Some(mailbox)) if release.has_identity_lists() => {
+            (wanted.mailbox.as_slice(), Rules { mail: MailForm::of(mailbox.bytes()), ..host_rules })
+        }
+        (VerifyError::EMAIL_MISMATCH, _) => (wanted.mailbox.as_slice(), Rules::default()),
+        _ => (address.as_slice(), Rules::default()),
+    };
+    let first = *references.first()?;
     // Asking libssl costs more than a plain check, which leaves no trace and so can come first.
     let is_exempt = || settings.fault.is_none() && tls.is_exempt_from_names();
-    if !settings.is_plain() && is_exempt() {
-        return Vec::new();
+    let is_partial = release.has_identity_lists() && !is_first && settings.fault.is_none();
+    if (!settings.is_plain() && is_exempt()) || (is_partial && is_left_to_host(leaf, first, rules, settings.policy)) {
+        return None;
     }
-    let errors = mismatches(settings, release, leaf, wanted);
-    if !errors.is_empty() && is_exempt() { Vec::new() } else { errors }
-}
-
-fn mismatches(settings: &Settings, release: Release, leaf: &impl Presented, wanted: &Wanted) -> Vec<VerifyError> {
-    let host_rules = release.rules(wanted.flags);
-    let mail_rules = match wanted.mailbox.filter(|_| release.has_identity_lists()) {
-        Some(mailbox) => Rules { mail: MailForm::of(mailbox.bytes()), ..host_rules },
-        None => Rules::default(),
-    };
-    let address = wanted.address.as_deref().map(Reference::Ip);
-    let checks = [
-        (&wanted.hosts[..], host_rules, VerifyError::HOSTNAME_MISMATCH),
-        (wanted.mailbox.as_slice(), mail_rules, VerifyError::EMAIL_MISMATCH),
-        (address.as_slice(), Rules::default(), VerifyError::IP_ADDRESS_MISMATCH),
-    ];
-    let mut errors = Vec::new();
-    for (references, rules, error) in checks {
-        let Some(first) = references.first() else { continue };
-        let is_partial =
-            release.has_identity_lists() && error != VerifyError::HOSTNAME_MISMATCH && settings.fault.is_none();
-        if !(is_partial && is_left_to_host(leaf, *first, rules, settings.policy)) {
-            errors.extend(settings.decide(Mode::Hosted, leaf, references, rules).is_err().then_some(error));
-        }
-    }
-    errors
+    (settings.decide(Mode::Hosted, leaf, references, rules).is_err() && !is_exempt()).then_some(kind)
 }
 
 /// The getters show only the first entry of a list, so a miss on it settles nothing.

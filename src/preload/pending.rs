@@ -6,7 +6,7 @@ use crate::verify::VerifyError as Error;
 pub const NO_ERROR: Error = Error(0);
 
 /// In the order in which OpenSSL checks names.
-const NAME_ERRORS: [Error; 3] = [Error::HOSTNAME_MISMATCH, Error::EMAIL_MISMATCH, Error::IP_ADDRESS_MISMATCH];
+pub const NAME_ERRORS: [Error; 3] = [Error::HOSTNAME_MISMATCH, Error::EMAIL_MISMATCH, Error::IP_ADDRESS_MISMATCH];
 
 /// What the host finds only after it has checked the names.
 const LATER_ERRORS: [Error; 40] = [
@@ -68,21 +68,26 @@ pub struct Refusal {
     pub depth: usize,
 }
 
-/// Our refusals in one verification that have not been reported yet.
-#[derive(Debug, Default)]
-pub struct Pending(Option<Vec<Refusal>>);
+/// One of our checks. Each is made only when it falls due, since the callback may change what the next one reads.
+#[derive(Clone, Copy, Debug)]
+pub enum Step {
+    /// The names of the kind that has this error.
+    Names(Error),
+    Revocation,
+}
+
+/// How many steps one verification has had.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Pending(usize);
 
 impl Pending {
-    /// Takes those to report before the host reports `failure`, or a success if that is `None`.
-    /// `judge` finds them all, once the host has come as far as the names.
-    pub fn take_due(&mut self, failure: Option<Error>, judge: impl FnOnce() -> Vec<Refusal>) -> Vec<Refusal> {
-        if failure.is_some_and(|error| !is_name_error(error) && !LATER_ERRORS.contains(&error)) {
-            return Vec::new();
-        }
-        let waiting = self.0.get_or_insert_with(judge);
-        let Some(hosts) = failure.filter(|error| is_name_error(*error)) else { return std::mem::take(waiting) };
-        waiting.retain(|refusal| refusal.error != hosts);
-        let earlier = |refusal: &mut Refusal| is_name_error(refusal.error) && refusal.error.0 < hosts.0;
-        waiting.extract_if(.., earlier).collect()
+    /// Takes the next step that the host has reached when it reports `failure`, or a success if that is `None`.
+    pub fn take_due(&mut self, failure: Option<Error>) -> Option<Step> {
+        let last = match failure.filter(|error| !LATER_ERRORS.contains(error)) {
+            Some(error) => NAME_ERRORS.iter().position(|name| *name == error)?,
+            None => NAME_ERRORS.len(),
+        };
+        let step = NAME_ERRORS.get(self.0).map_or(Step::Revocation, |error| Step::Names(*error));
+        (self.0 <= last).then(|| self.0 += 1).map(|()| step)
     }
 }

@@ -26,7 +26,8 @@ pub(super) fn time(run: &Run, report: &Report) -> Option<i64> {
     }
 }
 
-fn with_params(run: &Run, report: &mut Report, check: impl FnOnce(&Run, &mut Report) -> Checked) -> Checked {
+/// Runs `check` on the parameters as they are now.
+pub(super) fn with_params(run: &Run, report: &mut Report, check: impl FnOnce(&Run, &mut Report) -> Checked) -> Checked {
     match params(run, report) {
         Cow::Borrowed(_) => check(run, report),
         Cow::Owned(params) => run.go_on_with(Request { params: &params, ..run.request }, |run| check(run, report)),

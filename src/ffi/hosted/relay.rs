@@ -18,7 +18,7 @@ use crate::ffi::environment::{crls, settings};
 use crate::ffi::pointer::contain;
 use crate::identity::log::Mode;
 use crate::preload::names;
-use crate::preload::pending::{Refusal, is_name_error};
+use crate::preload::pending::{Refusal, Step, is_name_error};
 use crate::verify::VerifyError;
 
 /// How many relays are in place, while there is a setting. It only saves the log from double entries.
@@ -32,7 +32,6 @@ pub fn is_anyone_relaying() -> bool {
 struct Relay<'a> {
     context: Context,
     state: &'a State,
-    application: VerifyCallback,
 }
 
 fn relay_of(host: &Host) -> VerifyFunction {
@@ -45,23 +44,23 @@ fn is_relay(host: &Host, callback: VerifyCallback) -> bool {
 
 impl<'a> Relay<'a> {
     fn install(context: Context, state: &'a State) -> Self {
-        let application = context.callback();
-        state.relayed.set(Some(application));
+        state.relayed.set(Some(context.callback()));
         state.pending.take();
         context.set_callback(Some(relay_of(context.host)));
         if !settings().is_plain() {
             RELAYS.fetch_add(1, Ordering::Relaxed);
         }
-        Self { context, state, application }
+        Self { context, state }
     }
 }
 
 impl Drop for Relay<'_> {
     fn drop(&mut self) {
-        if is_relay(self.context.host, self.context.callback()) {
-            self.context.set_callback(self.application);
+        if let Some(application) = self.state.relayed.take()
+            && is_relay(self.context.host, self.context.callback())
+        {
+            self.context.set_callback(application);
         }
-        self.state.relayed.set(None);
         if !settings().is_plain() {
             RELAYS.fetch_sub(1, Ordering::Relaxed);
         }
@@ -83,10 +82,10 @@ pub fn verify(context: Context, state: &State) -> c_int {
         context.set_error(VerifyError::INVALID_CALL);
         return -1;
     }
-    let relay = Relay::install(context, state);
+    let _relay = Relay::install(context, state);
     let result = context.verify_in_host();
-    // The callback is never reached if the application has replaced it or the host's checks.
-    if result > 0 && !report_due(context, state, relay.application, None) { 0 } else { result }
+    // The callback is never reached if the application has replaced the host's checks.
+    if result > 0 && !report_due(context, state, None) { 0 } else { result }
 }
 
 unsafe extern "C-unwind" fn relay<const HOST: usize>(ok: c_int, context: Opaque) -> c_int {
@@ -101,14 +100,30 @@ fn pass_on(context: Context, ok: c_int) -> Option<c_int> {
             return Some(context.ask(parent.state()?.relayed.get()?, ok));
         }
         let state = context.state()?;
-        let (application, failure) = (state.relayed.get()?, (ok == 0).then(|| context.error()));
-        report_due(context, state, application, failure).then_some(())?;
+        let failure = (ok == 0).then(|| context.error());
+        state.relayed.get()?;
+        report_due(context, state, failure).then_some(())?;
         if let Some(error) = failure {
             context.set_error(error);
             note(state, Refusal { error, depth: usize::try_from(context.depth()).unwrap_or(0) });
         }
-        Some(context.ask(application, ok))
+        Some(ask(context, state, ok))
     })
+}
+
+/// Calls the application's callback. It may put another in its own place, and ours then stands in front of that.
+fn ask(context: Context, state: &State, ok: c_int) -> c_int {
+    let follow = || {
+        if !is_relay(context.host, context.callback()) {
+            state.relayed.set(Some(context.callback()));
+            context.set_callback(Some(relay_of(context.host)));
+        }
+    };
+    // A function that the application has put in place of the host's checks may have done so too.
+    follow();
+    let verdict = context.ask(state.relayed.get().flatten(), ok);
+    follow();
+    verdict
 }
 
 fn note(state: &State, failure: Refusal) {
@@ -118,13 +133,14 @@ fn note(state: &State, failure: Refusal) {
     }
 }
 
-fn judge(context: Context) -> Vec<Refusal> {
+fn judge(context: Context, step: Step) -> Option<Refusal> {
+    let Step::Names(kind) = step else { return revocation(context) };
     let host = context.host;
     // SAFETY: the context holds its leaf.
     let leaf = unsafe { HostCertificate::new(host, context.leaf()) };
-    let errors =
-        context.with_wanted(|wanted| names::refusals(settings(), host.release, leaf.as_ref(), wanted, &context));
-    errors.into_iter().map(|error| Refusal { error, depth: 0 }).chain(revocation(context)).collect()
+    let error =
+        context.with_wanted(|wanted| names::refusal(kind, settings(), host.release, leaf.as_ref(), wanted, &context));
+    error.map(|error| Refusal { error, depth: 0 })
 }
 
 /// What `X509CHECK_CRLS` holds against the chain that the host has built.
@@ -144,13 +160,14 @@ fn revocation(context: Context) -> Option<Refusal> {
 }
 
 /// Reports our refusals that come before the host's `failure`. Returns whether verification may go on.
-fn report_due(context: Context, state: &State, application: VerifyCallback, failure: Option<VerifyError>) -> bool {
-    let mut pending = state.pending.take();
-    let due = pending.take_due(failure, || judge(context));
-    state.pending.set(pending);
-
+fn report_due(context: Context, state: &State, failure: Option<VerifyError>) -> bool {
+    let next_step = || {
+        let mut pending = state.pending.get();
+        pending.take_due(failure).inspect(|_| state.pending.set(pending))
+    };
+    let is_hosts = |refusal: &Refusal| is_name_error(refusal.error) && Some(refusal.error) == failure;
     let (depth, certificate) = (context.depth(), context.current());
-    for refusal in due {
+    for refusal in std::iter::from_fn(next_step).filter_map(|step| judge(context, step)).filter(|own| !is_hosts(own)) {
         if refusal.error == VerifyError::HOSTNAME_MISMATCH {
             context.forget_peername();
         }
@@ -159,7 +176,7 @@ fn report_due(context: Context, state: &State, application: VerifyCallback, fail
         note(state, refusal);
         context.set_error(refusal.error);
         context.point_at(refusal.depth as c_int, refused.unwrap_or(context.leaf()));
-        if context.ask(application, 0) <= 0 {
+        if ask(context, state, 0) <= 0 {
             return false;
         }
         context.point_at(depth, certificate);

@@ -13,6 +13,7 @@ use crate::ffi::environment::{crls, settings};
 use crate::ffi::pointer::bytes;
 use crate::identity::log::Mode;
 use crate::identity::settings::Settings;
+use crate::preload::pending::NAME_ERRORS;
 use crate::preload::{names, sessions};
 
 /// TLS 1.3 and DTLS 1.3, where a session resumes only by a ticket.
@@ -75,7 +76,8 @@ impl Connection {
             || unsafe {
                 let leaf = HostCertificate::new(host, self.peer());
                 let wanted = param::wanted(host, (self.functions.SSL_get0_param)(self.ssl));
-                names::refusals(settings, host.release, leaf.as_ref(), &wanted, self).is_empty()
+                let refusal = |kind| names::refusal(kind, settings, host.release, leaf.as_ref(), &wanted, self);
+                NAME_ERRORS.map(refusal).iter().all(Option::is_none)
             }
     }
 

@@ -113,6 +113,9 @@ impl<'a> Reporter<'a> {
     fn ask(&mut self, ok: c_int) -> bool {
         self.has_called |= self.wants_successes();
         let verdict = if self.gave_up { 0 } else { self.context.ask(self.context.callback(), ok) };
+        if self.has_called {
+            self.objects.forget_crl_answers();
+        }
         self.gave_up |= ok == 0 && verdict < 0;
         verdict != 0 && !self.gave_up
     }

@@ -59,6 +59,12 @@ impl Objects {
         unsafe { self.hold_stored_crls(&Kind::Crl.look_up(self.context, &self.verifier.functions, name), issuer) }
     }
 
+    /// A callback may have added to the store.
+    pub fn forget_crl_answers(&self) {
+        self.answers.crls.borrow_mut().clear();
+        self.answers.peeked_crls.borrow_mut().clear();
+    }
+
     /// See [`directories::peek`].
     fn peek(&self, kind: Kind, name: &CanonicalName) -> Option<Vec<Owned>> {
         // SAFETY: we hold the name's certificate.
