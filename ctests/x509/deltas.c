@@ -1,4 +1,5 @@
 /* A callback that forgives a missing, unfit or out-of-date CRL still hears of a revocation in a delta CRL. */
+#include "support/printed.h"
 #include "support/verify.h"
 
 static int fail_softly(int ok, X509_STORE_CTX *context)
@@ -21,6 +22,26 @@ static int host_passes_over_a_lone_delta(void)
     int error = verify_error(store, "client intermediate", NULL);
     X509_STORE_free(store);
     return error == X509_V_ERR_UNABLE_TO_GET_CRL;
+}
+
+static int error_with_a_given_delta(unsigned long flags)
+{
+    X509_STORE *store = store_of("root intermediate");
+    X509_STORE_CTX *context = X509_STORE_CTX_new();
+    STACK_OF(X509_CRL) *given = sk_X509_CRL_new_null();
+    X509 *server = load_certificate("server.pem");
+
+    CHECK(X509_STORE_load_file(store, fixture("latest-base.pem")) && sk_X509_CRL_push(given, load_crl("current-delta.pem")));
+    REQUIRE(X509_STORE_CTX_init(context, store, server, NULL));
+    X509_STORE_CTX_set0_crls(context, given);
+    X509_STORE_CTX_set_flags(context, X509_V_FLAG_CRL_CHECK | flags);
+    int result = X509_verify_cert(context), error = X509_STORE_CTX_get_error(context);
+    CHECK_EQ(result, error == X509_V_OK);
+    X509_STORE_CTX_free(context);
+    sk_X509_CRL_pop_free(given, X509_CRL_free);
+    X509_STORE_free(store);
+    X509_free(server);
+    return error;
 }
 
 int main(void)
@@ -49,5 +70,8 @@ int main(void)
         CHECK_EQ(verify_error(store, "client intermediate", NULL), X509_V_OK);
         X509_STORE_free(store);
     }
+    check_row = "a given delta, and a later base in the store";
+    CHECK_EQ(error_with_a_given_delta(0), is_passed_over ? X509_V_OK : X509_V_ERR_CERT_REVOKED);
+    CHECK_EQ(error_with_a_given_delta(X509_V_FLAG_EXTENDED_CRL_SUPPORT), X509_V_OK);
     return finish();
 }

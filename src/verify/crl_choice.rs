@@ -106,10 +106,20 @@ impl Query<'_> {
     /// The delta CRLs that follow the chosen one, newest first. Stale ones count only if deltas were asked for.
     pub fn later_deltas(&self, choice: &Choice) -> Vec<Arc<Crl>> {
         let base = &choice.crl;
+        // Without extended support, OpenSSL takes a given delta for a whole CRL, and never sees the store's later one.
+        let is_given = |crl: &Arc<Crl>| self.run.request.crls.iter().any(|given| Arc::ptr_eq(given, crl));
+        let hides_base = |delta: &Arc<Crl>| {
+            !self.run.params.has(VerifyFlags::EXTENDED_CRL_SUPPORT)
+                && !is_given(base)
+                && is_given(delta)
+                && self.is_current(delta)
+        };
+        let is_later =
+            |delta: &Crl| number(delta) > number(base) || delta.this_update().seconds() >= base.this_update().seconds();
         let follows = |delta: &&Arc<Crl>| {
             delta.profile().base_number.is_some()
                 && delta.canonical_issuer() == base.canonical_issuer()
-                && (number(delta) > number(base) || delta.this_update().seconds() >= base.this_update().seconds())
+                && (is_later(delta) || hides_base(delta))
                 && self.reasons_in_scope(delta, choice.merit.same_issuer).is_ok()
                 && (self.is_current(delta) || self.run.params.has(VerifyFlags::USE_DELTAS))
         };
