@@ -48,6 +48,9 @@ static void trust_settings(void)
     CHECK(PEM_write_bio_X509_AUX(text, root));
     X509 *again = PEM_read_bio_X509_AUX(text, NULL, NULL, NULL);
     CHECK(again != NULL && X509_check_trust(again, X509_TRUST_SSL_CLIENT, 0) == X509_TRUST_REJECTED);
+    CHECK_EQ(X509_check_trust(again, X509_TRUST_SSL_CLIENT, X509_TRUST_NO_SS_COMPAT), X509_TRUST_REJECTED);
+    CHECK_EQ(X509_check_trust(again, NID_client_auth, 0), X509_TRUST_REJECTED);
+    ERR_clear_error();
 
     /* No search leads around a distrusted CA, not even through the peer's copy of it. */
     CHECK(X509_add1_reject_object(intermediate, OBJ_nid2obj(NID_server_auth)) && X509_STORE_add_cert(store, intermediate));

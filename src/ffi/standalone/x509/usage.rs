@@ -64,8 +64,9 @@ pub extern "C-unwind" fn X509_get_pathlen(certificate: Ptr<X509>) -> c_long {
     valid_profile(certificate).and_then(Profile::path_len).unwrap_or(-1)
 }
 
+/// What we cannot answer counts as rejected, since a caller may look only for that.
 pub extern "C-unwind" fn X509_check_trust(certificate: Ptr<X509>, id: c_int, flags: c_int) -> c_int {
-    guard(Standing::Undecided as c_int, || match (id, Trust::from_id(id)) {
+    guard(Standing::Rejected as c_int, || match (id, Trust::from_id(id)) {
         _ if flags != 0 => Err(ERR_R_UNSUPPORTED.with("trust flags")),
         (0, trust) | (_, trust @ Some(_)) => Ok(trust::standing(certificate.need()?, trust) as c_int),
         _ => Err(X509_R_UNKNOWN_TRUST_ID.into()),
