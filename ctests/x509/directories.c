@@ -138,6 +138,46 @@ static void histories(void)
     check_row = "";
 }
 
+/* The default directory is asked a second time, in another way. */
+static void the_default_directory_may_have_gaps(void)
+{
+    static const struct { const char *name, *directory, *place, *contents, *chain; int checks_crls, error; } CASES[] = {
+        { "a CA behind a gap", "a", "a/1", "intermediate", "server", 0, 0 },
+        { "a distrust behind a gap", "a", "a/1", "intermediate-rejected", "server intermediate", 0, REJECTED },
+        { "under the plain label", "a", "a/1", "intermediate-rejected-plain-label", "server intermediate", 0, REJECTED },
+        { "a revocation behind a gap", "a", "a/r1", REVOKING, "server intermediate", 1, REVOKED },
+        { "a CRL in a certificate's file", "a", "a/0", REVOKING, "server intermediate", 1, REVOKED },
+        { "a file for the directory", NULL, "a/1", "stranger+intermediate", "server", 0, 0 },
+        { "a list of directories", "a:b", "a/1", "intermediate", "server", 0, X509_V_ERR_UNABLE_TO_GET_ISSUER_CERT_LOCALLY },
+    };
+
+    setenv("SSL_CERT_FILE", "absent", 1);
+    for (size_t i = 0; i < COUNT(CASES); i++) {
+        X509_STORE *store = store_of("root");
+        char contents[64];
+
+        check_row = CASES[i].name;
+        put(CASES[i].place, strcpy(contents, CASES[i].contents));
+        setenv("SSL_CERT_DIR", CASES[i].directory ? CASES[i].directory : path_of(CASES[i].place), 1);
+        CHECK(X509_STORE_set_default_paths(store) && X509_STORE_set_flags(store, CASES[i].checks_crls ? X509_V_FLAG_CRL_CHECK : 0));
+        CHECK_EQ(verify_error(store, CASES[i].chain, NULL), CASES[i].error);
+        X509_STORE_free(store);
+        empty_directories();
+    }
+
+    check_row = "a CRL in DER, after the directory was listed";
+    X509_STORE *store = store_of("root");
+    setenv("SSL_CERT_DIR", "a", 1);
+    usleep(50000);
+    CHECK(X509_STORE_set_default_paths(store) && X509_STORE_set_flags(store, X509_V_FLAG_CRL_CHECK));
+    CHECK_EQ(verify_error(store, "server intermediate", NULL), NO_CRL);
+    CHECK(symlink(fixture("revoked-crl.der"), path_of("a/r0")) == 0);
+    CHECK_EQ(verify_error(store, "server intermediate", NULL), REVOKED);
+    X509_STORE_free(store);
+    empty_directories();
+    check_row = "";
+}
+
 /* The file has been at rest, so only its timestamp and size can tell. */
 static void a_settled_file_is_replaced(void)
 {
@@ -235,6 +275,7 @@ int main(void)
 
     REQUIRE(mkdtemp(folder) != NULL && chdir(folder) == 0 && mkdir("a", 0700) == 0 && mkdir("b", 0700) == 0);
     histories();
+    the_default_directory_may_have_gaps();
     a_settled_file_is_replaced();
     only_what_openssl_reads_is_remembered();
     if (standalone())

@@ -1,5 +1,6 @@
 /* The stack of X509_STORE_get0_objects is the store: programs edit it to drop a root or renew a CRL. */
 #include <pthread.h>
+#include <unistd.h>
 
 #include "support/printed.h"
 #include "support/verify.h"
@@ -68,6 +69,20 @@ static void a_copy_in_front_hides_the_old_one(void)
 
     CHECK(X509_add1_reject_object(X509_OBJECT_get0_X509(rejected), OBJ_nid2obj(NID_anyExtendedKeyUsage)));
     CHECK_EQ(sk_X509_OBJECT_unshift(X509_STORE_get0_objects(store), rejected), 2);
+    CHECK_EQ(SERVER_ERROR(store), X509_V_ERR_CERT_REJECTED);
+    X509_STORE_free(store);
+}
+
+static void the_order_of_namesakes_counts(void)
+{
+    X509_STORE *store = store_of("root");
+    STACK_OF(X509_OBJECT) *objects = X509_STORE_get0_objects(store);
+    X509_OBJECT *rejected = object_of("root.pem");
+
+    CHECK(X509_add1_reject_object(X509_OBJECT_get0_X509(rejected), OBJ_nid2obj(NID_anyExtendedKeyUsage)));
+    CHECK_EQ(sk_X509_OBJECT_push(objects, rejected), 2);
+    CHECK_EQ(SERVER_ERROR(store), X509_V_OK);
+    CHECK_EQ(sk_X509_OBJECT_unshift(objects, sk_X509_OBJECT_pop(objects)), 2);
     CHECK_EQ(SERVER_ERROR(store), X509_V_ERR_CERT_REJECTED);
     X509_STORE_free(store);
 }
@@ -165,14 +180,42 @@ static void other_threads_never_see_half_an_edit(void)
     X509_STORE_free(store);
 }
 
+static void *add_the_root(void *store)
+{
+    X509 *root = load_certificate("root.pem");
+
+    CHECK(X509_STORE_add_cert((X509_STORE *)store, root));
+    X509_free(root);
+    return NULL;
+}
+
+/* Taken for a repeat of the deleted one, the root would be lost. */
+static void an_addition_waits_for_the_lock(void)
+{
+    X509_STORE *store = store_of("root");
+    pthread_t thread;
+
+    REQUIRE(X509_STORE_lock(store));
+    CHECK(!standalone() || !X509_STORE_lock(store));
+    delete_all(store, X509_LU_X509);
+    REQUIRE(pthread_create(&thread, NULL, add_the_root, store) == 0);
+    usleep(100000);
+    CHECK(X509_STORE_unlock(store));
+    pthread_join(thread, NULL);
+    CHECK_EQ(SERVER_ERROR(store), X509_V_OK);
+    X509_STORE_free(store);
+}
+
 int main(void)
 {
     a_deleted_root_is_no_longer_trusted();
     a_copy_with_other_trust_settings_takes_the_place();
     a_copy_in_front_hides_the_old_one();
+    the_order_of_namesakes_counts();
     a_stack_that_was_kept_shows_what_came_later();
     crls_are_renewed();
     other_threads_never_see_half_an_edit();
+    an_addition_waits_for_the_lock();
     a_deleted_roots_callback_may_lock_the_store();
     return finish();
 }

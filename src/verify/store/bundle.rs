@@ -1,4 +1,4 @@
-//! Reading a file of certificates and CRLs, in each of OpenSSL's three ways.
+//! Reading a file of certificates and CRLs, in each of OpenSSL's ways.
 
 use std::fmt;
 use std::fs::File;
@@ -60,6 +60,8 @@ pub enum Wanted {
     Certificates,
     /// The CRLs ahead of any damage.
     Crls,
+    /// The certificates and CRLs ahead of any damage, key or parameters. Trust settings count in any form.
+    AheadOfKeys,
 }
 
 /// What one file holds.
@@ -103,6 +105,9 @@ impl Bundle {
             Wanted::Everything => {
                 self.add_certificate(Certificate::parse_prefix(&bytes)).or_else(|_| self.add_crl(&bytes))
             }
+            Wanted::AheadOfKeys => {
+                self.add_certificate(Certificate::parse_with_trust(&bytes)).or_else(|_| self.add_crl(&bytes))
+            }
         }?)
     }
 
@@ -112,12 +117,13 @@ impl Bundle {
                 Wanted::Everything if block.is_certificate() => {
                     self.add_certificate(Certificate::parse_prefix(block.plain_data()?))?
                 }
-                Wanted::Everything | Wanted::Certificates if block.is_certificate_with_trust() => {
+                _ if wanted != Wanted::Crls && block.is_certificate_with_trust() => {
                     self.add_certificate(Certificate::parse_with_trust(block.plain_data()?))?
                 }
-                Wanted::Everything | Wanted::Crls if block.is_crl() => self.add_crl(block.plain_data()?)?,
+                _ if wanted != Wanted::Certificates && block.is_crl() => self.add_crl(block.plain_data()?)?,
                 Wanted::Everything => check_private_key(&block)?,
-                Wanted::Certificates | Wanted::Crls => {}
+                Wanted::AheadOfKeys if block.label.ends_with("KEY") || block.label.ends_with("PARAMETERS") => break,
+                _ => {}
             }
         }
         Ok(())

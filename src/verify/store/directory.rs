@@ -39,7 +39,7 @@ pub(super) struct CrlSeries {
 }
 
 /// A pipe or a device could make a verification wait for ever.
-fn open_regular(path: &Path, found: io::Result<Metadata>) -> io::Result<File> {
+pub(super) fn open_regular(path: &Path, found: io::Result<Metadata>) -> io::Result<File> {
     if found?.is_file() { File::open(path) } else { Err(io::ErrorKind::InvalidInput.into()) }
 }
 

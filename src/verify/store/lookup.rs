@@ -15,11 +15,36 @@ impl Store {
             return;
         }
         let hash = name.directory_hash();
-        let mut read = || _ = directories.iter().enumerate().any(|(at, directory)| visit(directory, (at, hash)));
+        self.reading(|| _ = directories.iter().enumerate().any(|(at, directory)| visit(directory, (at, hash))));
+    }
+
+    fn reading(&self, mut read: impl FnMut()) {
         match self.io_wrapper {
             Some(wrapper) => wrapper(&mut read),
             None => read(),
         }
+    }
+
+    /// What the first fallback with any files for `name` holds.
+    fn fall_back(&self, name: &CanonicalName) -> Vec<Bundle> {
+        let mut found = Vec::new();
+        for fallback in self.contents.read(|contents| contents.fallbacks.clone()) {
+            if found.is_empty() {
+                self.reading(|| found = fallback.read(name.directory_hash()));
+            }
+        }
+        found
+    }
+
+    fn load_fallback(&self, name: &CanonicalName) {
+        self.fall_back(name).into_iter().for_each(|bundle| self.add_bundle(bundle));
+    }
+
+    /// The same, in a store of its own.
+    fn peek_fallback(&self, name: &CanonicalName) -> Contents {
+        let mut scratch = Contents::default();
+        self.fall_back(name).into_iter().for_each(|bundle| _ = scratch.add_bundle(bundle));
+        scratch
     }
 
     /// What is hidden stays known until these files are read again, since it can only refuse.
@@ -68,6 +93,10 @@ impl TrustSource for Store {
                 found.is_some()
             });
         }
+        if found.is_none() {
+            self.load_fallback(subject);
+            found = in_memory();
+        }
         found.unwrap_or_default()
     }
 
@@ -79,6 +108,9 @@ impl TrustSource for Store {
             self.keep(key, series, added);
             self.contents.read(|contents| contents.crls.contains_key(issuer))
         });
+        if !self.contents.read(|contents| contents.crls.contains_key(issuer)) {
+            self.load_fallback(issuer);
+        }
         self.crls_in_memory(issuer)
     }
 
@@ -92,7 +124,11 @@ impl TrustSource for Store {
                 !found.is_empty()
             });
         }
-        found
+        if found.is_empty() {
+            self.peek_fallback(subject).certificates.remove(subject).unwrap_or_default()
+        } else {
+            found
+        }
     }
 
     fn shadowed_certificates(&self, subject: &CanonicalName) -> Vec<Arc<Certificate>> {
@@ -124,7 +160,7 @@ impl TrustSource for Store {
             self.keep(key, series, Vec::new());
             !found.is_empty()
         });
-        found
+        if found.is_empty() { self.peek_fallback(issuer).crls.remove(issuer).unwrap_or_default() } else { found }
     }
 
     fn crl_doubts(&self, issuer: &CanonicalName) -> CrlDoubts {

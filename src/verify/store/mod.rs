@@ -5,6 +5,7 @@
 
 mod bundle;
 mod directory;
+mod fallback;
 mod lookup;
 mod stamp;
 mod system;
@@ -17,6 +18,7 @@ use std::sync::Arc;
 
 pub use bundle::{Bundle, Format, LoadError, Wanted, check_private_key};
 use directory::{CrlSeries, Directory};
+use fallback::Fallback;
 pub use stamp::Stamp;
 pub use system::SystemPaths;
 
@@ -49,6 +51,7 @@ struct Contents {
     later_namesakes: HashSet<ByEncoding>,
     crls: HashMap<CanonicalName, Vec<Arc<Crl>>>,
     directories: Vec<Arc<Directory>>,
+    fallbacks: Vec<Arc<Fallback>>,
     /// Only for hashes that have had a file, so that a peer's names cannot fill it.
     series: HashMap<SeriesKey, CrlSeries>,
     hidden: HashMap<SeriesKey, Vec<Hidden>>,
@@ -90,21 +93,6 @@ impl Contents {
         bundle.certificates.into_iter().filter_map(|found| self.add_certificate(found)).collect()
     }
 
-    fn remove_certificate(&mut self, certificate: &Arc<Certificate>) {
-        let namesakes = self.certificates.remove(certificate.canonical_subject()).unwrap_or_default();
-        namesakes.iter().for_each(|namesake| _ = self.later_namesakes.remove(&ByEncoding(namesake.clone())));
-        let others = namesakes.into_iter().filter(|other| !Arc::ptr_eq(other, certificate));
-        others.for_each(|other| _ = self.add_certificate(other));
-    }
-
-    fn remove_crl(&mut self, crl: &Arc<Crl>) {
-        let mut namesakes = self.crls.remove(crl.canonical_issuer()).unwrap_or_default();
-        namesakes.retain(|other| !Arc::ptr_eq(other, crl));
-        if !namesakes.is_empty() {
-            self.crls.insert(crl.canonical_issuer().clone(), namesakes);
-        }
-    }
-
     fn note_file(&mut self, origin: Origin) {
         match self.origins.iter_mut().find(|known| known.file() == origin.file()) {
             Some(known) => *known = origin,
@@ -118,6 +106,11 @@ fn in_order<T>(table: &HashMap<CanonicalName, Vec<Arc<T>>>) -> Vec<Arc<T>> {
     let mut entries: Vec<_> = table.iter().collect();
     entries.sort_unstable_by_key(|(name, _)| (name.as_bytes().len(), *name));
     entries.into_iter().flat_map(|(_, namesakes)| namesakes).cloned().collect()
+}
+
+fn drain_all_but<T>(table: &mut HashMap<CanonicalName, Vec<Arc<T>>>, gone: &[Arc<T>]) -> impl Iterator<Item = Arc<T>> {
+    let gone: HashSet<_> = gone.iter().map(Arc::as_ptr).collect();
+    table.drain().flat_map(|(_, namesakes)| namesakes).filter(move |object| !gone.contains(&Arc::as_ptr(object)))
 }
 
 /// A trust store that threads can share. Adding something again changes nothing.
@@ -145,13 +138,14 @@ impl Store {
         drop(self.contents.edit(|contents| contents.add_bundle(bundle)));
     }
 
-    /// Takes out the very objects in `gone` and adds `bundle`, in one step for other threads.
+    /// Puts `bundle`, in its order, in place of the very objects in `gone`, in one step for other threads.
     /// [`Self::take_additions`] does not tell of it.
-    pub fn exchange(&self, gone: &Bundle, bundle: Bundle) {
+    pub fn exchange(&self, gone: &Bundle, mut bundle: Bundle) {
         drop(self.contents.edit(|contents| {
             let additions = contents.additions.take();
-            gone.certificates.iter().for_each(|certificate| contents.remove_certificate(certificate));
-            gone.crls.iter().for_each(|crl| contents.remove_crl(crl));
+            contents.later_namesakes.clear();
+            bundle.certificates.extend(drain_all_but(&mut contents.certificates, &gone.certificates));
+            bundle.crls.extend(drain_all_but(&mut contents.crls, &gone.crls));
             let repeated = contents.add_bundle(bundle);
             contents.additions = additions;
             repeated
@@ -202,6 +196,15 @@ impl Store {
             if !directories.iter().any(|known| known.path.as_os_str() == path.as_os_str()) {
                 origins.push(Origin::Directory(path.clone()));
                 directories.push(Directory { path, format }.into());
+            }
+        });
+    }
+
+    /// Adds the default directory once more, as [`Fallback`] reads it.
+    pub fn add_fallback(&self, path: PathBuf) {
+        self.contents.edit(|Contents { fallbacks, .. }| {
+            if !fallbacks.iter().any(|known| known.path == path) {
+                fallbacks.push(Fallback::new(path).into());
             }
         });
     }

@@ -75,6 +75,7 @@ impl Material {
         env::split_paths(&folders)
             .filter(|folder| !folder.as_os_str().is_empty())
             .for_each(|folder| self.trust_folder(folder));
+        self.store.add_fallback(folders.into());
         Ok(())
     }
 }

@@ -46,7 +46,7 @@ fn load(store: &Store, path: &Path, format: Format, wanted: Wanted) -> Result<c_
             }
             (LoadError::Pem(error), _) => (Some(error.into()), ERR_R_PEM_LIB),
             (LoadError::Der(error), _) => (Some(error.into()), ERR_R_PEM_LIB),
-            (LoadError::Empty, Wanted::Everything) => (None, X509_R_NO_CERTIFICATE_OR_CRL_FOUND),
+            (LoadError::Empty, Wanted::Everything | Wanted::AheadOfKeys) => (None, X509_R_NO_CERTIFICATE_OR_CRL_FOUND),
             (LoadError::Empty, Wanted::Certificates) => (None, X509_R_NO_CERTIFICATE_FOUND),
             (LoadError::Empty, Wanted::Crls) => (None, X509_R_NO_CRL_FOUND),
         };
@@ -73,12 +73,12 @@ pub fn load_default_file(store: &Store) -> Result<c_int, Fault> {
     load_file(store, OsStr::from_bytes(path.as_bytes()).as_ref())
 }
 
+fn default_directories() -> CString {
+    variable(c"SSL_CERT_DIR").unwrap_or_else(|| SystemPaths::find().directory.into())
+}
+
 pub fn add_default_directories(store: &Store) -> Result<c_int, Fault> {
-    add_directories(
-        store,
-        variable(c"SSL_CERT_DIR").unwrap_or_else(|| SystemPaths::find().directory.into()).as_bytes(),
-        Format::Pem,
-    )
+    add_directories(store, default_directories().as_bytes(), Format::Pem)
 }
 
 pub extern "C-unwind" fn X509_STORE_load_file(store: Ptr<X509_STORE>, path: Text) -> c_int {
@@ -101,7 +101,10 @@ pub extern "C-unwind" fn X509_STORE_load_locations(store: Ptr<X509_STORE>, file:
 /// As in OpenSSL, a missing default is no error, and the error queue ends up empty.
 pub extern "C-unwind" fn X509_STORE_set_default_paths(store: Ptr<X509_STORE>) -> c_int {
     guard(0, || {
-        store.need()?.store.filling(|store| drop((load_default_file(store), add_default_directories(store))));
+        store.need()?.store.filling(|store| {
+            drop((load_default_file(store), add_default_directories(store)));
+            store.add_fallback(OsStr::from_bytes(default_directories().as_bytes()).into());
+        });
         crate::ffi::standalone::crypto::error_queue::ERR_clear_error();
         Ok(1)
     })

@@ -93,7 +93,7 @@ pub extern "C-unwind" fn X509_STORE_get0_objects(store: Option<&X509_STORE>) -> 
 }
 
 pub extern "C-unwind" fn X509_STORE_lock(store: Ptr<X509_STORE>) -> c_int {
-    store.get().map(|store| store.store.lock()).is_some().into()
+    store.get().is_some_and(|store| store.store.lock()).into()
 }
 
 pub extern "C-unwind" fn X509_STORE_unlock(store: Ptr<X509_STORE>) -> c_int {

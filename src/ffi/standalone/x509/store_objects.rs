@@ -4,7 +4,6 @@
 
 #![expect(unsafe_code)]
 
-use std::collections::HashSet;
 use std::ops::Deref;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
@@ -19,7 +18,7 @@ use crate::verify::store::Bundle;
 /// A store with its stack. The only way to the store is `deref`, which first applies the application's edits.
 pub struct ListedStore {
     store: Store,
-    /// Lets a store that was never listed skip the mutex.
+    /// Lets a store that was never listed or locked skip the mutex.
     is_lent: AtomicBool,
     listing: Mutex<Listing>,
     unlocked: Condvar,
@@ -30,8 +29,8 @@ struct Listing {
     stack: Option<Box<Owning<X509_OBJECT>>>,
     /// What was in the stack when we last looked.
     seen: Vec<X509_OBJECT>,
-    /// The application holds `X509_STORE_lock`. It may be halfway through an edit, so we leave the stack alone.
-    is_locked: bool,
+    /// The thread that holds `X509_STORE_lock`. It may be halfway through an edit, so the others wait.
+    holder: Option<libc::pthread_t>,
 }
 
 impl Listing {
@@ -50,12 +49,9 @@ impl Listing {
         if self.addresses().eq(self.seen.iter().map(X509_OBJECT::address)) {
             return Vec::new();
         }
-        let (kept, now): (HashSet<_>, Vec<_>) = (self.addresses().collect(), self.objects().cloned().collect());
-        let old: HashSet<_> = self.seen.iter().map(X509_OBJECT::address).collect();
-        // The first of several namesakes counts, so those of a newcomer go out and come back in the stack's order.
-        let names: HashSet<_> = now.iter().filter(|it| !old.contains(&it.address())).map(X509_OBJECT::rank).collect();
-        let gone = self.seen.iter().filter(|it| !kept.contains(&it.address()) || names.contains(&it.rank()));
-        store.exchange(&bundle(gone), bundle(now.iter()));
+        // The first of several namesakes counts, so all go out and come back in the stack's order.
+        let now: Vec<_> = self.objects().cloned().collect();
+        store.exchange(&bundle(&self.seen), bundle(&now));
         std::mem::replace(&mut self.seen, now)
     }
 
@@ -72,9 +68,14 @@ impl Listing {
     }
 }
 
-fn bundle<'a>(objects: impl Iterator<Item = &'a X509_OBJECT>) -> Bundle {
+fn this_thread() -> libc::pthread_t {
+    // SAFETY: it has no conditions.
+    unsafe { libc::pthread_self() }
+}
+
+fn bundle(objects: &[X509_OBJECT]) -> Bundle {
     let mut bundle = Bundle::default();
-    for object in objects.cloned() {
+    for object in objects.iter().cloned() {
         match object {
             X509_OBJECT::Certificate(certificate) => bundle.certificates.push(certificate),
             X509_OBJECT::Crl(crl) => bundle.crls.push(crl),
@@ -96,21 +97,27 @@ impl ListedStore {
         Self { store, is_lent: false.into(), listing: Mutex::default(), unlocked: Condvar::new() }
     }
 
-    /// `None` while there is no stack, or the application has locked it.
-    fn free_listing(&self) -> Option<MutexGuard<'_, Listing>> {
-        self.is_lent.load(Ordering::Acquire).then(|| lock(&self.listing)).filter(|listing| !listing.is_locked)
+    /// Waits while another thread has locked the store.
+    fn listing(&self) -> MutexGuard<'_, Listing> {
+        let is_kept_out = |listing: &mut Listing| listing.holder.is_some_and(|holder| holder != this_thread());
+        self.unlocked.wait_while(lock(&self.listing), is_kept_out).unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn lent_listing(&self) -> Option<MutexGuard<'_, Listing>> {
+        self.is_lent.load(Ordering::Acquire).then(|| self.listing())
     }
 
     /// For an action that may add to the store. A program that has kept the stack must find all there, to delete it.
     pub fn filling<T>(&self, action: impl FnOnce(&Store) -> T) -> T {
         let result = action(self);
-        self.free_listing().iter_mut().for_each(|listing| listing.show_additions(&self.store));
+        self.lent_listing().iter_mut().for_each(|listing| listing.show_additions(&self.store));
         result
     }
 
+    /// As in OpenSSL, it does not wait for the lock.
     pub fn lend_objects(&self) -> *mut Stack<X509_OBJECT> {
         let mut listing = lock(&self.listing);
-        if listing.stack.is_none() || !listing.is_locked {
+        if listing.stack.is_none() || listing.holder.is_none() {
             listing.stack.get_or_insert_with(|| Owning::ordered_by(Some(by_kind_and_name)));
             listing.show_additions(&self.store);
         }
@@ -118,16 +125,19 @@ impl ListedStore {
         listing.stack.as_ref().map_or(null_mut(), |stack| lend(stack.stack()))
     }
 
-    /// It keeps out only other callers of this. The rest use the store as it was before.
-    pub fn lock(&self) {
+    /// `false` if this thread holds the lock already.
+    pub fn lock(&self) -> bool {
+        self.is_lent.store(true, Ordering::Release);
         loop {
-            let waited = self.unlocked.wait_while(lock(&self.listing), |listing| listing.is_locked);
-            let mut listing = waited.unwrap_or_else(PoisonError::into_inner);
+            let mut listing = self.listing();
+            if listing.holder.is_some() {
+                return false;
+            }
             let gone = listing.apply_edits(&self.store);
             if gone.is_empty() {
                 listing.show_additions(&self.store);
-                listing.is_locked = true;
-                return;
+                listing.holder = Some(this_thread());
+                return true;
             }
             // The application hears of what is freed while it can still lock the store.
             drop((listing, gone));
@@ -138,7 +148,7 @@ impl ListedStore {
         let mut listing = lock(&self.listing);
         let gone = listing.apply_edits(&self.store);
         listing.show_additions(&self.store);
-        listing.is_locked = false;
+        listing.holder = None;
         self.unlocked.notify_all();
         drop((listing, gone));
     }
@@ -148,7 +158,7 @@ impl Deref for ListedStore {
     type Target = Store;
 
     fn deref(&self) -> &Store {
-        drop(self.free_listing().map(|mut listing| listing.apply_edits(&self.store)));
+        drop(self.lent_listing().map(|mut listing| listing.apply_edits(&self.store)));
         &self.store
     }
 }
