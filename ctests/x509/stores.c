@@ -48,9 +48,6 @@ static void trust_settings(void)
     CHECK(PEM_write_bio_X509_AUX(text, root));
     X509 *again = PEM_read_bio_X509_AUX(text, NULL, NULL, NULL);
     CHECK(again != NULL && X509_check_trust(again, X509_TRUST_SSL_CLIENT, 0) == X509_TRUST_REJECTED);
-    CHECK_EQ(X509_check_trust(again, X509_TRUST_SSL_CLIENT, X509_TRUST_NO_SS_COMPAT), X509_TRUST_REJECTED);
-    CHECK_EQ(X509_check_trust(again, NID_client_auth, 0), X509_TRUST_REJECTED);
-    ERR_clear_error();
 
     /* No search leads around a distrusted CA, not even through the peer's copy of it. */
     CHECK(X509_add1_reject_object(intermediate, OBJ_nid2obj(NID_server_auth)) && X509_STORE_add_cert(store, intermediate));
@@ -128,6 +125,30 @@ static void an_added_preset_hides_the_built_in_one(void)
     CHECK_EQ(chain_error("root", "server intermediate", NULL), X509_V_OK);
 }
 
+static void trust_by_any_id_and_flags(void)
+{
+    enum { YES = X509_TRUST_TRUSTED, NO = X509_TRUST_REJECTED, OPEN = X509_TRUST_UNTRUSTED };
+    /* The answers for a root with no settings, one trusted for servers, and one rejected for any use. */
+    static const struct { int id, flags, answers[3]; } CASES[] = {
+        { X509_TRUST_DEFAULT, 0, { YES, NO, NO } },
+        { X509_TRUST_COMPAT, 0, { YES, YES, YES } },
+        { X509_TRUST_COMPAT, X509_TRUST_NO_SS_COMPAT, { OPEN, OPEN, OPEN } },
+        { X509_TRUST_SSL_SERVER, X509_TRUST_NO_SS_COMPAT, { OPEN, YES, NO } },
+        { X509_TRUST_OCSP_SIGN, X509_TRUST_DO_SS_COMPAT | X509_TRUST_OK_ANY_EKU, { OPEN, NO, OPEN } },
+        { NID_server_auth, 0, { OPEN, YES, OPEN } },
+        { NID_client_auth, X509_TRUST_OK_ANY_EKU, { OPEN, NO, NO } },
+        { NID_client_auth, X509_TRUST_DO_SS_COMPAT, { YES, NO, YES } },
+        { 99999, 0, { OPEN, NO, OPEN } },
+    };
+    STACK_OF(X509) *roots = load_certificates("root root-for-servers root");
+
+    CHECK(X509_add1_reject_object(sk_X509_value(roots, 2), OBJ_nid2obj(NID_anyExtendedKeyUsage)));
+    for (size_t i = 0; i < COUNT(CASES); i++)
+        for (int root = 0; root < 3; root++)
+            CHECK_EQ(X509_check_trust(sk_X509_value(roots, root), CASES[i].id, CASES[i].flags), CASES[i].answers[root]);
+    sk_X509_pop_free(roots, X509_free);
+}
+
 int main(void)
 {
     files_and_directories();
@@ -135,5 +156,6 @@ int main(void)
     crls();
     lookups_by_name();
     an_added_preset_hides_the_built_in_one();
+    trust_by_any_id_and_flags();
     return finish();
 }

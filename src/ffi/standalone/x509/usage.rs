@@ -1,6 +1,8 @@
 //! What one certificate may be used for, and its local trust settings.
 
 use super::certificate::{X509, lent};
+use super::constants::*;
+use crate::cert::oid::KnownOid;
 use crate::cert::profile::Profile;
 use crate::cert::trust::TrustSettings;
 use crate::ffi::standalone::crypto::object::ASN1_OBJECT;
@@ -11,7 +13,7 @@ use crate::verify::VerifyError;
 use crate::verify::issuer::{could_have_issued, may_sign};
 use crate::verify::purpose::{Fit, Purpose, ca_fit};
 use crate::verify::signature::{is_bad_point, is_signed_by};
-use crate::verify::trust::{self, Standing, Trust};
+use crate::verify::trust::{Demand, Standing, Trust};
 
 fn valid_profile<'a>(certificate: Ptr<'a, X509>) -> Option<&'a Profile> {
     contain(None, || certificate.get().map(X509::profile).filter(|profile| !profile.invalid))
@@ -64,12 +66,20 @@ pub extern "C-unwind" fn X509_get_pathlen(certificate: Ptr<X509>) -> c_long {
     valid_profile(certificate).and_then(Profile::path_len).unwrap_or(-1)
 }
 
-/// What we cannot answer counts as rejected, since a caller may look only for that.
+/// An `id` that is no `X509_TRUST_*` is the NID of a use. Only then do the flags that loosen the check count.
 pub extern "C-unwind" fn X509_check_trust(certificate: Ptr<X509>, id: c_int, flags: c_int) -> c_int {
-    guard(Standing::Rejected as c_int, || match (id, Trust::from_id(id)) {
-        _ if flags != 0 => Err(ERR_R_UNSUPPORTED.with("trust flags")),
-        (0, trust) | (_, trust @ Some(_)) => Ok(trust::standing(certificate.need()?, trust) as c_int),
-        _ => Err(X509_R_UNKNOWN_TRUST_ID.into()),
+    let has = |flag| flags & flag != 0;
+    guard(Standing::Undecided as c_int, || {
+        let mut demand = match (id, Trust::from_id(id)) {
+            (X509_TRUST_DEFAULT, trust) | (_, trust @ Some(_)) => Demand::of(trust),
+            (nid, None) => Demand {
+                usage: Some(KnownOid::by_nid(nid).map_or(&[], |known| known.oid)),
+                takes_any: has(X509_TRUST_OK_ANY_EKU),
+                takes_self_signed: has(X509_TRUST_DO_SS_COMPAT),
+            },
+        };
+        demand.takes_self_signed &= !has(X509_TRUST_NO_SS_COMPAT);
+        Ok(demand.standing(certificate.need()?) as c_int)
     })
 }
 
