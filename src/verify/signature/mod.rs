@@ -5,6 +5,7 @@ mod ec;
 mod rsa;
 
 use aws_lc_rs::signature::{self as aws, UnparsedPublicKey, VerificationAlgorithm};
+use ed448_goldilocks::CompressedEdwardsY;
 
 use crate::cert::algorithm::{AlgorithmId, MlDsa, SignatureAlgorithm};
 use crate::cert::attachment::Attachment;
@@ -97,7 +98,14 @@ fn ml_dsa_in_aws(level: MlDsa) -> &'static dyn VerificationAlgorithm {
     }
 }
 
+/// RFC 8032, 5.2.3 allows one encoding of a point. The crate reads others too.
+fn is_canonical_ed448(point: &[u8]) -> bool {
+    let decode = |point| CompressedEdwardsY(point).decompress_unchecked().into_option();
+    point.try_into().ok().and_then(decode).is_some_and(|decoded| decoded.compress().0 == point)
+}
+
 fn verify_ed448(key: &[u8], message: &[u8], signature: &[u8]) -> Option<()> {
+    (is_canonical_ed448(key) && is_canonical_ed448(signature.get(..key.len())?)).then_some(())?;
     let key = ed448_goldilocks::VerifyingKey::from_bytes(key.try_into().ok()?).ok()?;
     key.verify_raw(&ed448_goldilocks::Signature::from_slice(signature).ok()?, message).ok()
 }
@@ -111,4 +119,25 @@ pub fn is_bad_point(key: PublicKey) -> bool {
 pub fn is_off_curve(certificate: &Certificate) -> bool {
     let Some(PublicKey::Ec { known, point, .. }) = certificate.public_key() else { return false };
     !known.is_some_and(|curve| ec::is_on_curve(curve, point))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The key and R are both the base point, so S is 1 plus the hash of how they are written.
+    #[test]
+    fn ed448_takes_one_encoding_of_a_point() {
+        let decode = |text| base64_simd::STANDARD.decode_to_vec(text).unwrap();
+        let base = &decode("FPow8lt5CJityNdOLBO9/cQ5fOYc/9M618KgBR6ceIdAmKNsc3PqS2LHyVY3IHaIJLy2bnFGP2kA");
+        let stray = &[&base[..base.len() - 1], &[1]].concat();
+        let cases = [
+            (base, base, "kjZnxew20Mq17O0fwZUISyNJkvlTuDOlfQLVaD4gHTQDVbHVVE5V8lBkhtkbCkybADtyE80uvRUA", true),
+            (stray, base, "0r964TqXBtEWoJR78293kSkK2KEZlIKDd7Due83AK5O9GkakZnTNj/0i8B6OAzWj+IkLBPYzdDwA", false),
+            (base, stray, "b1ZGD1IIOcU0ABtzZt1xIK2PyM87Mskx8T78sGhiHWR2BIjGMnld/QkH6RZKGQ+N80ZZ4x5y6BwA", false),
+        ];
+        for (key, r, s, is_valid) in cases {
+            assert_eq!(verify_ed448(key, b"m", &[r.clone(), decode(s)].concat()).is_some(), is_valid);
+        }
+    }
 }
