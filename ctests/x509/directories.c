@@ -141,6 +141,7 @@ static void histories(void)
 /* The default directory is asked a second time, in another way. */
 static void the_default_directory_may_have_gaps(void)
 {
+    enum { NO_ISSUER = X509_V_ERR_UNABLE_TO_GET_ISSUER_CERT_LOCALLY };
     static const struct { const char *name, *directory, *place, *contents, *chain; int checks_crls, error; } CASES[] = {
         { "a CA behind a gap", "a", "a/1", "intermediate", "server", 0, 0 },
         { "a distrust behind a gap", "a", "a/1", "intermediate-rejected", "server intermediate", 0, REJECTED },
@@ -148,7 +149,9 @@ static void the_default_directory_may_have_gaps(void)
         { "a revocation behind a gap", "a", "a/r1", REVOKING, "server intermediate", 1, REVOKED },
         { "a CRL in a certificate's file", "a", "a/0", REVOKING, "server intermediate", 1, REVOKED },
         { "a file for the directory", NULL, "a/1", "stranger+intermediate", "server", 0, 0 },
-        { "a list of directories", "a:b", "a/1", "intermediate", "server", 0, X509_V_ERR_UNABLE_TO_GET_ISSUER_CERT_LOCALLY },
+        { "a CA behind another kind of block", "a", "a/1", "tls-dh-ffdhe2048+intermediate", "server", 0, NO_ISSUER },
+        { "a CA ahead of one", "a", "a/1", "intermediate+tls-dh-ffdhe2048", "server", 0, 0 },
+        { "a list of directories", "a:b", "a/1", "intermediate", "server", 0, NO_ISSUER },
     };
 
     setenv("SSL_CERT_FILE", "absent", 1);

@@ -51,7 +51,7 @@ pub enum Format {
     Der,
 }
 
-/// What to take from a file. Blocks of other kinds are passed over.
+/// What to take from a file. All but the last pass over blocks of other kinds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Wanted {
     /// A CA file: all of it or, if it is damaged, nothing. Only a `TRUSTED CERTIFICATE` has trust settings.
@@ -60,8 +60,8 @@ pub enum Wanted {
     Certificates,
     /// The CRLs ahead of any damage.
     Crls,
-    /// The certificates and CRLs ahead of any damage, key or parameters. Trust settings count in any form.
-    AheadOfKeys,
+    /// The certificates and CRLs ahead of any other block, with trust settings in any form. A key counts as damage.
+    Leading,
 }
 
 /// What one file holds.
@@ -105,7 +105,7 @@ impl Bundle {
             Wanted::Everything => {
                 self.add_certificate(Certificate::parse_prefix(&bytes)).or_else(|_| self.add_crl(&bytes))
             }
-            Wanted::AheadOfKeys => {
+            Wanted::Leading => {
                 self.add_certificate(Certificate::parse_with_trust(&bytes)).or_else(|_| self.add_crl(&bytes))
             }
         }?)
@@ -122,8 +122,11 @@ impl Bundle {
                 }
                 _ if wanted != Wanted::Certificates && block.is_crl() => self.add_crl(block.plain_data()?)?,
                 Wanted::Everything => check_private_key(&block)?,
-                Wanted::AheadOfKeys if block.label.ends_with("KEY") || block.label.ends_with("PARAMETERS") => break,
-                _ => {}
+                Wanted::Leading if block.label.ends_with("KEY") || block.label.ends_with("PARAMETERS") => {
+                    return Err(der::Error::InvalidValue.into());
+                }
+                Wanted::Leading => break,
+                Wanted::Certificates | Wanted::Crls => {}
             }
         }
         Ok(())

@@ -31,9 +31,12 @@ fn hash_in(name: &OsStr) -> Option<u32> {
     (is_hash && is_number).then(|| u32::from_str_radix(hash, 16).ok())?
 }
 
-fn read_file(path: &Path) -> Bundle {
-    let read = |format| Bundle::read(open_regular(path, fs::metadata(path)), format, Wanted::AheadOfKeys).0;
-    Some(read(Format::Pem)).filter(|bundle| !bundle.is_empty()).unwrap_or_else(|| read(Format::Der))
+/// What counts of a file, and whether the search goes on after it.
+fn read_file(path: &Path) -> (Bundle, bool) {
+    let read = |format| Bundle::read(open_regular(path, fs::metadata(path)), format, Wanted::Leading);
+    let (bundle, outcome) =
+        Some(read(Format::Pem)).filter(|read| !read.0.is_empty()).unwrap_or_else(|| read(Format::Der));
+    (bundle, outcome.is_ok())
 }
 
 impl Fallback {
@@ -52,7 +55,7 @@ impl Fallback {
         listing
     }
 
-    /// What the files of `hash` hold, up to the first that gives nothing.
+    /// What the files of `hash` hold, up to the first that is empty or damaged.
     pub fn read(&self, hash: u32) -> Vec<Bundle> {
         let paths = match fs::metadata(&self.path) {
             Ok(found) if found.is_dir() => {
@@ -62,6 +65,13 @@ impl Fallback {
             Ok(_) => vec![self.path.clone()],
             Err(_) => Vec::new(),
         };
-        paths.iter().map(|path| read_file(path)).take_while(|bundle| !bundle.is_empty()).collect()
+        let mut found = Vec::new();
+        for (bundle, goes_on) in paths.iter().map(|path| read_file(path)) {
+            found.extend(Some(bundle).filter(|bundle| !bundle.is_empty()));
+            if !goes_on {
+                break;
+            }
+        }
+        found
     }
 }

@@ -200,8 +200,11 @@ impl Store {
         });
     }
 
-    /// Adds the default directory once more, as [`Fallback`] reads it.
+    /// Adds the default directory once more, as [`Fallback`] reads it, if it exists now.
     pub fn add_fallback(&self, path: PathBuf) {
+        if !path.exists() {
+            return;
+        }
         self.contents.edit(|Contents { fallbacks, .. }| {
             if !fallbacks.iter().any(|known| known.path == path) {
                 fallbacks.push(Fallback::new(path).into());

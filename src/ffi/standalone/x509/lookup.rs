@@ -46,7 +46,7 @@ fn load(store: &Store, path: &Path, format: Format, wanted: Wanted) -> Result<c_
             }
             (LoadError::Pem(error), _) => (Some(error.into()), ERR_R_PEM_LIB),
             (LoadError::Der(error), _) => (Some(error.into()), ERR_R_PEM_LIB),
-            (LoadError::Empty, Wanted::Everything | Wanted::AheadOfKeys) => (None, X509_R_NO_CERTIFICATE_OR_CRL_FOUND),
+            (LoadError::Empty, Wanted::Everything | Wanted::Leading) => (None, X509_R_NO_CERTIFICATE_OR_CRL_FOUND),
             (LoadError::Empty, Wanted::Certificates) => (None, X509_R_NO_CERTIFICATE_FOUND),
             (LoadError::Empty, Wanted::Crls) => (None, X509_R_NO_CRL_FOUND),
         };
