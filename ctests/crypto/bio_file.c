@@ -11,6 +11,17 @@ static int is_open(int fd)
     return fcntl(fd, F_GETFD) != -1;
 }
 
+static void a_file_is_opened_anew(void)
+{
+    BIO *bio = BIO_new_file(path, "w");
+    char text[16] = "";
+
+    CHECK(BIO_puts(bio, "old and long") > 0 && BIO_write_filename(bio, path) == 1 && BIO_puts(bio, "new") == 3);
+    CHECK(BIO_read_filename(bio, path) == 1 && BIO_read(bio, text, sizeof(text) - 1) == 3);
+    CHECK_STR(text, "new");
+    BIO_free(bio);
+}
+
 static void a_file_is_written_appended_to_and_read(void)
 {
     BIO *bio = BIO_new_file(path, "w");
@@ -88,6 +99,7 @@ static void a_descriptor_seeks_and_reads_lines(void)
 int main(void)
 {
     REQUIRE(close(mkstemp(path)) == 0);
+    a_file_is_opened_anew();
     a_file_is_written_appended_to_and_read();
     a_missing_file_gives_both_reasons();
     a_stream_is_closed_only_on_request();

@@ -116,6 +116,8 @@ impl Channel for FileChannel {
                         (false, false, false) => return Err(ERR_R_PASSED_INVALID_ARGUMENT.into()),
                     };
                     let path = CStr::from_ptr(pointer.cast::<c_char>().as_ref().need()?);
+                    // It may be the same file, into which the old stream must not write afterwards.
+                    _ = file().map(|old| blocking::fflush(old));
                     // Only `BIO_new_file` has a reason of its own for a missing file.
                     self.replace(bio, open(path, mode).map_err(|_| ERR_R_SYS_LIB)?, has(BIO_CLOSE));
                 }
