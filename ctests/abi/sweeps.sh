@@ -24,6 +24,7 @@ keeps_the_queue() {
 	# As in OpenSSL, these may empty the queue.
 	local clearing='SSL_(do_handshake|accept|connect|(read|peek|write)(_ex)?|shutdown)|BIO_((read|write)(_ex)?|gets|puts|ctrl)'
 	clearing+='|OPENSSL_(thread_stop|cleanup)|X509_STORE_set_default_paths|SSL_CTX_set_default_verify_paths'
+	clearing+='|SSL_(CTX_)?use_certificate_chain_file|SSL_CONF_cmd'
 	# SSL_build_cert_chain has a flag that asks for it.
 	clearing+='|SSL_(CTX_)?ctrl'
 	# These fail with 1, or say goodbye to a peer that may have gone.

@@ -249,10 +249,10 @@ static int flaws_of(const char *prime)
     REQUIRE(BN_hex2bn(&p, prime) && BN_hex2bn(&g, "2"));
     CHECK(!DH_set0_pqg(group, p, NULL, NULL) && DH_set0_pqg(group, p, NULL, g));
     ERR_clear_error();
-    CHECK(DH_bits(group) == 512 && DH_check(group, &flaws));
+    CHECK(DH_bits(group) == 4 * (int)strlen(prime) && DH_check(group, &flaws));
     ERR_clear_error();
     DH_free(group);
-    return flaws & (DH_CHECK_P_NOT_PRIME | DH_CHECK_P_NOT_SAFE_PRIME);
+    return flaws & (DH_CHECK_P_NOT_PRIME | DH_CHECK_P_NOT_SAFE_PRIME | DH_MODULUS_TOO_SMALL);
 }
 
 static void groups_from_numbers_are_checked(void)
@@ -262,6 +262,12 @@ static void groups_from_numbers_are_checked(void)
     CHECK_EQ(flaws_of(ONES ONES "6B1B"), 0);
     CHECK_EQ(flaws_of(ONES ONES "FDC7"), DH_CHECK_P_NOT_SAFE_PRIME);
     CHECK_EQ(flaws_of(ONES ONES "FFFF"), DH_CHECK_P_NOT_PRIME);
+    CHECK_EQ(flaws_of("E3"), DH_MODULUS_TOO_SMALL);
+
+    /* 227, 2, and an OCTET STRING. */
+    const unsigned char *odd = (const unsigned char *)"\x30\x0a\2\2\0\xe3\2\1\2\4\1x";
+    CHECK(d2i_DHparams(NULL, &odd, 12) == NULL);
+    ERR_clear_error();
 }
 
 int main(void)

@@ -106,6 +106,21 @@ static void identities(void)
     X509_free(certificate);
 }
 
+static void rarer_key_files(void)
+{
+    SSL_CTX *server = server_context("tls-compressed");
+
+    REQUIRE(SSL_CTX_up_ref(server));
+    Pair pair = pair_taking(client_context(NULL), server);
+    CHECK(connects(&pair));
+    pair_free(&pair);
+    CHECK(!SSL_CTX_use_PrivateKey_file(server, fixture("server.key"), SSL_FILETYPE_PEM));
+    CHECK(SSL_CTX_use_certificate_chain_file(server, fixture("server-chain.pem")) && ERR_peek_error() == 0);
+    SSL_CTX_set_default_passwd_cb_userdata(server, (void *)"sesame");
+    CHECK(SSL_CTX_use_PrivateKey_file(server, fixture("tls-lower-case.key"), SSL_FILETYPE_PEM));
+    SSL_CTX_free(server);
+}
+
 static SSL_CTX *context;
 static Pair pair;
 
@@ -246,5 +261,6 @@ int main(void)
     RUN(settings);
     RUN(methods);
     EACH_VERSION(tickets);
+    RUN(rarer_key_files);
     return finish();
 }

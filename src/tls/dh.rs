@@ -61,6 +61,10 @@ impl Parameters {
         let element = Reader::new(input).tagged(der::SEQUENCE)?;
         let mut fields = Reader::new(element.value);
         let (p, g) = (fields.integer()?, fields.integer()?);
+        // The length of the secret, or the order of a subgroup. Neither is used.
+        if !fields.is_empty() {
+            fields.integer()?;
+        }
         fields.collect(Reader::any_field)?;
         der::ensure(!p.is_negative() && !g.is_negative())?;
         Ok((Self::new(p.unsigned(), g.unsigned())?, element.raw.len()))

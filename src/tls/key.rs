@@ -10,6 +10,7 @@ use super::key_encryption;
 use crate::cert::Certificate;
 use crate::cert::der::{self, Reader};
 use crate::cert::key::{KeyInfo, PublicKey, RsaUse};
+use crate::cert::key_facts::KeyFacts;
 use crate::cert::pem::Block;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -133,6 +134,7 @@ impl PrivateKey {
     }
 
     pub fn belongs_to(&self, certificate: &Certificate) -> bool {
-        certificate.public_key().is_some_and(|key| Some(key) == decode(&self.public))
+        let keys = KeyFacts::parse(certificate.key_der()).zip(KeyFacts::parse(&self.public));
+        keys.is_some_and(|(theirs, ours)| theirs.key == ours.key || theirs.is_same_key(&ours))
     }
 }

@@ -46,7 +46,7 @@ pub fn open_traditional(block: &Block, password: &[u8]) -> Result<Secret, KeyErr
         Some((cipher, digits.as_bytes().chunks(2).map(byte).collect::<Option<Vec<_>>>()?))
     };
     let (cipher, iv) = header().ok_or(KeyError::Unusable)?;
-    match cipher {
+    match &*cipher.to_ascii_uppercase() {
         "AES-128-CBC" => open_cbc::<aes::Aes128>(&block.data, password, &iv),
         "AES-192-CBC" => open_cbc::<aes::Aes192>(&block.data, password, &iv),
         "AES-256-CBC" => open_cbc::<aes::Aes256>(&block.data, password, &iv),

@@ -113,6 +113,7 @@ pub const SSL3_MT_SERVER_HELLO: c_int = 2;
 pub const SSL3_MT_CERTIFICATE: c_int = 11;
 pub const SSL3_MT_FINISHED: c_int = 20;
 pub const SSL_MAX_SSL_SESSION_ID_LENGTH: c_int = 32;
+pub const DH_MODULUS_TOO_SMALL: c_int = 0x80;
 pub const DH_CHECK_P_NOT_PRIME: c_int = 1;
 pub const DH_CHECK_P_NOT_SAFE_PRIME: c_int = 2;
 

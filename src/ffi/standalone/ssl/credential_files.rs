@@ -9,6 +9,7 @@ use crate::cert::MAX_CERTIFICATE_BYTES;
 use crate::cert::pem::{self, Block};
 use crate::ffi::standalone::crypto::bio::BIO;
 use crate::ffi::standalone::crypto::codec::{PasswordCallback, parse_block, read_element, read_pem};
+use crate::ffi::standalone::crypto::error_queue::ERR_clear_error;
 use crate::tls::credential::Chain;
 use crate::tls::key::PrivateKey;
 
@@ -56,7 +57,9 @@ fn certificate_file(owner: Ptr<impl Owner>, path: Text, kind: c_int) -> c_int {
     })
 }
 
+/// As in OpenSSL it empties the error queue, on which PostgreSQL relies to name the cause of a later failure.
 fn chain_file(owner: Ptr<impl Owner>, path: Text) -> c_int {
+    ERR_clear_error();
     guard(0, || {
         let mut chain = read_certificates(path)?;
         let leaf = chain.remove(0);

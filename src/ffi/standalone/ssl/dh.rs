@@ -175,11 +175,15 @@ pub extern "C-unwind" fn DH_size(group: Option<&DH>) -> c_int {
 /// It asks for a safe prime even of a group that came with the order of a subgroup.
 pub extern "C-unwind" fn DH_check(group: Option<&DH>, mut flaws: Out<c_int>) -> c_int {
     guard(0, || {
-        flaws.set(match parameters(group).need()?.primality() {
+        const LEAST_BITS: usize = 512;
+        let group = parameters(group).need()?;
+        let size = if group.bits() < LEAST_BITS { DH_MODULUS_TOO_SMALL } else { 0 };
+        let primality = match group.primality() {
             Primality::Safe => 0,
             Primality::Prime => DH_CHECK_P_NOT_SAFE_PRIME,
             Primality::Composite => DH_CHECK_P_NOT_PRIME,
-        });
+        };
+        flaws.set(size | primality);
         Ok(1)
     })
 }
