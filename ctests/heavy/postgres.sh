@@ -16,6 +16,9 @@ ask() {
 	HOME=$WORK "${asking[@]}" "$POSTGRES/psql" -XAt "$(connection "${@:2}")" -c "$1"
 }
 own_row='from pg_stat_ssl where pid = pg_backend_pid()'
+relink "$POSTGRES/../lib/sslinfo.so" sslinfo.so
+common_name="create function pg_temp.field(text) returns text as '$WORK/sslinfo', 'ssl_client_dn_field' language c;
+	select pg_temp.field('commonName')"
 
 for sides in 'theirs ours' 'ours theirs' 'ours ours'; do
 	serving=() asking=()
@@ -32,6 +35,7 @@ for sides in 'theirs ours' 'ours theirs' 'ours ours'; do
 		check "a client certificate, $version ($title)" prints '^/CN=client\|[0-9]+\|/O=Example/CN=Example Intermediate$' \
 			ask "select client_dn, client_serial, issuer_dn $own_row" $tls "$certificate"
 	done
+	[ "${sides% *}" = theirs ] || check "sslinfo, relinked ($title)" prints '^client$' ask "$common_name" "$certificate"
 	check "by address ($title)" prints '^1$' ask 'select 1' host=127.0.0.1
 	check "10 MB ($title)" test "$(ask "select repeat('x', 9999999)" | wc -c)" = 10000000
 	check "\\conninfo ($title)" prints 'SSL connection \(protocol: TLSv1.3, cipher: TLS_.*compression: off' ask '\conninfo'

@@ -16,7 +16,7 @@ if [ "$(id -u)" = 0 ]; then
 fi
 "${as_database[@]}" "$POSTGRES/initdb" --pgdata=data --no-sync --no-locale --username=admin --auth=trust >"$WORK/initdb.log"
 "${as_database[@]}" "$POSTGRES/postgres" --single -D data -F postgres >>"$WORK/initdb.log" 2>&1 \
-	<<<"CREATE ROLE client LOGIN; CREATE ROLE scram LOGIN PASSWORD 'sesame';"
+	<<<"CREATE ROLE client LOGIN SUPERUSER; CREATE ROLE scram LOGIN PASSWORD 'sesame';"
 printf 'hostssl all %s 127.0.0.1/32 %s\n' admin trust scram scram-sha-256 client cert >"$DATABASE/data/pg_hba.conf"
 
 # postgres_server CERTIFICATE 'NAME=VALUE...' [COMMAND...]: replaces the last server, and sets `port` and `database`.
