@@ -134,8 +134,11 @@ static void a_server_withholds_tickets(void)
         Change **moment, *change;
         int resumes_tls12, resumes_tls13;
     } CASES[] = {
-        { &at_verdict, NULL, 1, 1 },          { &at_protocol, no_tickets, 0, 0 }, { &at_protocol, zero_tickets, 1, 0 },
-        { &at_verdict, no_tickets, 1, 0 },    { &at_verdict, zero_tickets, 1, 0 },
+        { &at_verdict, NULL, 1, 1 },
+        { &at_protocol, no_tickets, 0, 0 },
+        { &at_protocol, zero_tickets, 1, 0 },
+        { &at_verdict, no_tickets, 1, 0 },
+        { &at_verdict, zero_tickets, 1, 0 },
     };
 
     for (size_t i = 0; i < COUNT(CASES); i++) {
@@ -148,6 +151,28 @@ static void a_server_withholds_tickets(void)
         REQUIRE(SSL_set_session(second.client.ssl, SSL_get_session(first.client.ssl)) && connects(&second));
         CHECK_EQ(SSL_session_reused(second.server.ssl),
                  tls_version == TLS1_3_VERSION ? CASES[i].resumes_tls13 : CASES[i].resumes_tls12);
+        pair_free(&first);
+        pair_free(&second);
+        SSL_CTX_free(server);
+    }
+}
+
+static void with_tickets(SSL *ssl) { SSL_clear_options(ssl, SSL_OP_NO_TICKET); }
+
+/* nginx copies this option from a virtual host too. Only a TLS 1.2 session in the cache resumes if the two disagree. */
+static void a_name_brings_no_tickets_back(void)
+{
+    for (int way = 0; way < 4; way++) {
+        SSL_CTX *server = changing_server();
+        int has_tickets = way % 2, has_cache = way / 2;
+
+        at_name = has_tickets ? no_tickets : with_tickets;
+        SSL_CTX_set_options(server, has_tickets ? 0 : SSL_OP_NO_TICKET);
+        SSL_CTX_set_session_cache_mode(server, has_cache ? SSL_SESS_CACHE_SERVER : SSL_SESS_CACHE_OFF);
+        Pair first = meeting(server), second = meeting(server);
+        REQUIRE(connects(&first));
+        REQUIRE(SSL_set_session(second.client.ssl, SSL_get_session(first.client.ssl)) && connects(&second));
+        CHECK_EQ(SSL_session_reused(second.server.ssl), has_cache && tls_version == TLS1_2_VERSION);
         pair_free(&first);
         pair_free(&second);
         SSL_CTX_free(server);
@@ -197,6 +222,7 @@ int main(void)
     EACH_VERSION(the_version_is_settled_before_the_name);
     EACH_VERSION(the_last_certificate_is_sent);
     EACH_VERSION(a_server_withholds_tickets);
+    EACH_VERSION(a_name_brings_no_tickets_back);
     EACH_VERSION(a_server_asks_more_after_alpn);
     tls_version = TLS1_2_VERSION;
     RUN(a_client_asks_more_after_its_hello);

@@ -186,6 +186,32 @@ static void groups(void)
     pair_free(&pair);
 }
 
+static void a_retry_goes_by_the_servers_order(void)
+{
+    Pair pair = pair_with(NULL, "server-rsa");
+
+    CHECK(SSL_set1_groups_list(pair.client.ssl, "P-384:P-256:X25519") && SSL_set1_groups_list(pair.server.ssl, "X25519:P-256"));
+    CHECK(connects(&pair));
+    CHECK_EQ(SSL_get_negotiated_group(pair.server.ssl), NID_X25519);
+    pair_free(&pair);
+}
+
+/* nginx logs the second reason as critical, so a client must not be able to cause it at will. */
+static void no_signature_suits(void)
+{
+    Pair pair = pair_with(NULL, "server");
+
+    CHECK(SSL_set1_sigalgs_list(pair.client.ssl, "rsa_pss_rsae_sha256"));
+    CHECK_REFUSAL(pair, server, tls_version == TLS1_3_VERSION ? SSL_R_NO_SUITABLE_SIGNATURE_ALGORITHM : SSL_R_NO_SHARED_CIPHER,
+                  SSL_AD_HANDSHAKE_FAILURE);
+    pair_free(&pair);
+
+    pair = pair_with(NULL, "server");
+    CHECK(SSL_set1_sigalgs_list(pair.client.ssl, "rsa_pss_rsae_sha256") && SSL_set1_sigalgs_list(pair.server.ssl, "ECDSA+SHA256"));
+    CHECK_REFUSAL(pair, server, SSL_R_NO_SHARED_SIGNATURE_ALGORITHMS, SSL_AD_HANDSHAKE_FAILURE);
+    pair_free(&pair);
+}
+
 static int on_name(SSL *ssl, int *alert, void *other)
 {
     const char *name = SSL_get_servername(ssl, TLSEXT_NAMETYPE_host_name);
@@ -302,5 +328,7 @@ int main(void)
     EACH_VERSION(server_names);
     EACH_VERSION(protocols);
     RUN(the_last_reference_frees);
+    RUN(a_retry_goes_by_the_servers_order);
+    EACH_VERSION(no_signature_suits);
     return finish();
 }

@@ -19,13 +19,13 @@ pub fn version(ours: &Config, hello: &ClientHello) -> Result<Version, Failure> {
     Ok(version)
 }
 
-/// A group for which the client has sent a key goes first, since any other costs a round trip.
+/// A group for which the client has sent a key goes first, since any other costs a round trip. Among those, our order counts.
 pub fn group(ours: &Config, hello: &ClientHello, version: Version) -> Option<Group> {
     let position = |group: &Group| hello.groups.iter().position(|offered| *offered == *group as u16);
     let shared = ours.usable_groups().filter(|group| group.works_in(version) && position(group).is_some());
     shared.min_by_key(|group| {
         let lacks_key = version == Version::Tls13 && !hello.key_shares.contains(&(*group as u16));
-        (lacks_key, position(group).filter(|_| !ours.options.contains(Options::CIPHER_SERVER_PREFERENCE)))
+        (lacks_key, position(group).filter(|_| !lacks_key && !ours.options.contains(Options::CIPHER_SERVER_PREFERENCE)))
     })
 }
 

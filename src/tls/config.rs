@@ -178,6 +178,10 @@ impl Config {
         !self.options.contains(switch) && (self.min_version..=highest).contains(&(version as u16))
     }
 
+    pub(super) fn has_tickets(&self) -> bool {
+        !self.options.contains(Options::NO_TICKET)
+    }
+
     /// Every configured suite, best first.
     pub fn suites(&self) -> impl Iterator<Item = &'static Suite> {
         self.tls13.iter().chain(&self.tls12.suites).copied()

@@ -105,6 +105,8 @@ pub enum Failure {
     NoSharedSuite,
     NoSharedGroup,
     NoSharedSignatureScheme,
+    /// None of our keys can sign with a scheme that the peer takes.
+    NoSuitableCredential,
     NoCertificate,
     BadSignature,
     KeyNotForSigning,
@@ -124,6 +126,7 @@ impl Failure {
             | Self::NoSharedSuite
             | Self::NoSharedGroup
             | Self::NoSharedSignatureScheme
+            | Self::NoSuitableCredential
             | Self::DhGroupTooSmall
             | Self::KeyNotForSigning
             | Self::UnsafeRenegotiation

@@ -61,11 +61,10 @@ fn configure(ours: &Config, io: &IoSettings) -> Result<(ClientConfig, Vec<Versio
         .with_client_cert_resolver(HOOKS.clone());
     config.alpn_protocols.clone_from(&ours.protocols);
     config.max_fragment_size = Some(HEADER_BYTES + io.max_fragment);
-    config.resumption =
-        Resumption::store(Arc::new(SessionHooks)).tls12_resumption(match ours.options.contains(Options::NO_TICKET) {
-            true => Tls12Resumption::SessionIdOnly,
-            false => Tls12Resumption::SessionIdOrTickets,
-        });
+    config.resumption = Resumption::store(Arc::new(SessionHooks)).tls12_resumption(match ours.has_tickets() {
+        true => Tls12Resumption::SessionIdOrTickets,
+        false => Tls12Resumption::SessionIdOnly,
+    });
     if ours.logs_keys {
         config.key_log = Arc::new(KeyLogHook);
     }

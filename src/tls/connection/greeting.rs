@@ -14,6 +14,8 @@ use crate::tls::suite::{Suite, Version};
 pub struct Greeting {
     pub version: Version,
     pub has_tls13: bool,
+    /// A callback can withdraw tickets, but cannot bring them back.
+    pub has_tickets: bool,
     /// The shared suites, best first. `None` in TLS 1.2, where they are chosen with the certificate.
     pub suites: Option<Vec<&'static Suite>>,
 }
@@ -26,7 +28,8 @@ pub fn greet(call: &Call, hello: &ClientHello, message: &[u8]) -> Result<Greetin
     let ours = call.application.config();
     let version = choice::version(&ours, hello)?;
     let suites = (version == Version::Tls13).then(|| choice::suites(&ours, hello, version));
-    let greeting = Greeting { version, has_tls13: ours.allows(Version::Tls13), suites };
+    let greeting =
+        Greeting { version, has_tls13: ours.allows(Version::Tls13), has_tickets: ours.has_tickets(), suites };
     drop(ours);
     let is_first = hello.extension(extension::RENEGOTIATION_INFO).is_none_or(is_first_handshake);
     if version == Version::Tls12 && !is_first {

@@ -8,7 +8,7 @@ use aws_lc_rs::digest::{SHA256, digest};
 use super::engine::Engine;
 use crate::cert::time::now;
 use crate::tls::application::Origin;
-use crate::tls::config::{Config, Options};
+use crate::tls::config::Config;
 use crate::tls::credential::Chain;
 use crate::tls::failure::Failure;
 use crate::tls::hello::{ClientHello, ServerHello, is_first_handshake};
@@ -147,7 +147,7 @@ impl Dialogue {
         let (suite, group) = (self.suite().ok_or(Failure::UnexpectedMessage)?, self.engine.group());
         let hooks = &mut self.engine.hooks;
         if let Some(issuer) = &mut hooks.issuer {
-            let withholds = issuer.uses_tickets && ours.options.contains(Options::NO_TICKET);
+            let withholds = issuer.uses_tickets && !ours.has_tickets();
             issuer.tickets = issuer.tickets.min(if withholds { 0 } else { ours.tickets });
             Ok(())
         } else if !ours.allows(suite.version()) {

@@ -3,9 +3,10 @@
 use std::ffi::CString;
 use std::sync::Arc;
 
+use super::greeting::Greeting;
 use crate::cert::time::now;
 use crate::tls::application::Application;
-use crate::tls::config::{Config, Options, VerifyMode};
+use crate::tls::config::{Config, VerifyMode};
 use crate::tls::failure::Failure;
 use crate::tls::hello::{ClientHello, extension};
 use crate::tls::hooks::Issuer;
@@ -49,9 +50,9 @@ pub fn find_session(
     application: &dyn Application,
     ours: &Config,
     hello: &ClientHello,
-    version: Version,
+    greeting: &Greeting,
 ) -> Result<Option<Approved>, Failure> {
-    let uses_tickets = !ours.options.contains(Options::NO_TICKET);
+    let (version, uses_tickets) = (greeting.version, greeting.has_tickets && ours.has_tickets());
     let (handle, is_ticket) = match (version, hello.extension(extension::SESSION_TICKET)) {
         (Version::Tls13, _) => (hello.psk_identity, uses_tickets),
         (Version::Tls12, None | Some([])) => (hello.session_id, false),
@@ -83,16 +84,19 @@ pub fn issuer(
     application: &dyn Application,
     ours: &Config,
     hello: &ClientHello,
+    greeting: &Greeting,
     suite: &'static Suite,
     approved: Option<Approved>,
 ) -> Result<Issuer, Failure> {
     let (is_tls13, keeps_sessions) = (suite.version() == Version::Tls13, keeps_sessions(ours));
     let count = match &approved {
+        // The next hello would look for the other kind of ticket.
+        _ if is_tls13 && greeting.has_tickets != ours.has_tickets() => 0,
         _ if is_tls13 => ours.tickets.min(if approved.is_some() { 1 } else { MAX_TICKETS }),
         _ if hello.extension(extension::SESSION_TICKET).is_none() => 0,
         approved => approved.as_ref().is_none_or(|approved| approved.needs_renewal).into(),
     };
-    let uses_tickets = keeps_sessions && !ours.options.contains(Options::NO_TICKET) && (is_tls13 || count > 0);
+    let uses_tickets = keeps_sessions && greeting.has_tickets && ours.has_tickets() && (is_tls13 || count > 0);
     let mut sealers = Vec::new();
     for _ in 0..if uses_tickets { count } else { 0 } {
         sealers.splice(..0, application.ticket_sealer()?);

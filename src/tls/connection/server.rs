@@ -35,24 +35,28 @@ struct Terms {
     approved: Option<Approved>,
 }
 
-fn choose_terms(application: &dyn Application, hello: &ClientHello, greeting: Greeting) -> Result<Terms, Failure> {
+fn choose_terms(application: &dyn Application, hello: &ClientHello, greeting: &Greeting) -> Result<Terms, Failure> {
     let (ours, credentials, version) = (application.config(), application.credentials(), greeting.version);
     if let Some(check) = ours.unmet {
         return Err(Failure::Lacking(check));
     }
-    let approved = find_session(application, &ours, hello, version)?;
+    let approved = find_session(application, &ours, hello, greeting)?;
     let group = choice::group(&ours, hello, version);
     let has_dh = ours.dh_auto || ours.dh_group.is_some() || ours.dh_on_request;
-    let mut suites = greeting.suites.unwrap_or_else(|| choice::suites(&ours, hello, version));
+    let mut suites = greeting.suites.clone().unwrap_or_else(|| choice::suites(&ours, hello, version));
     suites.retain(|suite| if suite.is_dhe() { has_dh } else { group.is_some() });
     let resumed = suites.iter().filter(|suite| approved.as_ref().is_some_and(|old| old.session.facts.suite == **suite));
     let schemes = choice::schemes(&ours, true, &hello.signature_schemes, version);
     let found = resumed
         .chain(&suites)
         .find_map(|suite| Some((*suite, choice::server_credential(&credentials, &schemes, suite)?)));
-    let (suite, (credential, scheme)) = found.ok_or(match version {
+    let is_offered = |scheme: &&Scheme| hello.signature_schemes.contains(&scheme.code.into());
+    let (suite, (credential, scheme)) = found.ok_or_else(|| match version {
         Version::Tls13 if group.is_none() => Failure::NoSharedGroup,
-        Version::Tls13 if !credentials.is_empty() => Failure::NoSharedSignatureScheme,
+        _ if ours.schemes.as_ref().is_some_and(|listed| !listed.iter().any(is_offered)) => {
+            Failure::NoSharedSignatureScheme
+        }
+        Version::Tls13 if !credentials.is_empty() => Failure::NoSuitableCredential,
         _ => Failure::NoSharedSuite,
     })?;
     let approved = approved.filter(|approved| approved.session.facts.suite == suite);
@@ -78,7 +82,7 @@ fn dh_group(
 
 pub fn answer_hello(call: &Call, message: &[u8]) -> Result<(), Stop> {
     let (application, hello) = (call.application, &ClientHello::parse(message).ok_or(Failure::MalformedMessage)?);
-    let greeting @ Greeting { version, has_tls13, .. } = greet(call, hello, message)?;
+    let greeting @ &Greeting { version, has_tls13, .. } = &greet(call, hello, message)?;
     // OpenSSL skips this when it resumes. It may ask more of the client, so here it goes first.
     application.prepare_credentials(None)?;
 
@@ -94,14 +98,14 @@ pub fn answer_hello(call: &Call, message: &[u8]) -> Result<(), Stop> {
     // Those two callbacks may put another certificate in the chosen one's place, as an answer to an ACME challenge does.
     if wants_staple || chooses_protocol {
         let found = application.credentials().into_iter().find(|found| found.can_sign(scheme));
-        credential = found.ok_or(Failure::NoSharedSignatureScheme)?;
+        credential = found.ok_or(Failure::NoSuitableCredential)?;
     }
     let ours = application.config();
     let group = match group {
         Some(group) => group.exchange(),
         None => dh_group(application, &ours, hello, &credential)?,
     };
-    let issuer = issuer(application, &ours, hello, suite, approved)?;
+    let issuer = issuer(application, &ours, hello, greeting, suite, approved)?;
 
     // rustls marks a downgrade (RFC 8446, 4.1.3) only if it has a suite for TLS 1.3.
     let mut suites = vec![suite];

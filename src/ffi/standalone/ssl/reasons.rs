@@ -47,6 +47,7 @@ reasons! {
     SSL_R_NO_SHARED_CIPHER = ERR_LIB_SSL, 193, c"no shared cipher";
     SSL_R_NO_SHARED_SIGNATURE_ALGORITHMS = ERR_LIB_SSL, 376, c"no shared signature algorithms";
     SSL_R_NO_SUITABLE_KEY_SHARE = ERR_LIB_SSL, 101, c"no suitable key share";
+    SSL_R_NO_SUITABLE_SIGNATURE_ALGORITHM = ERR_LIB_SSL, 118, c"no suitable signature algorithm";
     SSL_R_NULL_SSL_CTX = ERR_LIB_SSL, 195, c"null ssl ctx";
     SSL_R_NULL_SSL_METHOD_PASSED = ERR_LIB_SSL, 196, c"null ssl method passed";
     SSL_R_OCSP_CALLBACK_FAILURE = ERR_LIB_SSL, 305, c"ocsp callback failure";
@@ -177,6 +178,7 @@ impl From<Failure> for Fault {
             Failure::NoSharedSuite => SSL_R_NO_SHARED_CIPHER,
             Failure::NoSharedGroup => SSL_R_NO_SUITABLE_KEY_SHARE,
             Failure::NoSharedSignatureScheme => SSL_R_NO_SHARED_SIGNATURE_ALGORITHMS,
+            Failure::NoSuitableCredential => SSL_R_NO_SUITABLE_SIGNATURE_ALGORITHM,
             Failure::NoCertificate => SSL_R_PEER_DID_NOT_RETURN_A_CERTIFICATE,
             Failure::BadSignature => SSL_R_BAD_SIGNATURE,
             Failure::KeyNotForSigning => SSL_R_ECC_CERT_NOT_FOR_SIGNING,
