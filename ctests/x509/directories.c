@@ -150,7 +150,7 @@ static void the_default_directory_may_have_gaps(void)
         { "a CRL in a certificate's file", "a", "a/0", REVOKING, "server intermediate", 1, REVOKED },
         { "a file for the directory", NULL, "a/1", "stranger+intermediate", "server", 0, 0 },
         { "a CA behind another kind of block", "a", "a/1", "tls-dh-ffdhe2048+intermediate", "server", 0, NO_ISSUER },
-        { "a CA ahead of one", "a", "a/1", "intermediate+tls-dh-ffdhe2048", "server", 0, 0 },
+        { "a distrust ahead of damage", "a", "a/1", "intermediate-rejected+cut-block", "server intermediate", 0, REJECTED },
         { "a list of directories", "a:b", "a/1", "intermediate", "server", 0, NO_ISSUER },
     };
 
@@ -168,13 +168,32 @@ static void the_default_directory_may_have_gaps(void)
         empty_directories();
     }
 
-    check_row = "a CRL in DER, after the directory was listed";
-    X509_STORE *store = store_of("root");
     setenv("SSL_CERT_DIR", "a", 1);
+    for (int is_first = 0; standalone() && is_first <= 1; is_first++) {
+        X509_STORE *store = store_of("root");
+        char old[] = OLD, cut[] = "cut-block";
+
+        check_row = "an old CRL beside a half-written one, in either order";
+        put("a/r1", is_first ? old : cut), put("a/r2", is_first ? cut : old);
+        CHECK(X509_STORE_set_default_paths(store) && X509_STORE_set_flags(store, X509_V_FLAG_CRL_CHECK));
+        for (int round = 0; round < 2; round++)
+            CHECK_EQ(verify_error(store, "server intermediate", NULL), NO_CRL);
+        X509_STORE_free(store);
+        empty_directories();
+    }
+
+    check_row = "two CRLs in DER, after the directory was listed";
+    X509_STORE *store = store_of("root");
     usleep(50000);
     CHECK(X509_STORE_set_default_paths(store) && X509_STORE_set_flags(store, X509_V_FLAG_CRL_CHECK));
     CHECK_EQ(verify_error(store, "server intermediate", NULL), NO_CRL);
-    CHECK(symlink(fixture("revoked-crl.der"), path_of("a/r0")) == 0);
+    FILE *file = fopen(path_of("a/r1"), "w");
+    for (int is_second = 0; is_second <= 1; is_second++) {
+        unsigned char der[4096];
+
+        fwrite(der, 1, read_fixture(is_second ? "revoked-crl.der" : "fixed-crl.der", der, sizeof(der)), file);
+    }
+    fclose(file);
     CHECK_EQ(verify_error(store, "server intermediate", NULL), REVOKED);
     X509_STORE_free(store);
     empty_directories();

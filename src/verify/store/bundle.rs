@@ -60,7 +60,7 @@ pub enum Wanted {
     Certificates,
     /// The CRLs ahead of any damage.
     Crls,
-    /// The certificates and CRLs ahead of any other block, with trust settings in any form. A key counts as damage.
+    /// The certificates and CRLs ahead of any other block, with trust settings under either label. A key counts as damage.
     Leading,
 }
 
@@ -102,13 +102,13 @@ impl Bundle {
         Ok(match wanted {
             Wanted::Certificates => self.add_certificate(Certificate::parse_prefix(&bytes)),
             Wanted::Crls => self.add_crl(&bytes),
-            Wanted::Everything => {
-                self.add_certificate(Certificate::parse_prefix(&bytes)).or_else(|_| self.add_crl(&bytes))
-            }
-            Wanted::Leading => {
-                self.add_certificate(Certificate::parse_with_trust(&bytes)).or_else(|_| self.add_crl(&bytes))
-            }
+            Wanted::Everything => self.add_either(&bytes),
+            Wanted::Leading => Reader::new(&bytes).collect(|rest| self.add_either(rest.element()?.raw)).map(drop),
         }?)
+    }
+
+    fn add_either(&mut self, bytes: &[u8]) -> der::Result<()> {
+        self.add_certificate(Certificate::parse_prefix(bytes)).or_else(|_| self.add_crl(bytes))
     }
 
     fn add_pem(&mut self, mut input: impl BufRead, wanted: Wanted) -> Result<(), LoadError> {

@@ -31,7 +31,7 @@ fn hash_in(name: &OsStr) -> Option<u32> {
     (is_hash && is_number).then(|| u32::from_str_radix(hash, 16).ok())?
 }
 
-/// What counts of a file, and whether the search goes on after it.
+/// What can be read of a file, and whether that is all.
 fn read_file(path: &Path) -> (Bundle, bool) {
     let read = |format| Bundle::read(open_regular(path, fs::metadata(path)), format, Wanted::Leading);
     let (bundle, outcome) =
@@ -55,8 +55,8 @@ impl Fallback {
         listing
     }
 
-    /// What the files of `hash` hold, up to the first that is empty or damaged.
-    pub fn read(&self, hash: u32) -> Vec<Bundle> {
+    /// What the files of `hash` hold, and the first of them that is empty or damaged.
+    pub fn read(&self, hash: u32) -> (Bundle, Option<PathBuf>) {
         let paths = match fs::metadata(&self.path) {
             Ok(found) if found.is_dir() => {
                 let listing = self.list(Stamp::of(&found));
@@ -65,13 +65,13 @@ impl Fallback {
             Ok(_) => vec![self.path.clone()],
             Err(_) => Vec::new(),
         };
-        let mut found = Vec::new();
-        for (bundle, goes_on) in paths.iter().map(|path| read_file(path)) {
-            found.extend(Some(bundle).filter(|bundle| !bundle.is_empty()));
-            if !goes_on {
-                break;
-            }
+        let (mut all, mut damaged) = (Bundle::default(), None);
+        for path in paths {
+            let (bundle, is_whole) = read_file(&path);
+            all.certificates.extend(bundle.certificates);
+            all.crls.extend(bundle.crls);
+            damaged = damaged.or((!is_whole).then_some(path));
         }
-        found
+        (all, damaged)
     }
 }

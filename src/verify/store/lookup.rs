@@ -1,5 +1,6 @@
 //! What a store answers for a name, and what it takes from its directories to do so.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::directory::{CrlSeries, Directory};
@@ -25,36 +26,53 @@ impl Store {
         }
     }
 
-    /// What the first fallback with any files for `name` holds.
-    fn fall_back(&self, name: &CanonicalName) -> Vec<Bundle> {
-        let mut found = Vec::new();
-        for fallback in self.contents.read(|contents| contents.fallbacks.clone()) {
-            if found.is_empty() {
-                self.reading(|| found = fallback.read(name.directory_hash()));
+    /// What the first fallback with any files for `name` holds. If one is damaged, the rest may lack a revocation
+    /// or a distrust, so they vouch for nothing.
+    fn fall_back(&self, name: &CanonicalName) -> Bundle {
+        for (at, fallback) in self.contents.read(|contents| contents.fallbacks.clone()).iter().enumerate() {
+            let (hash, mut found) = (name.directory_hash(), Default::default());
+            self.reading(|| found = fallback.read(hash));
+            let (bundle, damaged) = found;
+            let hide = |(certificate, file): (&Arc<Certificate>, &PathBuf)| Hidden {
+                subject: name.clone(),
+                certificate: Some(certificate.clone()),
+                damaged_file: file.clone(),
+            };
+            let named = bundle.certificates.iter().filter(|certificate| certificate.canonical_subject() == name);
+            self.note_hidden((usize::MAX - at, hash), named.zip(damaged.iter().cycle()).map(hide).collect());
+            if damaged.is_none() && !bundle.is_empty() {
+                return bundle;
             }
         }
-        found
+        Bundle::default()
     }
 
     fn load_fallback(&self, name: &CanonicalName) {
-        self.fall_back(name).into_iter().for_each(|bundle| self.add_bundle(bundle));
+        let bundle = self.fall_back(name);
+        if !bundle.is_empty() {
+            self.add_bundle(bundle);
+        }
     }
 
     /// The same, in a store of its own.
     fn peek_fallback(&self, name: &CanonicalName) -> Contents {
         let mut scratch = Contents::default();
-        self.fall_back(name).into_iter().for_each(|bundle| _ = scratch.add_bundle(bundle));
+        _ = scratch.add_bundle(self.fall_back(name));
         scratch
     }
 
     /// What is hidden stays known until these files are read again, since it can only refuse.
-    fn read_certificates(&self, directory: &Directory, key: SeriesKey, subject: &CanonicalName) -> Bundle {
-        let (bundle, hidden) = directory.certificates(subject, key.1);
+    fn note_hidden(&self, key: SeriesKey, hidden: Vec<Hidden>) {
         if !hidden.is_empty() {
             self.contents.edit(|contents| _ = contents.hidden.insert(key, hidden));
         } else if self.contents.read(|contents| contents.hidden.contains_key(&key)) {
             self.contents.edit(|contents| _ = contents.hidden.remove(&key));
         }
+    }
+
+    fn read_certificates(&self, directory: &Directory, key: SeriesKey, subject: &CanonicalName) -> Bundle {
+        let (bundle, hidden) = directory.certificates(subject, key.1);
+        self.note_hidden(key, hidden);
         bundle
     }
 

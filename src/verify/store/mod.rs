@@ -32,7 +32,7 @@ use crate::cert::{Certificate, Crl};
 /// Runs the reading of a directory, which happens in the middle of a verification.
 pub type IoWrapper = fn(&mut dyn FnMut());
 
-/// The position of a directory, and the hash of an issuer.
+/// The position of a directory, and the hash of a name. Fallbacks count down from the top.
 type SeriesKey = (usize, u32);
 
 #[derive(Debug, PartialEq, Eq)]
