@@ -17,6 +17,9 @@ comm -23 "$list" exports >lost
 check "no export has disappeared" is_empty lost
 comm -13 "$list" exports >unlisted
 check "every export is listed (ctests/abi/run.sh --update)" is_empty unlisted
+# Each further one adds to the start of every preloaded process.
+readelf -d "$LIBRARY" | awk '/NEEDED/ && !/\[(libc\.|libgcc_s\.|ld-linux)/' >needed
+check "it needs no library but libc and the unwinder" is_empty needed
 
 for header in "$headers"/openssl/*.h; do
 	[[ $header = */generated_* ]] || echo "#include <openssl/${header##*/}>"

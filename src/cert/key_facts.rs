@@ -48,7 +48,8 @@ pub fn modulus_security_bits(bits: usize) -> usize {
         return *strength;
     }
     let size = bits as f64 * std::f64::consts::LN_2;
-    let estimate = (1.923 * (size * size.ln().powi(2)).cbrt() - 4.69) / std::f64::consts::LN_2;
+    // The standard library's logarithm would have every preloaded process load the system's libm.
+    let estimate = (1.923 * libm::cbrt(size * libm::log(size).powi(2)) - 4.69) / std::f64::consts::LN_2;
     let ceiling = CUSTOMARY.iter().find(|row| row.0 > bits).map_or(usize::MAX, |row| row.1);
     ((estimate as usize + 4) / 8 * 8).min(ceiling)
 }
