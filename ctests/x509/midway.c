@@ -131,10 +131,13 @@ static void after_a_wrong_name(void)
         { "another callback hears of each name once", "", "192.0.2.1", replace_the_callback, X509_V_OK, 2 },
     };
     STACK_OF(X509) *chain = load_certificates("server intermediate");
+    /* On OpenSSL 4 a mailbox makes the Rust verifier step aside, for which a callback is too late. */
+    int lacks_mailboxes = getenv("X509CHECK_VERIFIER") != NULL && OpenSSL_version_num() >= 0x40000000UL;
 
     for (size_t i = 0; i < COUNT(CASES); i++) {
         X509_STORE *store = store_of(CASES[i].trusted);
         X509_STORE_CTX *context = X509_STORE_CTX_new();
+        int error = lacks_mailboxes && CASES[i].edit == ask_for_a_mailbox ? X509_V_ERR_UNSPECIFIED : CASES[i].error;
 
         check_row = CASES[i].what;
         pending = CASES[i].edit, forgiven = 0;
@@ -144,8 +147,8 @@ static void after_a_wrong_name(void)
         ask_for_crls(context);
         store_a_crl(context, "older-clean-crl.pem");
         X509_STORE_CTX_set_verify_cb(context, edit_once);
-        CHECK_EQ(X509_verify_cert(context), CASES[i].error == X509_V_OK);
-        CHECK_EQ(X509_STORE_CTX_get_error(context), CASES[i].error);
+        CHECK_EQ(X509_verify_cert(context), error == X509_V_OK);
+        CHECK_EQ(X509_STORE_CTX_get_error(context), error);
         CHECK_EQ(forgiven, CASES[i].forgiven);
         X509_STORE_CTX_free(context);
         X509_STORE_free(store);
