@@ -49,9 +49,12 @@ test-abi: all tools
 	ctests/abi/run.sh
 
 # The library must also build and work without TLS. This shares the debug build's dependencies.
+# It shares the library's file names too, and cargo would take either build's files for the other's.
 test-no-tls: fixtures
+	rm -f $(BUILD)/debug/deps/libx509check.*
 	cargo build --lib --no-default-features
 	install -D $(BUILD)/debug/libx509check.so $(BUILD)/no-tls/libx509check.so.1
+	rm $(BUILD)/debug/deps/libx509check.*
 	ln -sf libx509check.so.1 $(BUILD)/no-tls/libx509check.so
 	OUT=$(BUILD)/no-tls CHECKS= ctests/run.sh x509/names x509/certificates x509/chains x509/stores
 
